@@ -1,0 +1,4 @@
+import type { Command } from 'commander'
+
+/** Each declares its options only, and imports its work when it runs, so that no command pays for another's start-up. */
+export const COMMANDS: ((program: Command) => void)[] = []

@@ -1,0 +1,46 @@
+// Options that several commands share.
+import { PolarstreamError, resolveSettings, SETTING_NAMES, type Settings } from '@polarstream/core'
+import { type Command, InvalidArgumentError, Option } from 'commander'
+
+export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text)
+    const upTo = max < Number.MAX_SAFE_INTEGER ? ` to ${max}` : ''
+    throw new InvalidArgumentError(`It must be a whole number from ${min}${upTo}.`)
+  }
+}
+
+export interface SettingOptions {
+  estimator?: Settings['estimator']
+  set?: string[]
+}
+
+export function addSettingOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--estimator <name>', 'how paths are found (default: paper)').choices(['paper', 'refined']))
+    .option(
+      '--set <key=value>',
+      `change a setting; may be repeated. Keys: ${SETTING_NAMES.join(', ')}`,
+      (pair: string, earlier: string[] = []) => [...earlier, pair],
+    )
+}
+
+export function settingsFrom({ estimator, set = [] }: SettingOptions): Settings {
+  const pairs = set.map((pair) => {
+    const at = pair.indexOf('=')
+    if (at < 1) throw new PolarstreamError('USAGE', `--set ${pair}: write KEY=VALUE, such as delayRangeDb=20`)
+    return [pair.slice(0, at).trim(), pair.slice(at + 1)]
+  })
+  return resolveSettings({ ...Object.fromEntries(pairs), ...(estimator && { estimator }) })
+}
+
+/** Aborts on the first SIGINT or SIGTERM, for a clean stop; a second one ends the process as usual. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController()
+  const stop = () => {
+    process.off('SIGINT', stop).off('SIGTERM', stop)
+    controller.abort()
+  }
+  process.on('SIGINT', stop).on('SIGTERM', stop)
+  return controller.signal
+}

@@ -1,0 +1,8 @@
+// Safe in a browser. What needs Node is `@polarstream/core/node`.
+export * from './errors.ts'
+export * from './random.ts'
+export * from './recording.ts'
+export * from './settings.ts'
+export * from './stage.ts'
+export * from './suggest.ts'
+export * from './units.ts'

@@ -1,0 +1,58 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import type { NamedSchema, RecordSchema, Schema } from '../src/avro-schema.ts'
+import { canonicalForm, fingerprintOf, namedTypesOf, selfContained } from '../src/avro-schema.ts'
+
+const ROOT = new URL('../', import.meta.url)
+const BANNER = '// Generated from the .avsc files by `npm run generate`. Do not edit.\n'
+const PRIMITIVES: Record<string, string> = { int: 'number', double: 'number', bytes: 'Uint8Array' }
+
+function readSchemas(folder: string): RecordSchema[] {
+  return readdirSync(new URL(folder, ROOT))
+    .filter((name) => name.endsWith('.avsc'))
+    .sort()
+    .map((name) => JSON.parse(readFileSync(new URL(folder + name, ROOT), 'utf8')))
+}
+
+function typeOf(schema: Schema): string {
+  if (typeof schema === 'string') return PRIMITIVES[schema] ?? schema
+  if (Array.isArray(schema)) return schema.map(typeOf).reverse().join(' | ')
+  return schema.type === 'array' ? `${typeOf(schema.items)}[]` : schema.name
+}
+
+function declarationOf(schema: NamedSchema): string {
+  const doc = `/** ${schema.doc} */\n`
+  if (schema.type === 'enum') {
+    return `${doc}export type ${schema.name} = ${schema.symbols.map((symbol) => `'${symbol}'`).join(' | ')}\n`
+  }
+  const fields = schema.fields.map((field) => `  /** ${field.doc} */\n  ${field.name}: ${typeOf(field.type)}\n`)
+  return `${doc}export interface ${schema.name} {\n${fields.join('')}}\n`
+}
+
+/** The generated sources, by their path under schemas/. */
+export function renderGenerated(): Record<string, string> {
+  const current = readSchemas('./')
+  const named = namedTypesOf(current)
+  const entry = (schema: RecordSchema) => `  '${fingerprintOf(canonicalForm(schema))}': ${withoutDocs(schema)},\n`
+  const whole = current.map((schema) => selfContained(schema, named))
+  const forms = new Set(whole.map(canonicalForm))
+  const older = readSchemas('released/').filter((schema) => !forms.has(canonicalForm(schema)))
+  const table = (name: string, doc: string, schemas: RecordSchema[]) =>
+    `/** ${doc} */\nexport const ${name}: Record<string, RecordSchema> = {\n${schemas.map(entry).join('')}}\n`
+  const bodies = current.map(({ name }) => `  ${name}: ${name}\n`).join('')
+  return {
+    'src/generated/types.ts': [
+      BANNER,
+      ...[...named.values()].map(declarationOf),
+      `/** Every message, by the name of its schema. */\nexport interface MessageBodies {\n${bodies}}\n`,
+    ].join('\n'),
+    'src/generated/schemas.ts': [
+      `${BANNER}import type { RecordSchema } from '../avro-schema.ts'\n`,
+      table('CURRENT_SCHEMAS', 'The schemas that are written, by fingerprint.', whole),
+      table('OLDER_SCHEMAS', 'Released schemas that have since changed, and are still read.', older),
+    ].join('\n'),
+  }
+}
+
+function withoutDocs(schema: RecordSchema): string {
+  return JSON.stringify(schema, (key, value) => (key === 'doc' ? undefined : value))
+}

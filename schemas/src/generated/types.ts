@@ -1,0 +1,561 @@
+// Generated from the .avsc files by `npm run generate`. Do not edit.
+
+/** Statistics of one area under one analysis. Each replaces the one before. */
+export interface AreaResult {
+  /** What made this result. */
+  analysis: Analysis
+  /** Campaign id. */
+  campaign: string
+  /** Area id. */
+  area: string
+  /** True if any of its locations is simulated. */
+  simulated: boolean
+  /** Locations in the figures; 0 when all have been left out or have moved to another area. */
+  locations: number
+  /** Locations of the area that are partial, failed or excluded, and not in the figures. */
+  leftOut: number
+  /** Carrier frequency in Hz; null if unknown or mixed. */
+  carrierHz: number | null
+  /** Lowest XPD of the antennas in dB, which limits the XPR that can be seen. */
+  xpdDb: number | null
+  /** Profiles, fits and spreads. */
+  views: AreaViews
+  /** XPR for Tx V. */
+  xprTxV: AreaXpr | null
+  /** XPR for Tx H. */
+  xprTxH: AreaXpr | null
+  /** Paths per location. */
+  pathCount: Distribution | null
+  /** log10 of the delay spread in seconds, over locations. */
+  lgDelaySpread: Distribution | null
+  /** log10 of the azimuth spread in degrees. */
+  lgAzimuthSpread: Distribution | null
+  /** log10 of the elevation spread in degrees. */
+  lgElevationSpread: Distribution | null
+  /** Remarks, such as why a figure is empty. */
+  notes: string[]
+}
+
+/** The four views. */
+export interface AreaViews {
+  /** Tx V view; null if a pair that it needs was not measured. */
+  txV: AreaView | null
+  /** Tx H view; null if a pair that it needs was not measured. */
+  txH: AreaView | null
+  /** Rx V view; null if a pair that it needs was not measured. */
+  rxV: AreaView | null
+  /** Rx H view; null if a pair that it needs was not measured. */
+  rxH: AreaView | null
+}
+
+/** Statistics of one view. */
+export interface AreaView {
+  /** Polarization spread over locations, in degrees (Table 2, Fig. 7). */
+  spreadDeg: Distribution
+  /** Power polarization profile at 0, 0.1 ... 90 degrees, linear, with maximum 1 (Fig. 6). */
+  ppp: number[]
+  /** Least-squares fit. */
+  fit: PppFit
+  /** Closed forms for the fit. */
+  model: ModelFigures | null
+}
+
+/** A sample of finite values, in the unit of its field. */
+export interface Distribution {
+  /** Finite values. */
+  count: number
+  /** Values left out because they are infinite. */
+  infinite: number
+  /** Mean. */
+  mean: number
+  /** Sample standard deviation; null for one value. */
+  sd: number | null
+  /** Median. */
+  median: number
+  /** Interval of the mean; null where none is computed. */
+  meanInterval: Interval | null
+  /** The sorted values if there are at most 201, else 201 quantiles: entry i of n stands at probability (i + 0.5) / n. */
+  quantiles: number[]
+}
+
+/** 95% bootstrap interval over locations, in the unit of its figure. */
+export interface Interval {
+  /** Lower end. */
+  low: number
+  /** Upper end. */
+  high: number
+}
+
+/** a exp(-|theta - m| / b) + c (Eq. 8, Table 3). */
+export interface PppFit {
+  /** Height of the peak, linear. */
+  a: number
+  /** Decay in degrees. */
+  bDeg: number
+  /** Floor, linear. */
+  c: number
+  /** Pearson correlation of profile and fit; null if either is flat. */
+  r: number | null
+  /** Interval of bDeg. */
+  bInterval: Interval | null
+  /** Interval of c. */
+  cInterval: Interval | null
+}
+
+/** What the fit implies (section 5 of the paper, corrected). */
+export interface ModelFigures {
+  /** c / (a b), with b in radians; null if a is 0. */
+  gamma: number | null
+  /** Spread by Eq. 10, in degrees. */
+  spreadDeg: number
+  /** Co-polar over cross-polar power by Eq. 11, in dB. */
+  xprDb: number
+  /** The same without the approximation of Eq. 4, in dB. */
+  exactXprDb: number
+}
+
+/** Cross-polarization ratios for one Tx polarization. */
+export interface AreaXpr {
+  /** Narrowband XPR over locations, in dB (Fig. 3). */
+  narrowbandDb: Distribution | null
+  /** Per-path XPR over all paths, in dB (Fig. 4). */
+  pathDb: Distribution | null
+  /** Share, 0 to 1, of paths whose cross-polar power is known only as a bound. */
+  boundedShare: number
+  /** Null if too few paths are unbounded. */
+  censored: CensoredXpr | null
+}
+
+/** Normal law of per-path XPR by censored maximum likelihood. */
+export interface CensoredXpr {
+  /** Mean in dB. */
+  meanDb: number
+  /** Standard deviation in dB. */
+  sigmaDb: number
+  /** Interval of meanDb. */
+  meanInterval: Interval | null
+}
+
+/** A message that a stage refused. The message itself stays in its topic. */
+export interface DeadLetter {
+  /** The stage that refused it. */
+  stage: string
+  /** Name of the analysis. */
+  analysis: string
+  /** Its topic. */
+  topic: string
+  /** Its partition. */
+  partition: number
+  /** Its offset, in decimal. */
+  offset: string
+  /** Campaign id, if it could be read. */
+  campaign: string | null
+  /** Location id, if it could be read. */
+  location: string | null
+  /** Error code. */
+  code: string
+  /** The cause, in plain words. */
+  reason: string
+  /** Size of the message in bytes. */
+  sizeBytes: number
+  /** Its first bytes, at most 1024. */
+  head: Uint8Array
+}
+
+/** The decision of an operator to keep a location out of area figures, or to take it in again. It holds for every take and analysis. */
+export interface Exclusion {
+  /** Campaign id. */
+  campaign: string
+  /** Location id, unique in its campaign. */
+  location: string
+  /** Counts the decisions on this location, from 1. The highest wins. */
+  revision: number
+  /** False takes the location in again. */
+  excluded: boolean
+  /** Why, in plain words. */
+  reason: string
+}
+
+/** A slice of an encoded message that is too large for one Kafka record. All slices go to the partition of the whole. */
+export interface Fragment {
+  /** SHA-256 of the whole encoded message, in lower-case hex. */
+  digest: string
+  /** Position of this slice, from 0. */
+  index: number
+  /** Number of slices. */
+  count: number
+  /** Size of the whole in bytes. */
+  totalBytes: number
+  /** The bytes of this slice. */
+  slice: Uint8Array
+}
+
+/** Paths and figures of one take under one analysis. For one location, the result with the highest (take, revision of the take, snapshots) stands. */
+export interface LocationResult {
+  /** What made this result. */
+  analysis: Analysis
+  /** The take as last described, without the paths of a path list. */
+  take: Take
+  /** How the take ended. */
+  status: ResultStatus
+  /** Sweeps that went in. */
+  sweeps: number
+  /** Snapshots that went in. */
+  snapshots: number
+  /** Why the status is not complete, in plain words. */
+  problem: string | null
+  /** The verdict; empty for a good stop. */
+  findings: Finding[]
+  /** Remarks that are no fault of the stop, such as why a figure is empty. */
+  notes: string[]
+  /** The paths, by delay, azimuth and elevation. */
+  paths: Path[]
+  /** Statistics of the paths. */
+  figures: LocationFigures
+  /** Peak of the total delay profile over its noise level, in dB. */
+  dynamicRangeDb: number | null
+  /** Share, 0 to 1, of the power above the noise that the paths leave unexplained; refined estimator only. */
+  unexplainedPowerShare: number | null
+  /** Null for a path list or unreadable data. */
+  pictures: Pictures | null
+}
+
+/** A named set of settings. */
+export interface Analysis {
+  /** Name of the analysis; live by default. */
+  name: string
+  /** Every setting, as a JSON object. */
+  settingsJson: string
+  /** Version of polarstream. */
+  softwareVersion: string
+}
+
+/** complete: every sweep is in. partial: sweeps are missing. failed: the data gives no paths. */
+export type ResultStatus = 'complete' | 'partial' | 'failed'
+
+/** A reason to doubt a measurement. */
+export interface Finding {
+  /** Kind of finding, such as clipping. */
+  code: string
+  /** What was seen and what to do, in plain words. */
+  message: string
+}
+
+/** Statistics of the paths of one location; null where undefined. A ratio with a zero power is infinite. */
+export interface LocationFigures {
+  /** Polarization spread about the fixed centre, in degrees. */
+  spreadDeg: ViewAngles
+  /** Power-weighted mean polarized angle (Eq. 3), in degrees. */
+  meanAngleDeg: ViewAngles
+  /** Narrowband XPR for Tx V (Eq. 6), in dB. */
+  xprTxVDb: number | null
+  /** Narrowband XPR for Tx H, in dB. */
+  xprTxHDb: number | null
+  /** Sum of all measured powers of all paths (Eq. 5), linear. */
+  totalPower: number | null
+  /** RMS delay spread in ns. */
+  delaySpreadNs: number | null
+  /** Azimuth spread in degrees (3GPP TR 38.901, Annex A). */
+  azimuthSpreadDeg: number | null
+  /** Elevation spread in degrees, likewise. */
+  elevationSpreadDeg: number | null
+}
+
+/** An angle in each of the four views. */
+export interface ViewAngles {
+  /** Tx V view, in degrees; null if a pair that it needs was not measured. */
+  txV: number | null
+  /** Tx H view, in degrees; null if a pair that it needs was not measured. */
+  txH: number | null
+  /** Rx V view, in degrees; null if a pair that it needs was not measured. */
+  rxV: number | null
+  /** Rx H view, in degrees; null if a pair that it needs was not measured. */
+  rxH: number | null
+}
+
+/** What a person looks at to judge a stop. Arrays are little-endian float32 in dB; -Infinity where there is no data. */
+export interface Pictures {
+  /** Noise level of the total profile, in dB. */
+  noiseDb: number
+  /** Noise level plus the noise margin, in dB. */
+  noiseThresholdDb: number
+  /** Highest peak minus the delay range, in dB. */
+  rangeThresholdDb: number
+  /** Taps of the clusters, ascending. */
+  clusterTaps: number[]
+  /** Tap at which azimuthDelayDb starts; it runs on circularly. */
+  firstTap: number
+  /** Taps that one bin of azimuthDelayDb stands for; it holds their maximum. */
+  tapsPerBin: number
+  /** Total delay profile, [tap]. */
+  totalProfileDb: Uint8Array
+  /** Power summed over polarization pairs, [azimuth][delay bin]. */
+  azimuthDelayDb: Uint8Array
+  /** Beam power summed over clusters and pairs, [azimuth][elevation -90 to 90 in steps of 1 degree]; empty with one element. */
+  azimuthElevationDb: Uint8Array
+}
+
+/** The sweeps of a take that have arrived. For one take, the message with the most stands. */
+export interface Progress {
+  /** Name of the analysis. */
+  analysis: string
+  /** Campaign id. */
+  campaign: string
+  /** Location id, unique in its campaign. */
+  location: string
+  /** Attempt at this location, from 1. A higher take replaces a lower one. */
+  take: number
+  /** Area id. */
+  area: string
+  /** Vehicle id. */
+  vehicle: string
+  /** True if the data is simulated. */
+  simulated: boolean
+  /** Azimuths of a whole pass, in degrees. */
+  azimuthsDeg: number[]
+  /** The planned passes. */
+  passes: PassProgress[]
+}
+
+/** One pass. */
+export interface PassProgress {
+  /** Polarization of the transmit antenna. */
+  txPol: Polarization
+  /** For each azimuth, whether its sweep is in. */
+  received: boolean[]
+}
+
+/** One impulse response from every port. */
+export interface Snapshot {
+  /** Campaign id. */
+  campaign: string
+  /** Location id, unique in its campaign. */
+  location: string
+  /** Attempt at this location, from 1. A higher take replaces a lower one. */
+  take: number
+  /** Polarization of the transmit antenna. */
+  txPol: Polarization
+  /** Rotator reading in degrees, clockwise seen from above. Matched to the take to 0.001 degree. */
+  azimuthDeg: number
+  /** Index in the sweep, from 0. */
+  snapshot: number
+  /** Snapshots that this sweep has; it is reduced when all are in. */
+  snapshotCount: number
+  /** Rx polarizations held. */
+  rxPols: RxPolarizations
+  /** Array elements per Rx polarization. Element 0 is the lowest. */
+  elements: number
+  /** Delay taps per port. */
+  taps: number
+  /** Type of the samples. */
+  format: SampleFormat
+  /** Factor from stored values to sample units. */
+  scale: number
+  /** Little-endian complex samples, [rxPol][element][tap]. */
+  samples: Uint8Array
+}
+
+/** Vertical or horizontal. */
+export type Polarization = 'V' | 'H'
+
+/** The Rx polarizations that a sweep holds; VH is V, then H. */
+export type RxPolarizations = 'V' | 'H' | 'VH'
+
+/** complex64: float32 real, then imaginary. cint16: the same as int16. */
+export type SampleFormat = 'complex64' | 'cint16'
+
+/** All snapshots of one Tx polarization at one azimuth, reduced to what the estimators need. */
+export interface Sweep {
+  /** Campaign id. */
+  campaign: string
+  /** Location id, unique in its campaign. */
+  location: string
+  /** Attempt at this location, from 1. A higher take replaces a lower one. */
+  take: number
+  /** Polarization of the transmit antenna. */
+  txPol: Polarization
+  /** Rotator reading in degrees, clockwise seen from above. Matched to the take to 0.001 degree. */
+  azimuthDeg: number
+  /** Rx polarizations held. */
+  rxPols: RxPolarizations
+  /** Array elements per Rx polarization. Element 0 is the lowest. */
+  elements: number
+  /** Delay taps per port. */
+  taps: number
+  /** Snapshots that went in. Of two sweeps with one identity, the one with more wins. */
+  snapshots: number
+  /** Real or imaginary parts that were NaN or infinite. If above 0, the take fails and the arrays are zero. */
+  nonFiniteSamples: number
+  /** Factor from meanSnapshot to sample units; its square is that for lagSums. Keeps very small or large data within float32. */
+  scale: number
+  /** Mean |h|^2 over the strongest taps, [rxPol][element], in squared sample units. */
+  portPowers: number[]
+  /** Largest real or imaginary part at the strongest taps, in sample units. */
+  peakAmplitude: number
+  /** Parts that equal peakAmplitude; a clipping receiver piles them up. */
+  samplesAtPeak: number
+  /** Parts within 10% under peakAmplitude, but not at it. */
+  samplesNearPeak: number
+  /** Little-endian float32, [rxPol][2 elements - 1][tap]. With r(k) the mean over snapshots of the sum over m of h[m+k] conj(h[m]), the rows are r(0), Re r(1), Im r(1), Re r(2) and so on. */
+  lagSums: Uint8Array
+  /** Little-endian complex64, [rxPol][element][tap]: the mean of the snapshots after removing the common phase of each. Empty if left out; the refined estimator needs it. */
+  meanSnapshot: Uint8Array
+}
+
+/** What one attempt at a location is. An agent sends it before the samples, and again with a higher revision whenever it changes. */
+export interface Take {
+  /** Campaign id. */
+  campaign: string
+  /** Location id, unique in its campaign. */
+  location: string
+  /** Attempt at this location, from 1. A higher take replaces a lower one. */
+  take: number
+  /** Counts the versions of this message for one take, from 1. The highest wins, so no clock is needed. */
+  revision: number
+  /** Area id: the locations that share a base station. */
+  area: string
+  /** Vehicle id. */
+  vehicle: string
+  /** True if the data is simulated; every output then says so. */
+  simulated: boolean
+  /** Latitude in degrees north (WGS 84). */
+  latDeg: number | null
+  /** Longitude in degrees east (WGS 84). */
+  lonDeg: number | null
+  /** Compass bearing of rotator reading 0, in degrees clockwise from north. */
+  headingDeg: number | null
+  /** Set to keep the location out of area figures. An Exclusion message overrides it. */
+  excludedReason: string | null
+  /** Set when the agent could not read the data: the cause, in plain words. The take then ends as failed. */
+  problem: string | null
+  /** Remarks of the agent that belong with the results. */
+  notes: string[]
+  /** Null for a path list, or when a problem hides it. */
+  recording: Recording | null
+  /** Set when the agent has nothing more for now. Once that many sweeps are in, an unfinished take is reported as partial at once; otherwise after an idle time. */
+  sweepsSent: number | null
+  /** In place of a recording. */
+  pathList: PathList | null
+}
+
+/** The sounder and the sweeps that a whole take has. */
+export interface Recording {
+  /** The instrument. */
+  sounder: Sounder
+  /** The sweeps to expect. */
+  layout: Layout
+}
+
+/** The instrument. */
+export interface Sounder {
+  /** Carrier frequency in Hz. */
+  carrierHz: number | null
+  /** Taps per second of delay, in Hz. */
+  sampleRateHz: number
+  /** Chip rate in Hz; the sample rate if there is no oversampling. */
+  chipRateHz: number
+  /** Response of the sounder to one path; null if unknown. */
+  pulse: Pulse | null
+  /** Roll-off of a raised_cosine pulse, 0 to 1. */
+  pulseRollOff: number | null
+  /** Element spacing in wavelengths; needed with more than one element. */
+  elementSpacingWavelengths: number | null
+  /** Largest real or imaginary part that the receiver can record, in sample units. */
+  fullScale: number | null
+  /** Cross-polar discrimination of the Tx and Rx antennas together, in dB. */
+  xpdDb: number | null
+  /** Pattern by beamwidths. */
+  antenna: Antenna | null
+  /** Measured pattern; used in place of antenna. */
+  pattern: MeasuredPattern | null
+}
+
+/** triangle: one chip wide on either side. sinc: flat over the chip rate. raised_cosine: with pulseRollOff. hann: a Hann window over the chip rate. */
+export type Pulse = 'triangle' | 'sinc' | 'raised_cosine' | 'hann'
+
+/** Power gain of one Rx element in dB: max(-12 (azimuth offset / beamwidth)^2 - 12 (elevation / beamwidth)^2, floorDb). */
+export interface Antenna {
+  /** 3 dB beamwidth in azimuth, in degrees. */
+  azimuthBeamwidthDeg: number
+  /** 3 dB beamwidth in elevation, in degrees. */
+  elevationBeamwidthDeg: number
+  /** Lowest gain, in dB relative to the peak. */
+  floorDb: number
+}
+
+/** Power gain of one Rx element on a grid. */
+export interface MeasuredPattern {
+  /** Ascending offsets (azimuth of the wave minus rotator reading) in degrees, within -180 to 180. */
+  azimuthsDeg: number[]
+  /** Ascending elevations in degrees; one entry for an azimuth cut alone. */
+  elevationsDeg: number[]
+  /** Gains in dB relative to the peak, [azimuth][elevation]. */
+  gainsDb: number[]
+}
+
+/** The sweeps of a whole take: one per azimuth in each pass. */
+export interface Layout {
+  /** One or two passes, V before H. */
+  passes: Pass[]
+  /** Rotator readings in degrees, in clockwise order: neighbours in the list are neighbours in space. */
+  azimuthsDeg: number[]
+  /** True if the last azimuth is a neighbour of the first; false for a sector scan. */
+  fullCircle: boolean
+  /** Snapshots that a whole sweep has. */
+  snapshots: number
+  /** Array elements per Rx polarization. */
+  elements: number
+  /** Delay taps per port. */
+  taps: number
+}
+
+/** One turn of the rotator with one Tx antenna. */
+export interface Pass {
+  /** Polarization of the transmit antenna. */
+  txPol: Polarization
+  /** Rx polarizations recorded in this pass. */
+  rxPols: RxPolarizations
+}
+
+/** Paths from another tool, which enter at the statistics. */
+export interface PathList {
+  /** Carrier frequency in Hz. */
+  carrierHz: number | null
+  /** The paths. */
+  paths: Path[]
+}
+
+/** One propagation path. Powers are linear, Tx polarization first, in squared sample units; null where the pair was not measured. */
+export interface Path {
+  /** Delay in ns; null if a path list gives none. */
+  delayNs: number | null
+  /** Azimuth of arrival in degrees as the rotator reads it; null if unknown. */
+  azimuthDeg: number | null
+  /** Elevation of arrival in degrees above the horizon; null with one element. */
+  elevationDeg: number | null
+  /** Power, Tx V to Rx V. */
+  pVv: number | null
+  /** Power, Tx V to Rx H. */
+  pVh: number | null
+  /** Power, Tx H to Rx V. */
+  pHv: number | null
+  /** Power, Tx H to Rx H. */
+  pHh: number | null
+  /** Set when pVh is under the noise: the linear power that it is known not to exceed. */
+  pVhBound: number | null
+  /** The same for pHv. */
+  pHvBound: number | null
+}
+
+/** Every message, by the name of its schema. */
+export interface MessageBodies {
+  AreaResult: AreaResult
+  DeadLetter: DeadLetter
+  Exclusion: Exclusion
+  Fragment: Fragment
+  LocationResult: LocationResult
+  Progress: Progress
+  Snapshot: Snapshot
+  Sweep: Sweep
+  Take: Take
+}
