@@ -1,0 +1,106 @@
+// The sounder's response to the scene, without noise.
+import { fromDb, POWER_KEYS, RAD_PER_DEG, Random, wrap, wrapSigned } from '@polarstream/core'
+import type { Pulse } from '@polarstream/schemas'
+import { ROLL_OFF, type SimulatedLocation } from './campaign.ts'
+import { drawDiffuse, type TruePath } from './scene.ts'
+
+type Complex = [re: number, im: number]
+const polar = (size: number, rad: number): Complex => [size * Math.cos(rad), size * Math.sin(rad)]
+const times = (a: Complex, b: Complex): Complex => [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]]
+const plus = (a: Complex, b: Complex): Complex => [a[0] + b[0], a[1] + b[1]]
+
+const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x))
+/** cos(πx) / (1 - 4x²), written so that it has no pole. */
+const taper = (x: number): number => (Math.PI / 4) * (sinc(x + 0.5) + sinc(x - 0.5))
+
+/** Amplitude against delay in chips, 1 at the peak; and how far out it is followed. */
+const PULSES: Record<Pulse, { at(chips: number): number; reachChips: number }> = {
+  triangle: { at: (x) => Math.max(0, 1 - Math.abs(x)), reachChips: 1 },
+  sinc: { at: sinc, reachChips: Infinity },
+  raised_cosine: { at: (x) => sinc(x) * taper(ROLL_OFF * x), reachChips: 16 },
+  hann: { at: (x) => sinc(x) + (sinc(x - 1) + sinc(x + 1)) / 2, reachChips: 16 },
+}
+
+/** What stays the same over a take. */
+export class Channel {
+  readonly #location: SimulatedLocation
+  readonly #scatterers: TruePath[]
+  /** [scatterer][pass][rxPol], after the antennas' leakage. */
+  readonly #amplitudes: Complex[][][]
+  /** [rxPol][element]. */
+  readonly #portGains: Complex[][]
+  /** [pass][azimuth], flat, with mean 0. */
+  readonly #driftsChips: number[]
+
+  constructor(location: SimulatedLocation) {
+    const { truePaths, seeds, law, errors } = location
+    const { sounder, layout } = location.take.recording
+    // One stream for each effect, so that turning one on changes no other.
+    const [diffuse, phases, ports, drift] = [1, 2, 3, 4].map((stream) => new Random(...seeds, -stream))
+    const anyPhase = (size: number) => polar(size, phases.uniform(0, 2 * Math.PI))
+    this.#location = location
+    this.#scatterers = [...truePaths, ...drawDiffuse(law, truePaths, errors.diffuseShare, diffuse)]
+
+    const leak = sounder.xpdDb === null ? 0 : Math.sqrt(fromDb(-sounder.xpdDb))
+    const [hIntoV, vIntoH] = [anyPhase(leak), anyPhase(leak)]
+    this.#amplitudes = this.#scatterers.map((path) => {
+      const [vv, vh, hv, hh] = POWER_KEYS.map((key) => anyPhase(Math.sqrt(path[key])))
+      const leaked = (v: Complex, h: Complex) => [plus(v, times(hIntoV, h)), plus(h, times(vIntoH, v))]
+      return [leaked(vv, vh), leaked(hv, hh)]
+    })
+
+    const portGain = () =>
+      polar(Math.sqrt(fromDb(ports.normal(0, errors.portGainDb))), ports.normal(0, errors.portPhaseDeg * RAD_PER_DEG))
+    this.#portGains = [0, 1].map(() => Array.from({ length: layout.elements }, portGain))
+
+    const walk = [0]
+    while (walk.length < 2 * layout.azimuthsDeg.length) walk.push(drift.normal(walk.at(-1), errors.delayDriftChips))
+    const mean = walk.reduce((sum, chips) => sum + chips, 0) / walk.length
+    this.#driftsChips = walk.map((chips) => chips - mean)
+  }
+
+  #amplitudeGain(path: TruePath, rotatorDeg: number): number {
+    const { antenna } = this.#location.take.recording.sounder
+    if (!antenna) return 1
+    const azimuth = wrapSigned(path.azimuthDeg - rotatorDeg, 360) / antenna.azimuthBeamwidthDeg
+    const elevation = path.elevationDeg / antenna.elevationBeamwidthDeg
+    const gainDb = (-12 * (azimuth ** 2 + elevation ** 2)) / this.#location.errors.beamwidthFactor ** 2
+    return Math.sqrt(fromDb(Math.max(gainDb, antenna.floorDb)))
+  }
+
+  /** One snapshot, [rxPol][element][tap][re, im]. With `jitter`, each path gets a phase of its own from it. */
+  response(pass: number, azimuth: number, jitter?: Random): Float64Array {
+    const { errors, take } = this.#location
+    const { sounder, layout } = take.recording
+    const { elements, taps, azimuthsDeg } = layout
+    const tapsPerChip = sounder.sampleRateHz / sounder.chipRateHz
+    const pulse = PULSES[errors.pulse ?? sounder.pulse ?? 'triangle']
+    const reachTaps = Math.min(pulse.reachChips * tapsPerChip, taps / 2)
+    const driftTaps = this.#driftsChips[pass * azimuthsDeg.length + azimuth] * tapsPerChip
+    const response = new Float64Array(2 * elements * taps * 2)
+    const ports = new Float64Array(2 * elements * 2)
+    this.#scatterers.forEach((path, index) => {
+      const stepRad = 2 * Math.PI * (sounder.elementSpacingWavelengths ?? 0) * Math.sin(path.elevationDeg * RAD_PER_DEG)
+      const step = polar(1, stepRad)
+      const gain = this.#amplitudeGain(path, azimuthsDeg[azimuth])
+      const common = polar(gain, jitter?.normal(0, errors.pathPhaseJitterRad) ?? 0)
+      for (const rxPol of [0, 1]) {
+        let wave = times(this.#amplitudes[index][pass][rxPol], common)
+        for (let element = 0; element < elements; element++, wave = times(wave, step)) {
+          const [re, im] = times(wave, this.#portGains[rxPol][element])
+          ports[2 * (rxPol * elements + element)] = re
+          ports[2 * (rxPol * elements + element) + 1] = im
+        }
+      }
+      const centreTap = path.delayNs * 1e-9 * sounder.sampleRateHz + driftTaps
+      for (let tap = Math.ceil(centreTap - reachTaps); tap < centreTap + reachTaps; tap++) {
+        const height = pulse.at((tap - centreTap) / tapsPerChip)
+        for (let port = 0, at = 2 * wrap(tap, taps); port < ports.length; port += 2, at += 2 * taps) {
+          response[at] += height * ports[port]
+          response[at + 1] += height * ports[port + 1]
+        }
+      }
+    })
+    return response
+  }
+}
