@@ -1,4 +1,6 @@
 // Safe in a browser. What needs Node is `@polarstream/core/node`.
+
+export * from './direct-runner.ts'
 export * from './errors.ts'
 export * from './random.ts'
 export * from './recording.ts'

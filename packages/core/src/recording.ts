@@ -89,3 +89,7 @@ export function newTake(fields: Pick<Take, 'campaign' | 'location' | 'area' | 'v
     ...fields,
   }
 }
+
+export function describeSweep({ txPol, azimuthDeg }: Pick<SweepShape, 'txPol' | 'azimuthDeg'>): string {
+  return `Tx ${txPol} at azimuth ${Number(azimuthDeg.toFixed(3))}°`
+}

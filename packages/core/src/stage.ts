@@ -49,3 +49,12 @@ export const keyOf = (...parts: (string | number)[]): string => JSON.stringify(p
 
 /** By code unit, so that the order is the same in every locale. */
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0)
+
+/** Tells a duplicate from other samples under the same identity (FNV-1a). It reads about 256 bytes, however long the message. */
+export function sampledDigest(bytes: Uint8Array): number {
+  // An odd step visits every byte of a float in turn.
+  const step = (bytes.length >> 8) | 1
+  let digest = 0x811c9dc5
+  for (let at = 0; at < bytes.length; at += step) digest = Math.imul(digest ^ bytes[at], 0x01000193)
+  return digest >>> 0
+}

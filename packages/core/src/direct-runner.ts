@@ -1,0 +1,51 @@
+import type { Message, MessageType } from '@polarstream/schemas'
+import type { GatheringStage, MessageRef, StageContext } from './stage.ts'
+
+export interface DirectRunnerOptions {
+  /** Takes each output. The runner waits for it, which is the back-pressure. */
+  forward(message: Message): Promise<void> | void
+  refuse(reason: string): void
+  /** Lets go of a key and its messages once it is done. For a stage that never looks back at finished work. */
+  forgetDone?: boolean
+}
+
+/** Runs a gathering stage by direct calls, with its messages in memory. One call at a time. */
+export class DirectRunner<Input extends MessageType, State> {
+  readonly #entries = new Map<string, { state?: State; held: Map<MessageRef, Message> }>()
+  #count = 0
+
+  constructor(
+    private readonly stage: GatheringStage<Input, State>,
+    private readonly options: DirectRunnerOptions,
+  ) {}
+
+  async push(message: Message<Input>): Promise<void> {
+    const key = this.stage.keyOf(message)
+    const entry = this.#entries.get(key) ?? { state: undefined, held: new Map() }
+    const ref = String(this.#count++)
+    this.#entries.set(key, entry)
+    entry.held.set(ref, message as Message)
+    await this.#step(key, (context) => this.stage.handle(entry.state, message, ref, context))
+  }
+
+  /** The input has ended. */
+  async settle(): Promise<void> {
+    for (const [key, { state }] of this.#entries) {
+      if (state && this.stage.phaseOf(state) === 'open')
+        await this.#step(key, (context) => this.stage.settle(state, context))
+    }
+  }
+
+  async #step(key: string, act: (context: StageContext) => Promise<State>): Promise<void> {
+    const entry = this.#entries.get(key)
+    if (!entry) return
+    const outputs: Message[] = []
+    entry.state = await act({
+      load: async (refs) => refs.map((ref) => entry.held.get(ref) as Message),
+      emit: (message) => outputs.push(message),
+      refuse: (_, reason) => this.options.refuse(reason),
+    })
+    if (this.options.forgetDone && this.stage.phaseOf(entry.state) === 'done') this.#entries.delete(key)
+    for (const output of outputs) await this.options.forward(output)
+  }
+}

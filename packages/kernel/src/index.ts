@@ -1,0 +1,1 @@
+export { reduceSweep } from './reduce-sweep.ts'

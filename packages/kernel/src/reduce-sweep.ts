@@ -1,0 +1,76 @@
+import { bytesOf, PolarstreamError, type SweepSource, sweepFloats } from '@polarstream/core'
+import { LIMITS, type Sweep } from '@polarstream/schemas'
+import { alignmentWeights, portHealth, strongestTaps } from './strong-taps.ts'
+import { type LoadedSweep, Workspace } from './workspace.ts'
+
+type TakeId = Pick<Sweep, 'campaign' | 'location' | 'take'>
+
+/** Peak powers within which float32 neither overflows nor loses the noise floor. */
+const SAFE_POWER = { min: 2 ** -60, max: 2 ** 100 }
+
+/** Reads wait, so calls can overlap: each borrows a workspace of its own. */
+const idleWorkspaces: Workspace[] = []
+
+/** Reads one sweep straight into WebAssembly memory and reduces it. Only the refined estimator needs the mean. */
+export async function reduceSweep(take: TakeId, source: SweepSource, withMean = true): Promise<Sweep> {
+  const sizeBytes = sweepFloats(source) * 4
+  if (sizeBytes > LIMITS.sweepBytes) {
+    throw new PolarstreamError(
+      'FILE_OVERSIZED',
+      `a sweep of location ${take.location} has ${sizeBytes} bytes; the limit is ${LIMITS.sweepBytes}. Use fewer snapshots`,
+    )
+  }
+  const workspace = idleWorkspaces.pop() ?? new Workspace()
+  try {
+    const loaded = workspace.prepare(source)
+    await source.read(loaded.samples)
+    return reduceLoaded(take, source, loaded, withMean)
+  } finally {
+    idleWorkspaces.push(workspace)
+  }
+}
+
+function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, withMean: boolean): Sweep {
+  let lagSums = loaded.lagSums()
+  let strong = strongestTaps(lagSums, shape)
+  let range = { scale: 1, nonFiniteSamples: 0 }
+  if (!(strong.peakPower > SAFE_POWER.min && strong.peakPower < SAFE_POWER.max)) {
+    range = bringIntoRange(loaded.samples)
+    lagSums = loaded.lagSums()
+    strong = strongestTaps(lagSums, shape)
+  }
+  const { txPol, azimuthDeg, rxPols, elements, taps, snapshots } = shape
+  const mean = withMean ? loaded.weightedSum(alignmentWeights(loaded.samples, shape, strong.taps)) : new Float32Array()
+  return {
+    campaign: take.campaign,
+    location: take.location,
+    take: take.take,
+    txPol,
+    azimuthDeg,
+    rxPols,
+    elements,
+    taps,
+    snapshots,
+    ...range,
+    ...portHealth(loaded.samples, shape, strong.taps, range.scale),
+    lagSums: bytesOf(lagSums),
+    meanSnapshot: bytesOf(mean),
+  }
+}
+
+/** The slow path: scales by a power of two, which is exact, or zeroes a sweep that holds NaN or infinity. */
+function bringIntoRange(samples: Float32Array): { scale: number; nonFiniteSamples: number } {
+  let nonFiniteSamples = 0
+  let largest = 0
+  for (let at = 0; at < samples.length; at++) {
+    if (Number.isFinite(samples[at])) largest = Math.max(largest, Math.abs(samples[at]))
+    else nonFiniteSamples++
+  }
+  if (nonFiniteSamples > 0 || largest === 0) {
+    samples.fill(0)
+    return { scale: 1, nonFiniteSamples }
+  }
+  const scale = 2 ** Math.round(Math.log2(largest))
+  for (let at = 0; at < samples.length; at++) samples[at] /= scale
+  return { scale, nonFiniteSamples }
+}

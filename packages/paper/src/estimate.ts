@@ -1,0 +1,51 @@
+// Steps 4 to 7 of the method (Imai and Kitao 2013, §3.3): from clusters to paths.
+import { EMPTY_PATH, type Estimate, powerKey, rxPolsOf, type Settings, type SweepGrid } from '@polarstream/core'
+import type { Path, Sweep } from '@polarstream/schemas'
+import { Beamformer, elevationDegOf } from './beamformer.ts'
+import type { DelayProfiles } from './delay-profiles.ts'
+import { peaksOf, withinRange } from './peaks.ts'
+
+/** [azimuth][pass] */
+export function sweepsByAzimuth(grid: SweepGrid): (Sweep | null)[][] {
+  return grid.layout.azimuthsDeg.map((_, azimuth) => grid.sweeps.map((pass) => pass[azimuth]))
+}
+
+export function estimatePaper(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Estimate {
+  const { layout, sounder } = grid
+  const beamformer = new Beamformer(grid)
+  const byAzimuth = sweepsByAzimuth(grid)
+  const hasElevation = layout.elements > 1
+
+  const elevationBins = (lags: Float64Array) => {
+    // One element's beam is its delay profile, the same in every direction.
+    if (!hasElevation) return [0]
+    const beam = beamformer.powers(lags)
+    return withinRange(beam, peaksOf(beam, 'closed'), settings.elevationRangeDb)
+  }
+
+  const pathAt = (tap: number, azimuth: number, bin: number) => {
+    const path: Path = {
+      ...EMPTY_PATH,
+      delayNs: (tap * 1e9) / sounder.sampleRateHz,
+      azimuthDeg: layout.azimuthsDeg[azimuth],
+      elevationDeg: hasElevation ? elevationDegOf(bin) : null,
+    }
+    for (const sweep of byAzimuth[azimuth]) {
+      if (!sweep) continue
+      for (const [rx, rxPol] of rxPolsOf(sweep.rxPols).entries()) {
+        path[powerKey(sweep.txPol, rxPol)] = beamformer.powerAt(beamformer.lagsOf([sweep], [tap], rx), bin)
+      }
+    }
+    return path
+  }
+
+  const paths = profiles.clusterTaps.flatMap((tap) => {
+    const lags = byAzimuth.map((sweeps) => beamformer.lagsOf(sweeps, [tap]))
+    const overAzimuth = Float64Array.from(lags, (one) => beamformer.powerOverElevations(one))
+    const peaks = peaksOf(overAzimuth, layout.fullCircle ? 'circular' : 'open')
+    return withinRange(overAzimuth, peaks, settings.azimuthRangeDb).flatMap((azimuth) =>
+      elevationBins(lags[azimuth]).map((bin) => pathAt(tap, azimuth, bin)),
+    )
+  })
+  return { paths, findings: [], notes: [], unexplainedPowerShare: null }
+}

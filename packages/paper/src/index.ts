@@ -1,0 +1,3 @@
+export { Beamformer, ELEVATION_BINS } from './beamformer.ts'
+export { type DelayProfiles, delayProfiles } from './delay-profiles.ts'
+export { estimatePaper, sweepsByAzimuth } from './estimate.ts'
