@@ -1,0 +1,67 @@
+import type { Selection } from '../data-file.ts'
+import { product } from '../limits.ts'
+import { readBox, readCost, type StoredArray } from './read-box.ts'
+import { copyBox, offsetOf, packedStrides, type Samples, walkOf } from './walk.ts'
+
+export type BoxReader = (selection: Selection, into: Samples, strides: number[]) => void
+
+/** Half a location of the paper's size. Each worker thread holds one tile for each variable that needs it. */
+const TILE_BYTES = 64 * 2 ** 20
+/** A box is scattered when reading it costs this many times its size. */
+const SCATTERED = 6
+
+/**
+ * The box, widened to at most `mostItems`. Short axes (polarizations, elements) are widened first, so that the one
+ * axis that is cut is a long one, and the file is passed over only a few times whichever axis the caller steps along.
+ */
+function tileAround(shape: number[], box: Selection, mostItems: number): Selection {
+  const [start, count] = [[...box.start], [...box.count]]
+  const growth = (axis: number) => shape[axis] / box.count[axis]
+  for (const axis of [...shape.keys()].sort((a, b) => growth(a) - growth(b))) {
+    const boxes = Math.floor(mostItems / product(count))
+    const length = Math.min(shape[axis], boxes * box.count[axis])
+    const aligned = box.start[axis] - (box.start[axis] % length)
+    start[axis] = aligned + length >= box.start[axis] + box.count[axis] ? aligned : box.start[axis]
+    count[axis] = Math.min(length, shape[axis] - start[axis])
+    if (length < shape[axis]) break
+  }
+  return { start, count }
+}
+
+function holds(tile: Selection, { start, count }: Selection): boolean {
+  return start.every((at, axis) => at >= tile.start[axis] && at + count[axis] <= tile.start[axis] + tile.count[axis])
+}
+
+/**
+ * Reads boxes of an array. Where a box is scattered over the file, as a sweep is when MATLAB saves the sweep axes first,
+ * one pass gathers its neighbours too, and later boxes come from memory.
+ */
+export function tiledReader(array: StoredArray, tileBytes = TILE_BYTES): BoxReader {
+  let tile: Selection | undefined
+  let values: Samples = new Float32Array(0)
+
+  function gather(box: Selection, width: number): Selection | undefined {
+    const [items, mostItems] = [product(box.count), Math.floor(tileBytes / (2 * width))]
+    if (2 * items > mostItems || readCost(array, box.count) < SCATTERED * items) return undefined
+    const around = tileAround(array.shape, box, mostItems)
+    const length = 2 * product(around.count)
+    if (values.length < length || values.BYTES_PER_ELEMENT !== width) {
+      values = width === 4 ? new Float32Array(length) : new Float64Array(length)
+    }
+    // Forgotten first, so that a read that fails leaves no half-filled tile in use.
+    tile = undefined
+    readBox(array, around, values, packedStrides(around.count, array.firstAxisFastest))
+    tile = around
+    return tile
+  }
+
+  return (box, into, strides) => {
+    const width = into.BYTES_PER_ELEMENT
+    const source = tile && holds(tile, box) && values.BYTES_PER_ELEMENT >= width ? tile : gather(box, width)
+    if (!source) return readBox(array, box, into, strides)
+    const tileStrides = packedStrides(source.count, array.firstAxisFastest)
+    const first = offsetOf(box.start, tileStrides) - offsetOf(source.start, tileStrides)
+    const [real, imaginary] = [0, 1].map((part) => ({ values, first: part, step: 2 }))
+    copyBox(walkOf(box.count, tileStrides, strides), real, imaginary, first, into, 0)
+  }
+}
