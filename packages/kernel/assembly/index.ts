@@ -1,11 +1,14 @@
 // The per-sample work, in AssemblyScript. Pointers are byte addresses; samples are complex64.
 // Loops run in whole vectors, so the caller leaves 32 spare bytes after each array.
+//
+// r(k) = Σₘ a·conj(b), with a = h[m+k] and b = h[m], takes three real products in place of four (Gauss):
+// P = Σ Re a·Re b, Q = Σ Im a·Im b and U = Σ (Re a + Im a)(Re b − Im b) give Re r = P + Q and Im r = U − P + Q.
 import { addLagsOfEight } from './lags-of-eight'
-import { add, addTo, cross, dot, imaginaryParts, realParts } from './lanes'
+import { imaginaryParts, mac, realParts } from './lanes'
 
 /**
- * Adds r(k) = Σₘ h[m+k]·conj(h[m]) of one snapshot and Rx polarization, [element][tap], to `sums`,
- * which is [group of 4 taps][r(0), Re r(1), Im r(1), ...][4]. Lanes past the last tap hold rubbish.
+ * Adds one snapshot and Rx polarization, [element][tap], to `sums`, which is [group of 4 taps][lag][P, Q, U][4].
+ * Lanes past the last tap hold rubbish.
  */
 export function addLags(samples: usize, elements: usize, taps: usize, firstSums: usize): void {
   if (elements === 8) {
@@ -13,36 +16,47 @@ export function addLags(samples: usize, elements: usize, taps: usize, firstSums:
     return
   }
   const rowBytes = taps * 8
-  for (let at = samples, sums = firstSums; at < samples + rowBytes; at += 32, sums += (2 * elements - 1) * 16) {
-    for (let lag: usize = 0; lag < elements; lag++) {
-      let re = f32x4.splat(0)
-      let im = f32x4.splat(0)
+  let sums = firstSums
+  for (let at = samples; at < samples + rowBytes; at += 32) {
+    for (let lag: usize = 0; lag < elements; lag++, sums += 48) {
+      let p = v128.load(sums)
+      let q = v128.load(sums, 16)
+      let u = v128.load(sums, 32)
       for (let lower = at; lower < at + (elements - lag) * rowBytes; lower += rowBytes) {
-        const upperRe = realParts(lower + lag * rowBytes)
-        const upperIm = imaginaryParts(lower + lag * rowBytes)
-        const lowerRe = realParts(lower)
-        const lowerIm = imaginaryParts(lower)
-        re = add(re, dot(upperRe, upperIm, lowerRe, lowerIm))
-        im = add(im, cross(upperRe, upperIm, lowerRe, lowerIm))
+        const aRe = realParts(lower + lag * rowBytes)
+        const aIm = imaginaryParts(lower + lag * rowBytes)
+        const bRe = realParts(lower)
+        const bIm = imaginaryParts(lower)
+        p = mac(p, aRe, bRe)
+        q = mac(q, aIm, bIm)
+        u = mac(u, f32x4.add(aRe, aIm), f32x4.sub(bRe, bIm))
       }
-      addTo(lag === 0 ? sums : sums + (2 * lag - 1) * 16, re)
-      if (lag > 0) addTo(sums + 2 * lag * 16, im)
+      v128.store(sums, p)
+      v128.store(sums, q, 16)
+      v128.store(sums, u, 32)
     }
   }
 }
 
-/** Adds `weight` times the sums of `addLags` to `rows`, [row][tap], and clears them. */
-export function foldLags(sums: usize, rowCount: usize, taps: usize, weight: f32, rows: usize): void {
+/** Adds `weight` times r to `rows`, [r(0), Re r(1), Im r(1), ...][tap], and clears the sums. */
+export function foldLags(firstSums: usize, elements: usize, taps: usize, weight: f32, rows: usize): void {
   const weights = f32x4.splat(weight)
-  const groupBytes = rowCount * 16
-  for (let row: usize = 0; row < rowCount; row++) {
-    let from = sums + row * 16
-    let to = rows + row * taps * 4
-    const end = to + taps * 4
-    for (; to + 16 <= end; to += 16, from += groupBytes) addTo(to, f32x4.mul(v128.load(from), weights))
-    for (; to < end; to += 4, from += 4) store<f32>(to, load<f32>(to) + load<f32>(from) * weight)
+  const rowBytes = taps * 4
+  let sums = firstSums
+  for (let tap: usize = 0; tap < taps; tap += 4) {
+    // Zeroes the rubbish, since the last vector of a row reaches into the next row.
+    const inRow = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(i32(taps - tap)))
+    for (let lag: usize = 0; lag < elements; lag++, sums += 48) {
+      const p = v128.load(sums)
+      const q = v128.load(sums, 16)
+      const reAt = rows + (lag === 0 ? 0 : 2 * lag - 1) * rowBytes + tap * 4
+      v128.store(reAt, mac(v128.load(reAt), v128.and(f32x4.add(p, q), inRow), weights))
+      if (lag === 0) continue
+      const im = f32x4.sub(v128.load(sums, 32), f32x4.sub(p, q))
+      v128.store(reAt + rowBytes, mac(v128.load(reAt + rowBytes), v128.and(im, inRow), weights))
+    }
   }
-  memory.fill(sums, 0, ((taps + 3) >> 2) * groupBytes)
+  memory.fill(firstSums, 0, sums - firstSums)
 }
 
 /** total += (re + j·im) · samples, over `count` complex samples. */
@@ -52,6 +66,6 @@ export function addRotated(samples: usize, count: usize, re: f32, im: f32, total
   for (let at: usize = 0; at < count * 8; at += 16) {
     const pair = v128.load(samples + at)
     const swapped = v128.shuffle<f32>(pair, pair, 1, 0, 3, 2)
-    addTo(total + at, add(f32x4.mul(pair, straight), f32x4.mul(swapped, crossed)))
+    v128.store(total + at, mac(mac(v128.load(total + at), pair, straight), swapped, crossed))
   }
 }

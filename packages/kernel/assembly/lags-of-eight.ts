@@ -1,102 +1,52 @@
-import { add, addTo, cross, dot, imaginaryParts, realParts } from './lanes'
+// `addLags` for the paper's 8 elements. Unrolled, it splits each sample once and keeps it in a register.
+import { imaginaryParts, mac, realParts } from './lanes'
 
-/** `addLags` for the paper's 8 elements. Unrolled, it splits each sample once and keeps it out of memory. */
+// biome-ignore format: a line per lag shows the pattern
+function correlate(
+  sums: usize, withLagZero: bool,
+  a0: v128, a1: v128, a2: v128, a3: v128, a4: v128, a5: v128, a6: v128, a7: v128,
+  b0: v128, b1: v128, b2: v128, b3: v128, b4: v128, b5: v128, b6: v128, b7: v128,
+): void {
+  if (withLagZero) {
+    const lower = mac(mac(mac(mac(v128.load(sums), a0, b0), a1, b1), a2, b2), a3, b3)
+    v128.store(sums, mac(mac(mac(mac(lower, a4, b4), a5, b5), a6, b6), a7, b7))
+  }
+  v128.store(sums, mac(mac(mac(mac(mac(mac(mac(v128.load(sums, 48), a1, b0), a2, b1), a3, b2), a4, b3), a5, b4), a6, b5), a7, b6), 48)
+  v128.store(sums, mac(mac(mac(mac(mac(mac(v128.load(sums, 96), a2, b0), a3, b1), a4, b2), a5, b3), a6, b4), a7, b5), 96)
+  v128.store(sums, mac(mac(mac(mac(mac(v128.load(sums, 144), a3, b0), a4, b1), a5, b2), a6, b3), a7, b4), 144)
+  v128.store(sums, mac(mac(mac(mac(v128.load(sums, 192), a4, b0), a5, b1), a6, b2), a7, b3), 192)
+  v128.store(sums, mac(mac(mac(v128.load(sums, 240), a5, b0), a6, b1), a7, b2), 240)
+  v128.store(sums, mac(mac(v128.load(sums, 288), a6, b0), a7, b1), 288)
+  v128.store(sums, mac(v128.load(sums, 336), a7, b0), 336)
+}
+
+// biome-ignore format: a line per operand
 export function addLagsOfEight(samples: usize, taps: usize, firstSums: usize): void {
-  const rowBytes = taps * 8
-  for (let at = samples, sums = firstSums; at < samples + rowBytes; at += 32, sums += 15 * 16) {
-    const re0 = realParts(at)
-    const im0 = imaginaryParts(at)
-    const re1 = realParts(at + rowBytes)
-    const im1 = imaginaryParts(at + rowBytes)
-    const re2 = realParts(at + 2 * rowBytes)
-    const im2 = imaginaryParts(at + 2 * rowBytes)
-    const re3 = realParts(at + 3 * rowBytes)
-    const im3 = imaginaryParts(at + 3 * rowBytes)
-    const re4 = realParts(at + 4 * rowBytes)
-    const im4 = imaginaryParts(at + 4 * rowBytes)
-    const re5 = realParts(at + 5 * rowBytes)
-    const im5 = imaginaryParts(at + 5 * rowBytes)
-    const re6 = realParts(at + 6 * rowBytes)
-    const im6 = imaginaryParts(at + 6 * rowBytes)
-    const re7 = realParts(at + 7 * rowBytes)
-    const im7 = imaginaryParts(at + 7 * rowBytes)
-    addTo(
-      sums + 0,
-      add(
-        add(
-          add(dot(re0, im0, re0, im0), dot(re1, im1, re1, im1)),
-          add(dot(re2, im2, re2, im2), dot(re3, im3, re3, im3)),
-        ),
-        add(
-          add(dot(re4, im4, re4, im4), dot(re5, im5, re5, im5)),
-          add(dot(re6, im6, re6, im6), dot(re7, im7, re7, im7)),
-        ),
-      ),
-    )
-    addTo(
-      sums + 16,
-      add(
-        add(
-          add(dot(re1, im1, re0, im0), dot(re2, im2, re1, im1)),
-          add(dot(re3, im3, re2, im2), dot(re4, im4, re3, im3)),
-        ),
-        add(add(dot(re5, im5, re4, im4), dot(re6, im6, re5, im5)), dot(re7, im7, re6, im6)),
-      ),
-    )
-    addTo(
-      sums + 32,
-      add(
-        add(
-          add(cross(re1, im1, re0, im0), cross(re2, im2, re1, im1)),
-          add(cross(re3, im3, re2, im2), cross(re4, im4, re3, im3)),
-        ),
-        add(add(cross(re5, im5, re4, im4), cross(re6, im6, re5, im5)), cross(re7, im7, re6, im6)),
-      ),
-    )
-    addTo(
-      sums + 48,
-      add(
-        add(add(dot(re2, im2, re0, im0), dot(re3, im3, re1, im1)), dot(re4, im4, re2, im2)),
-        add(add(dot(re5, im5, re3, im3), dot(re6, im6, re4, im4)), dot(re7, im7, re5, im5)),
-      ),
-    )
-    addTo(
-      sums + 64,
-      add(
-        add(add(cross(re2, im2, re0, im0), cross(re3, im3, re1, im1)), cross(re4, im4, re2, im2)),
-        add(add(cross(re5, im5, re3, im3), cross(re6, im6, re4, im4)), cross(re7, im7, re5, im5)),
-      ),
-    )
-    addTo(
-      sums + 80,
-      add(
-        add(add(dot(re3, im3, re0, im0), dot(re4, im4, re1, im1)), dot(re5, im5, re2, im2)),
-        add(dot(re6, im6, re3, im3), dot(re7, im7, re4, im4)),
-      ),
-    )
-    addTo(
-      sums + 96,
-      add(
-        add(add(cross(re3, im3, re0, im0), cross(re4, im4, re1, im1)), cross(re5, im5, re2, im2)),
-        add(cross(re6, im6, re3, im3), cross(re7, im7, re4, im4)),
-      ),
-    )
-    addTo(
-      sums + 112,
-      add(add(dot(re4, im4, re0, im0), dot(re5, im5, re1, im1)), add(dot(re6, im6, re2, im2), dot(re7, im7, re3, im3))),
-    )
-    addTo(
-      sums + 128,
-      add(
-        add(cross(re4, im4, re0, im0), cross(re5, im5, re1, im1)),
-        add(cross(re6, im6, re2, im2), cross(re7, im7, re3, im3)),
-      ),
-    )
-    addTo(sums + 144, add(add(dot(re5, im5, re0, im0), dot(re6, im6, re1, im1)), dot(re7, im7, re2, im2)))
-    addTo(sums + 160, add(add(cross(re5, im5, re0, im0), cross(re6, im6, re1, im1)), cross(re7, im7, re2, im2)))
-    addTo(sums + 176, add(dot(re6, im6, re0, im0), dot(re7, im7, re1, im1)))
-    addTo(sums + 192, add(cross(re6, im6, re0, im0), cross(re7, im7, re1, im1)))
-    addTo(sums + 208, dot(re7, im7, re0, im0))
-    addTo(sums + 224, cross(re7, im7, re0, im0))
+  const row = taps * 8
+  for (let at = samples, sums = firstSums; at < samples + row; at += 32, sums += 8 * 48) {
+    const r0 = realParts(at)
+    const r1 = realParts(at + row)
+    const r2 = realParts(at + 2 * row)
+    const r3 = realParts(at + 3 * row)
+    const r4 = realParts(at + 4 * row)
+    const r5 = realParts(at + 5 * row)
+    const r6 = realParts(at + 6 * row)
+    const r7 = realParts(at + 7 * row)
+    inline.always(correlate(sums, true, r0, r1, r2, r3, r4, r5, r6, r7, r0, r1, r2, r3, r4, r5, r6, r7))
+    const i0 = imaginaryParts(at)
+    const i1 = imaginaryParts(at + row)
+    const i2 = imaginaryParts(at + 2 * row)
+    const i3 = imaginaryParts(at + 3 * row)
+    const i4 = imaginaryParts(at + 4 * row)
+    const i5 = imaginaryParts(at + 5 * row)
+    const i6 = imaginaryParts(at + 6 * row)
+    const i7 = imaginaryParts(at + 7 * row)
+    inline.always(correlate(sums + 16, true, i0, i1, i2, i3, i4, i5, i6, i7, i0, i1, i2, i3, i4, i5, i6, i7))
+    inline.always(correlate(sums + 32, false,
+      f32x4.add(r0, i0), f32x4.add(r1, i1), f32x4.add(r2, i2), f32x4.add(r3, i3),
+      f32x4.add(r4, i4), f32x4.add(r5, i5), f32x4.add(r6, i6), f32x4.add(r7, i7),
+      f32x4.sub(r0, i0), f32x4.sub(r1, i1), f32x4.sub(r2, i2), f32x4.sub(r3, i3),
+      f32x4.sub(r4, i4), f32x4.sub(r5, i5), f32x4.sub(r6, i6), f32x4.sub(r7, i7),
+    ))
   }
 }

@@ -5,7 +5,7 @@ import { assetPath } from '@polarstream/core/node'
 interface Exports {
   memory: { buffer: ArrayBuffer; grow(pages: number): number }
   addLags(samples: number, elements: number, taps: number, sums: number): void
-  foldLags(sums: number, rowCount: number, taps: number, weight: number, rows: number): void
+  foldLags(sums: number, elements: number, taps: number, weight: number, rows: number): void
   addRotated(samples: number, count: number, re: number, im: number, total: number): void
 }
 
@@ -29,7 +29,7 @@ export class Workspace {
     const rowCount = 2 * elements - 1
     const sizes = [
       sweepFloats(shape),
-      rowCount * (taps + 3),
+      3 * elements * (taps + 3),
       rxPols.length * rowCount * taps,
       sweepFloats(shape) / shape.snapshots,
     ]
@@ -62,7 +62,7 @@ export class Workspace {
         if ((snapshot + 1) % SNAPSHOTS_PER_BLOCK === 0 || snapshot + 1 === snapshots) {
           this.#wasm.foldLags(
             sums.byteOffset,
-            rowCount,
+            elements,
             taps,
             1 / snapshots,
             rows.byteOffset + rx * rowCount * taps * 4,
