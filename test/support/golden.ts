@@ -5,18 +5,25 @@ const POWERS = ['p_vv', 'p_vh', 'p_hv', 'p_hh']
 
 function expectWithin(what: string, actual: unknown, expected: unknown, tolerance: number): void {
   // Number('') and Number(null) are 0, which must not pass for a figure.
-  expect(actual === '' || actual === null ? NaN : Math.abs(Number(actual) - Number(expected)), what).toBeLessThanOrEqual(tolerance)
+  expect(
+    actual === '' || actual === null ? NaN : Math.abs(Number(actual) - Number(expected)),
+    what,
+  ).toBeLessThanOrEqual(tolerance)
 }
 
 /** The same paths at the same delays and angles, with powers within 1e-4 of each path's total. */
 export function expectSamePaths(actual: Record<string, string>[], expected: Record<string, string>[]): void {
   const place = (row: Record<string, string>) =>
-    [row.location, ...['delay_ns', 'azimuth_deg', 'elevation_deg'].map((name) => row[name] && Number(row[name]).toFixed(2))].join()
+    [
+      row.location,
+      ...['delay_ns', 'azimuth_deg', 'elevation_deg'].map((name) => row[name] && Number(row[name]).toFixed(2)),
+    ].join()
   expect(actual.map(place).sort()).toEqual(expected.map(place).sort())
   const byPlace = new Map(actual.map((row) => [place(row), row]))
   for (const row of expected) {
     const total = POWERS.reduce((sum, name) => sum + Number(row[name]), 0)
-    for (const name of POWERS) expectWithin(`${place(row)} ${name}`, byPlace.get(place(row))?.[name], row[name], 1e-4 * total)
+    for (const name of POWERS)
+      expectWithin(`${place(row)} ${name}`, byPlace.get(place(row))?.[name], row[name], 1e-4 * total)
   }
 }
 
@@ -28,7 +35,8 @@ export function expectGoldenResults(folder: string): void {
   const expectedLocations = readCsv(GOLDEN, 'expected-locations.csv')
   expect(locations.map((row) => row.location)).toEqual(expectedLocations.map((row) => row.location))
   for (const [index, { location, ...figures }] of expectedLocations.entries()) {
-    for (const [name, value] of Object.entries(figures)) expectWithin(`${location} ${name}`, locations[index][name], value, 0.01)
+    for (const [name, value] of Object.entries(figures))
+      expectWithin(`${location} ${name}`, locations[index][name], value, 0.01)
   }
 
   const { north } = readJson(folder, 'areas.json')

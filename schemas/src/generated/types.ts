@@ -24,6 +24,8 @@ export interface AreaResult {
   xprTxV: AreaXpr | null
   /** XPR for Tx H. */
   xprTxH: AreaXpr | null
+  /** Per-path XPR of both Tx polarizations together: the counterpart of the XPR of 3GPP TR 38.901. */
+  pooledPathXpr: CensoredXpr | null
   /** Paths per location. */
   pathCount: Distribution | null
   /** log10 of the delay spread in seconds, over locations. */
@@ -60,21 +62,23 @@ export interface AreaView {
   model: ModelFigures | null
 }
 
-/** A sample of finite values, in the unit of its field. */
+/** A sample, in the unit of its field. A zero power makes a value infinite; only the median takes such values in. */
 export interface Distribution {
   /** Finite values. */
   count: number
-  /** Values left out because they are infinite. */
+  /** Infinite values, of either sign. */
   infinite: number
-  /** Mean. */
+  /** Those of the infinite values that are negative. */
+  minusInfinite: number
+  /** Mean of the finite values. */
   mean: number
-  /** Sample standard deviation; null for one value. */
+  /** Their sample standard deviation; null for one value. */
   sd: number | null
-  /** Median. */
+  /** Median of all values; infinite if half of them are. */
   median: number
   /** Interval of the mean; null where none is computed. */
   meanInterval: Interval | null
-  /** The sorted values if there are at most 201, else 201 quantiles: entry i of n stands at probability (i + 0.5) / n. */
+  /** The sorted finite values if there are at most 201, else 201 quantiles of them: entry i of n stands at probability (i + 0.5) / n. */
   quantiles: number[]
 }
 
@@ -90,7 +94,7 @@ export interface Interval {
 export interface PppFit {
   /** Height of the peak, linear. */
   a: number
-  /** Decay in degrees. */
+  /** Decay in degrees; it means nothing if a is 0. */
   bDeg: number
   /** Floor, linear. */
   c: number
@@ -122,6 +126,8 @@ export interface AreaXpr {
   pathDb: Distribution | null
   /** Share, 0 to 1, of paths whose cross-polar power is known only as a bound. */
   boundedShare: number
+  /** Share, 0 to 1, of paths whose XPR is above the antennas' XPD less 3 dB, where leakage is at least half of the cross-polar power; null if no XPD is given. */
+  nearXpdShare: number | null
   /** Null if too few paths are unbounded. */
   censored: CensoredXpr | null
 }
@@ -134,6 +140,8 @@ export interface CensoredXpr {
   sigmaDb: number
   /** Interval of meanDb. */
   meanInterval: Interval | null
+  /** Interval of sigmaDb. */
+  sigmaInterval: Interval | null
 }
 
 /** A message that a stage refused. The message itself stays in its topic. */

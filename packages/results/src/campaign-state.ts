@@ -1,0 +1,93 @@
+import { compareText, type Settings, settingsOf } from '@polarstream/core'
+import type { Analysis, Exclusion, LocationResult, Message } from '@polarstream/schemas'
+import { naturallySorted } from './natural-order.ts'
+import type { StandingLocation } from './result-set.ts'
+import { standingOrder } from './standing-order.ts'
+
+/** What a message did to one location under one analysis. */
+export interface LocationChange {
+  before: StandingLocation | undefined
+  after: StandingLocation
+}
+
+export interface StateOptions {
+  /** False drops the pictures, which are most of a result's size. True by default. */
+  keepPictures?: boolean
+}
+
+/** Of two operators' decisions with one revision, the one that keeps the location out wins. */
+function exclusionOrder(a: Exclusion, b: Exclusion): number {
+  return a.revision - b.revision || Number(a.excluded) - Number(b.excluded) || compareText(a.reason, b.reason)
+}
+
+/** The locations of one campaign as they stand, under each analysis. Messages may come in any order, and again. */
+export class CampaignState {
+  readonly #keepPictures: boolean
+  /** By analysis name, then location id. */
+  readonly #standing = new Map<string, Map<string, StandingLocation>>()
+  readonly #exclusions = new Map<string, Exclusion>()
+  readonly #settings = new Map<string, Settings>()
+
+  constructor({ keepPictures = true }: StateOptions = {}) {
+    this.#keepPictures = keepPictures
+  }
+
+  /** Returns nothing for a duplicate or outdated message. Throws, changing nothing, if a result's settings are invalid. */
+  accept(message: Message<'LocationResult' | 'Exclusion'>): LocationChange[] {
+    return message.type === 'Exclusion' ? this.#exclude(message.body) : this.#offer(message.body)
+  }
+
+  analysisNames(): string[] {
+    return naturallySorted(this.#standing.keys(), (name) => [name])
+  }
+
+  location(analysisName: string, location: string): StandingLocation | undefined {
+    return this.#standing.get(analysisName)?.get(location)
+  }
+
+  /** By area, then by id, in natural order. */
+  locations(analysisName: string): StandingLocation[] {
+    const locations = this.#standing.get(analysisName)?.values() ?? []
+    return naturallySorted(locations, ({ result }) => [result.take.area, result.take.location])
+  }
+
+  /** The latest decision on a location, which may precede its results. */
+  exclusion(location: string): Exclusion | undefined {
+    return this.#exclusions.get(location)
+  }
+
+  /** Parsed once for each text. */
+  settingsOf(analysis: Analysis): Settings {
+    const settings = this.#settings.get(analysis.settingsJson) ?? settingsOf(analysis)
+    this.#settings.set(analysis.settingsJson, settings)
+    return settings
+  }
+
+  #offer(offered: LocationResult): LocationChange[] {
+    const result = this.#keepPictures ? offered : { ...offered, pictures: null }
+    const before = this.location(result.analysis.name, result.take.location)
+    return before && standingOrder(result, before.result) <= 0 ? [] : [{ before, after: this.#stand(result) }]
+  }
+
+  #exclude(exclusion: Exclusion): LocationChange[] {
+    const earlier = this.#exclusions.get(exclusion.location)
+    if (earlier && exclusionOrder(exclusion, earlier) <= 0) return []
+    this.#exclusions.set(exclusion.location, exclusion)
+    return this.analysisNames().flatMap((name) => {
+      const before = this.location(name, exclusion.location)
+      return before ? [{ before, after: this.#stand(before.result) }] : []
+    })
+  }
+
+  #stand(result: LocationResult): StandingLocation {
+    const { includePartial } = this.settingsOf(result.analysis)
+    const decision = this.#exclusions.get(result.take.location)
+    const excludedReason = decision ? (decision.excluded ? decision.reason : null) : result.take.excludedReason
+    const status = excludedReason === null ? result.status : 'excluded'
+    const counted = status === 'complete' || (status === 'partial' && includePartial)
+    const standing: StandingLocation = { result, status, excludedReason, counted }
+    const locations = this.#standing.get(result.analysis.name) ?? new Map()
+    this.#standing.set(result.analysis.name, locations.set(result.take.location, standing))
+    return standing
+  }
+}

@@ -1,0 +1,2 @@
+// The part of the results that needs Node.
+export { writeResults } from './write-results.ts'

@@ -1,0 +1,149 @@
+import { settingsOf } from '@polarstream/core'
+import type { AreaResult, Distribution, Interval } from '@polarstream/schemas'
+import { VIEWS } from '@polarstream/statistics'
+import type { ResultSet, StandingLocation } from './result-set.ts'
+import { aligned, counted, decimal, EMPTY, percent, shortened, wrapped } from './terminal-text.ts'
+import { verdictOf } from './verdict.ts'
+
+/** Beyond these a list is cut short, and points to the file that has it all. */
+const MAX_LOCATION_ROWS = 12
+const MAX_AREAS = 6
+const MAX_REMARKS = 8
+
+function withInterval(value: number | null | undefined, interval: Interval | null | undefined, digits: number): string {
+  const ends = interval ? ` [${decimal(interval.low, digits)}, ${decimal(interval.high, digits)}]` : ''
+  return decimal(value, digits) + ends
+}
+
+function locationRows(locations: StandingLocation[]): string[] {
+  const rows = locations.map(({ result: { take, paths, figures, status: ended }, status }) => [
+    shortened(take.location, 18),
+    status,
+    ended === 'failed' ? EMPTY : String(paths.length),
+    ...VIEWS.map(({ key }) => decimal(figures.spreadDeg[key])),
+    ...[figures.xprTxVDb, figures.xprTxHDb, figures.delaySpreadNs].map((value) => decimal(value)),
+  ])
+  const heads = [
+    'location',
+    'status',
+    'paths',
+    ...VIEWS.map(({ name }) => `${name}°`),
+    'XPR V dB',
+    'XPR H dB',
+    'delay ns',
+  ]
+  return ['Polarization spreads, narrowband XPR and delay spread', ...aligned([heads, ...rows], 2)]
+}
+
+function viewRows({ views }: AreaResult): string[] {
+  const rows = VIEWS.map(({ key, name }) => {
+    const { spreadDeg, fit } = views[key] ?? {}
+    return [
+      name,
+      withInterval(spreadDeg?.mean, spreadDeg?.meanInterval, 1),
+      decimal(spreadDeg?.sd),
+      decimal(fit?.a, 2),
+      withInterval(fit?.a ? fit.bDeg : null, fit?.bInterval, 2),
+      withInterval(fit?.c, fit?.cInterval, 3),
+      decimal(fit?.r, 2),
+    ]
+  })
+  return Object.values(views).some(Boolean)
+    ? aligned([['view', 'mean spread°', 'SD°', 'a', 'b°', 'c', 'R'], ...rows])
+    : []
+}
+
+function xprRows({ xprTxV, xprTxH }: AreaResult): string[] {
+  const rows = [xprTxV, xprTxH].map((xpr, i) => [
+    VIEWS[i].name,
+    withInterval(xpr?.narrowbandDb?.mean, xpr?.narrowbandDb?.meanInterval, 1),
+    decimal(xpr?.pathDb?.median),
+    withInterval(xpr?.censored?.meanDb, xpr?.censored?.meanInterval, 1),
+    decimal(xpr?.censored?.sigmaDb),
+    percent(xpr?.boundedShare),
+  ])
+  const heads = ['XPR dB', 'narrowband mean', 'per-path median', 'per-path mean', 'σ', 'bounded']
+  return xprTxV || xprTxH ? aligned([heads, ...rows]) : []
+}
+
+function medians(area: AreaResult): string[] {
+  const spread = (lg: Distribution | null, name: string, unit: string, shift = 0) =>
+    lg ? [`${name} spread ${decimal(10 ** (lg.median + shift))}${unit}`] : []
+  const parts = [
+    ...(area.pathCount ? [counted(area.pathCount.median, 'path')] : []),
+    ...spread(area.lgDelaySpread, 'delay', ' ns', 9),
+    ...spread(area.lgAzimuthSpread, 'azimuth', '°'),
+    ...spread(area.lgElevationSpread, 'elevation', '°'),
+  ]
+  return parts.length > 0 ? wrapped(`Medians: ${parts.join(', ')}`, '  ') : []
+}
+
+function areaLines(area: AreaResult): string[] {
+  const leftOut = area.leftOut > 0 ? `, ${area.leftOut} left out` : ''
+  return [
+    ...wrapped(
+      `Area ${area.area}${area.simulated ? ' (simulated)' : ''}: ${counted(area.locations, 'location')}${leftOut}`,
+    ),
+    ...viewRows(area),
+    ...xprRows(area),
+    ...medians(area),
+    ...area.notes.flatMap((note) => wrapped(note, '  * ')),
+  ]
+}
+
+function listed(title: string, remarks: string[], file: string): string[] {
+  const shown = remarks.slice(0, MAX_REMARKS).flatMap((remark) => wrapped(remark, '  * '))
+  const more = remarks.length > MAX_REMARKS ? [`  and ${remarks.length - MAX_REMARKS} more: see ${file}`] : []
+  return remarks.length > 0 ? [title, ...shown, ...more] : []
+}
+
+/** One line for each distinct remark, with the locations that it is about. */
+function grouped(locations: StandingLocation[], remarksOf: (location: StandingLocation) => string[]): string[] {
+  const places = new Map<string, string[]>()
+  for (const location of locations) {
+    const id = location.result.take.location
+    for (const remark of new Set(remarksOf(location))) if (!places.get(remark)?.push(id)) places.set(remark, [id])
+  }
+  return [...places].map(
+    ([remark, ids]) => `${ids.slice(0, 3).join(', ')}${ids.length > 3 ? ` and ${ids.length - 3} more` : ''}: ${remark}`,
+  )
+}
+
+/** What `analyze` and `export` print: at most 100 columns, and about a screen or two for any campaign. */
+export function summaryTable({ campaign, analysis, locations, areas, warnings }: ResultSet): string {
+  const { estimator } = settingsOf(analysis)
+  const simulated = locations.filter(({ result }) => result.take.simulated).length
+  const label = simulated === 0 ? '' : simulated < locations.length ? ' (partly simulated data)' : ' (simulated data)'
+  const leftOut = locations.filter((location) => !location.counted)
+  const doubted = locations.filter((location) => location.counted && verdictOf(location) !== 'good')
+  const said = new Set(areas.flatMap(({ notes }) => notes))
+  const notes = grouped(locations, ({ result }) =>
+    [...result.take.notes, ...result.notes].filter((note) => !said.has(note)),
+  )
+  const size = `${counted(locations.length, 'location')} in ${counted(areas.length, 'area')}`
+  const blocks = [
+    wrapped(`Campaign ${campaign}${label}: ${size}; analysis ${analysis.name}, estimator ${estimator}`),
+    locations.length > 0 && locations.length <= MAX_LOCATION_ROWS ? locationRows(locations) : [],
+    ...areas.slice(0, MAX_AREAS).map(areaLines),
+    areas.length > MAX_AREAS ? [`${counted(areas.length - MAX_AREAS, 'more area')}: see areas.json`] : [],
+    areas.some(({ views }) => Object.values(views).some((view) => view?.spreadDeg.meanInterval))
+      ? ['[low, high] is a 95% interval over locations. The fit is a·exp(-|θ - m|/b) + c.']
+      : [],
+    listed(
+      `Left out of the area figures: ${counted(leftOut.length, 'location')}`,
+      grouped(leftOut, (one) => [verdictOf(one)]),
+      'locations.csv',
+    ),
+    listed(
+      `Counted, but in doubt: ${counted(doubted.length, 'location')}`,
+      grouped(doubted, (one) => [verdictOf(one)]),
+      'locations.csv',
+    ),
+    listed('Notes', notes, 'locations.csv'),
+    listed('Warnings', warnings, 'analysis.json'),
+  ]
+  return `${blocks
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')}\n`
+}

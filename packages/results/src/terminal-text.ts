@@ -1,0 +1,78 @@
+// Plain text for a terminal 100 columns wide.
+const COLUMNS = 100
+export const EMPTY = '-'
+
+/** Shows as escapes the characters that would move the cursor, recolour the terminal or reverse the text. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069\u2028\u2029]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  )
+}
+
+const WIDE =
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{1f300}-\u{1faff}\u{20000}-\u{3ffff}]/u
+
+function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length
+  return [...text].reduce(
+    (width, character) => width + (/\p{M}/u.test(character) ? 0 : WIDE.test(character) ? 2 : 1),
+    0,
+  )
+}
+
+function headOf(text: string, width: number): string {
+  let head = ''
+  for (const character of text) {
+    if (widthOf(head + character) > width) break
+    head += character
+  }
+  return head
+}
+
+/** Cuts the middle out of a long name: ids tend to differ at their ends. */
+export function shortened(name: string, width: number): string {
+  const text = printable(name)
+  if (widthOf(text) <= width) return text
+  const reversed = (part: string) => [...part].reverse().join('')
+  return `${headOf(text, Math.floor((width - 1) / 2))}…${reversed(headOf(reversed(text), Math.floor(width / 2)))}`
+}
+
+/** Breaks a paragraph at its spaces. Lines after the first are indented under `lead`. */
+export function wrapped(text: string, lead = ''): string[] {
+  const room = COLUMNS - lead.length
+  const lines = ['']
+  for (let word of printable(text).split(' ')) {
+    const last = lines.length - 1
+    if (lines[last] !== '' && widthOf(`${lines[last]} ${word}`) <= room) {
+      lines[last] += ` ${word}`
+      continue
+    }
+    if (lines[last] === '') lines.pop()
+    do {
+      lines.push(widthOf(word) <= room ? word : headOf(word, room))
+      word = word.slice(lines[lines.length - 1].length)
+    } while (word !== '')
+  }
+  return lines.map((line, i) => (i === 0 ? lead : ' '.repeat(lead.length)) + line)
+}
+
+/** Indented columns: the first `textColumns` flush left, the others flush right. */
+export function aligned(rows: string[][], textColumns = 1): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => widthOf(row[column]))))
+  const padded = (cell: string, column: number) => {
+    const padding = ' '.repeat(widths[column] - widthOf(cell))
+    return column < textColumns ? cell + padding : padding + cell
+  }
+  return rows.map((row) => `  ${row.map(padded).join('  ')}`.trimEnd())
+}
+
+export function decimal(value: number | null | undefined, digits = 1): string {
+  if (value === null || value === undefined) return EMPTY
+  return Number.isFinite(value) ? value.toFixed(digits).replace(/^-(?=[0.]*$)/, '') : value > 0 ? 'inf' : '-inf'
+}
+
+export const percent = (share: number | null | undefined): string =>
+  typeof share === 'number' ? `${decimal(100 * share)}%` : EMPTY
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`

@@ -1,0 +1,12 @@
+// Safe in a browser.
+export { type AreaFigures, areaFigures } from './area-figures.ts'
+export { cumulativePoints, distributionOf } from './distribution.ts'
+export { figureNotes, locationFigures, takeFigures } from './location-figures.ts'
+export { type LocationSample, locationSample } from './location-sample.ts'
+export { type MatchLimits, matchPaths, type PathPair } from './match-paths.ts'
+export { modelCurve, modelFigures } from './model.ts'
+export { PPP_STEP_DEG } from './ppp.ts'
+export { fittedPower } from './ppp-fit.ts'
+export * from './published.ts'
+export * from './tr38901.ts'
+export * from './views.ts'

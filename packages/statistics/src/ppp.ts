@@ -1,0 +1,48 @@
+// The power polarization profile (Imai and Kitao 2013, section 4.2).
+import type { Path } from '@polarstream/schemas'
+import { type AngleKind, polarizedAngleDeg, type View, viewPower } from './views.ts'
+
+export const PPP_STEP_DEG = 0.1
+export const PPP_BINS = 900
+export const PPP_POINTS = PPP_BINS + 1
+/** A point of the profile adds this many bins on either side. */
+export const WINDOW_BINS = 5
+
+/** What one location adds to a profile. */
+export interface ProfileShare {
+  /** Of each path, counted from the view's centre, so that all four views have their peak at bin 0. */
+  bins: Uint16Array
+  /** Of each path, over the location's total (Eq. 5). */
+  powers: Float64Array
+}
+
+/** For paths that all have both parts of the view. */
+export function profileShare(paths: readonly Path[], view: View, kind: AngleKind, totalPower: number): ProfileShare {
+  const bins = new Uint16Array(paths.length)
+  const powers = new Float64Array(paths.length)
+  for (let i = 0; i < paths.length; i++) {
+    const bin = Math.min(PPP_BINS - 1, Math.floor((polarizedAngleDeg(paths[i], view, kind) ?? 0) * 10))
+    bins[i] = view.centreDeg === 0 ? bin : PPP_BINS - 1 - bin
+    powers[i] = (viewPower(paths[i], view) as number) / totalPower
+  }
+  return { bins, powers }
+}
+
+export function addShare(histogram: Float64Array, { bins, powers }: ProfileShare, times: number): void {
+  for (let i = 0; i < bins.length; i++) histogram[bins[i]] += times * powers[i]
+}
+
+/** The profile at 0, 0.1 ... 90 degrees from the centre, with maximum 1. The windows at the ends are short. */
+export function centredProfile(shares: readonly ProfileShare[]): Float64Array {
+  const histogram = new Float64Array(PPP_BINS)
+  for (const share of shares) addShare(histogram, share, 1)
+  const profile = new Float64Array(PPP_POINTS)
+  let highest = 0
+  for (let point = 0; point < PPP_POINTS; point++) {
+    const end = Math.min(PPP_BINS, point + WINDOW_BINS)
+    for (let bin = Math.max(0, point - WINDOW_BINS); bin < end; bin++) profile[point] += histogram[bin]
+    highest = Math.max(highest, profile[point])
+  }
+  for (let point = 0; point < PPP_POINTS; point++) profile[point] /= highest
+  return profile
+}

@@ -1,0 +1,69 @@
+import { keyOf } from '@polarstream/core'
+import { CampaignState, naturallySorted, type ResultSet, type StateOptions } from '@polarstream/results'
+import type { AreaResult, LocationResult, Message } from '@polarstream/schemas'
+import { locationSample } from '@polarstream/statistics'
+import { Area, prevailingAnalysis } from './area.ts'
+
+/** Location results and exclusions in, area results out, for any number of campaigns and analyses. */
+export class Aggregator {
+  readonly #options: StateOptions
+  readonly #campaigns = new Map<string, CampaignState>()
+  readonly #areas = new Map<string, Area>()
+  readonly #changed = new Set<Area>()
+  /** Last given out without intervals. */
+  readonly #provisional = new Set<Area>()
+
+  constructor(options: StateOptions = {}) {
+    this.#options = options
+  }
+
+  /** In any order, and any number of times. Throws, changing no result, if a result's settings are invalid. */
+  accept(message: Message<'LocationResult' | 'Exclusion'>): void {
+    const campaign = message.type === 'Exclusion' ? message.body.campaign : message.body.take.campaign
+    const state = this.#campaigns.get(campaign) ?? new CampaignState(this.#options)
+    this.#campaigns.set(campaign, state)
+    if (message.type === 'LocationResult') state.settingsOf(message.body.analysis)
+    for (const { before, after } of state.accept(message)) {
+      const { polarizedAngle } = state.settingsOf(after.result.analysis)
+      if (before) this.#touch(before.result).remove(before.result.take.location)
+      this.#touch(after.result).put(after, after.counted ? locationSample(after.result, polarizedAngle) : null)
+    }
+    // An outdated result may name an area that its location has left. Before a restart that area had figures, and
+    // readers must be told that it is empty.
+    if (message.type === 'LocationResult' && !this.#areas.has(areaKey(message.body))) this.#touch(message.body)
+  }
+
+  /**
+   * The areas that changed since the last call. With `intervals`, also those last given out without.
+   * An area that all its locations have left comes once more, with `locations` and `leftOut` at 0.
+   */
+  changedAreas({ intervals }: { intervals: boolean }): AreaResult[] {
+    const due = new Set([...this.#changed, ...(intervals ? this.#provisional : [])])
+    const results = naturallySorted(due, (area) => [area.campaign, area.analysis.name, area.id]).map((area) =>
+      area.result(intervals),
+    )
+    this.#changed.clear()
+    if (intervals) this.#provisional.clear()
+    else for (const area of due) this.#provisional.add(area)
+    return results
+  }
+
+  /** Always with intervals, and without `inputs`, which the caller knows. It leaves `changedAreas` as it was. */
+  resultSet(campaign: string, analysisName: string): ResultSet | undefined {
+    const locations = this.#campaigns.get(campaign)?.locations(analysisName) ?? []
+    if (locations.length === 0) return undefined
+    const keys = new Set(locations.map(({ result }) => areaKey(result)))
+    const areas = [...keys].map((key) => (this.#areas.get(key) as Area).result(true))
+    return { campaign, ...prevailingAnalysis(locations), locations, areas, inputs: [] }
+  }
+
+  #touch(result: LocationResult): Area {
+    const key = areaKey(result)
+    const area = this.#areas.get(key) ?? new Area(result.take.campaign, result.analysis, result.take.area)
+    this.#areas.set(key, area)
+    this.#changed.add(area)
+    return area
+  }
+}
+
+const areaKey = ({ take, analysis }: LocationResult) => keyOf(take.campaign, analysis.name, take.area)
