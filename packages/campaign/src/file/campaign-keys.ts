@@ -1,0 +1,124 @@
+// The keys of the campaign file, but for those of `sounder` and `data`.
+import { z } from 'zod'
+import { dataKeys, sounderKeys } from './recording-keys.ts'
+import { between, fileOrMap, flag, flagOrReason, identifier, mapOf, optional, positive, text, whole } from './values.ts'
+
+const placeKeys = {
+  area: optional(identifier, 'The locations of an area share a base station.'),
+  vehicle: optional(identifier, 'The vehicle that measured it; van-1 by default.'),
+  take: optional(whole(1), 'Attempt at this location, from 1. A higher take replaces a lower one.'),
+  lat: optional(between(-90, 90), 'Latitude in degrees north (WGS 84).'),
+  lon: optional(between(-180, 180), 'Longitude in degrees east (WGS 84).'),
+  heading: optional(between(-360, 360), 'Compass bearing of rotator reading 0, in degrees clockwise from north.'),
+  exclude: optional(flagOrReason, 'true, or a reason, keeps the location out of area figures.'),
+}
+
+export const place = mapOf({
+  id: identifier.describe('Name of the location, unique in the campaign.'),
+  ...placeKeys,
+  simulated: optional(flag, 'Whether this location is simulated; as the campaign by default.'),
+})
+
+export const locationKeys = mapOf({
+  ...place.shape,
+  ...dataKeys.shape,
+  ...sounderKeys.shape,
+  data: optional(dataKeys, 'Keys of `data` for this location; they may also stand beside `id`.'),
+  sounder: optional(sounderKeys, 'Keys of `sounder` for this location; they may also stand beside `id`.'),
+})
+
+const encoding = optional(text, 'Its encoding, if the bytes leave it open, such as windows-1252.')
+const decimal = optional(z.enum(['.', ','], 'must be "." or ","'), 'Its decimal mark, if the numbers leave it open.')
+const column = text.meta({ type: ['string', 'number'] })
+
+/** The keys whose values fit one cell of a logbook. */
+export const LOGBOOK_KEYS = [
+  ...(['id', 'area', 'vehicle', 'take', 'lat', 'lon', 'heading', 'exclude', 'simulated'] as const),
+  ...(['file', 'variable', 'imaginaryVariable', 'calibration', 'scale', 'snapshots', 'frequencyStepHz'] as const),
+  ...(['carrierHz', 'sampleRateHz', 'chipRateHz', 'elementSpacingWavelengths', 'fullScale', 'elementOrder'] as const),
+  ...(['azimuthStepDeg', 'azimuthStartDeg', 'azimuthCount', 'azimuthDirection', 'fullCircle'] as const),
+]
+
+export const logbookKeys = fileOrMap(
+  mapOf({
+    file: text.describe('CSV logbook with one row per location, relative to the campaign file.'),
+    columns: optional(
+      mapOf(Object.fromEntries(LOGBOOK_KEYS.map((key) => [key, column.optional()]))),
+      'The heading for each key, where it is not the key itself.',
+    ),
+    encoding,
+    decimal,
+  }),
+)
+
+const columnsOf = (keys: string[], description: string) =>
+  Object.fromEntries(keys.map((key) => [key, optional(column, description)]))
+const PAIRS = ['Vv', 'Vh', 'Hv', 'Hh']
+const parts = z.union([column, z.tuple([column, column])], 'must be a column, or two: [real, imaginary]')
+
+const pathColumns = mapOf({
+  location: optional(
+    z.union([column, z.array(column).min(1)], 'must be a column or a list of columns'),
+    'The location of a path; the values of several columns are joined with "-".',
+  ),
+  ...columnsOf(['area', 'vehicle', 'lat', 'lon', 'heading'], 'The column with this key of the location.'),
+  ...columnsOf(['delayNs', 'delayUs', 'delayS'], 'Delay, in the unit of the key.'),
+  ...columnsOf(['azimuthDeg', 'azimuthRad'], 'Azimuth of arrival, in the unit of the key.'),
+  ...columnsOf(['elevationDeg', 'elevationRad'], 'Elevation of arrival above the horizon.'),
+  ...columnsOf(['zenithDeg', 'zenithRad'], 'Zenith angle of arrival, in place of the elevation.'),
+  ...columnsOf(
+    PAIRS.map((pair) => `p${pair}`),
+    'Linear power, Tx polarization first.',
+  ),
+  ...columnsOf(
+    PAIRS.map((pair) => `p${pair}Db`),
+    'Power in dB, Tx polarization first.',
+  ),
+  ...Object.fromEntries(
+    PAIRS.map((pair) => [
+      `a${pair}`,
+      optional(parts, 'Amplitude, Tx polarization first: a column, or [real, imaginary].'),
+    ]),
+  ),
+  ...columnsOf(['pVhBound', 'pHvBound'], 'Linear bound of a cross-polar power that lies under the noise.'),
+  ...columnsOf(['gain', 'gainDb'], 'Power gain common to all pairs of a path.'),
+})
+
+const pathListKeys = fileOrMap(
+  mapOf({
+    file: text.describe('CSV file with one row per path, relative to the campaign file.'),
+    columns: optional(
+      pathColumns,
+      "What each column holds. Without it, the columns are those of polarstream's paths.csv.",
+    ),
+    id: optional(identifier, 'The location, if the file holds only one.'),
+    idPrefix: optional(identifier, 'Put before each id, to tell these locations from others of the same name.'),
+    ...placeKeys,
+    simulated: optional(flag, 'Whether these paths are simulated; as the campaign by default.'),
+    carrierHz: optional(positive, "Carrier frequency in Hz; the sounder's by default."),
+    azimuthDirection: sounderKeys.shape.azimuthDirection,
+    encoding,
+    decimal,
+  }),
+)
+
+export const campaignKeys = mapOf({
+  campaign: identifier.describe('Name of the campaign.'),
+  simulated: optional(flag, 'Marks every result as simulated.'),
+  sounder: optional(sounderKeys, 'The instrument.'),
+  data: optional(dataKeys, 'How the recordings are stored.'),
+  locations: optional(
+    z.union([z.array(locationKeys), logbookKeys], 'must be a list of locations, or the name of a CSV logbook'),
+    'The stops: a list, or a CSV logbook.',
+  ),
+  pathLists: optional(
+    z.array(pathListKeys, 'must be a list'),
+    'Paths from other tools, which enter at the statistics.',
+  ),
+})
+
+export type CampaignKeys = z.output<typeof campaignKeys>
+export type PlaceKeys = z.output<typeof place>
+export type LocationKeys = z.output<typeof locationKeys>
+export type LogbookKeys = z.output<typeof logbookKeys>
+export type PathListKeys = z.output<typeof pathListKeys>

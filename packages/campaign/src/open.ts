@@ -1,0 +1,30 @@
+// What a worker thread needs. Nothing here loads zod or yaml.
+import { PolarstreamError, type TakeSource } from '@polarstream/core'
+import type { CampaignLocation } from './location.ts'
+import { calibrationSpec } from './recording/calibration.ts'
+import { existingFiles } from './recording/name-pattern.ts'
+import { openRecording } from './recording/open-recording.ts'
+
+export type { CampaignLocation }
+
+/**
+ * Reads the headers of a location's files and plans its sweeps. Throws what is wrong with this location alone.
+ * With `growing`, the sounder may still be writing: a file that cannot be read yet leaves its sweep unlisted.
+ */
+export async function openLocation(
+  { take, source }: CampaignLocation,
+  { growing = false }: { growing?: boolean } = {},
+): Promise<TakeSource> {
+  if (take.problem !== null) throw new PolarstreamError('FILE_MALFORMED', take.problem)
+  if ('pathListFile' in source) return { take, sweeps: [], close: async () => {} }
+  const { recording, notes, sweeps, close } = await openRecording(source, growing)
+  return { take: { ...take, recording, notes: [...take.notes, ...notes] }, sweeps, close }
+}
+
+/** The files of a location that exist now, as absolute paths. */
+export async function locationFiles({ source }: CampaignLocation): Promise<string[]> {
+  if ('pathListFile' in source) return [source.pathListFile]
+  const patterns = [source.data.file, calibrationSpec(source)?.data.file, source.data.correlator?.reference?.file]
+  const found = await Promise.all(patterns.map((pattern) => (pattern ? existingFiles(pattern, source) : [])))
+  return [...new Set(found.flat())]
+}

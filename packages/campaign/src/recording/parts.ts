@@ -1,0 +1,109 @@
+// Finds the stored arrays of a location and reads their headers.
+import { resolve } from 'node:path'
+import { PolarstreamError } from '@polarstream/core'
+import type { DataFile, VariableInfo } from '@polarstream/formats'
+import type { RecordingSpec } from '../location.ts'
+import { type Geometry, geometryOf } from './axes.ts'
+import type { FilePool } from './file-pool.ts'
+import { fillPattern, isPattern, type Labels, matchFiles, nameMatcher } from './name-pattern.ts'
+
+/** One stored array: the whole location, a pass, a sweep or less. */
+export interface Part extends Geometry {
+  path: string
+  /** File and variable, for messages. */
+  name: string
+  variable: string | undefined
+  imaginaryVariable: string | undefined
+  labels: Labels
+  info: VariableInfo
+}
+
+function variablesOf(file: DataFile, known: Labels, { data, names }: RecordingSpec) {
+  const { variable } = data
+  if (typeof variable === 'object') {
+    const fits = (label: string | undefined, pol: string) => (label?.toUpperCase() ?? pol) === pol
+    return Object.entries(variable)
+      .filter(([[txPol, rxPol], name]) => name && fits(known.txPol, txPol) && fits(known.rxPol, rxPol))
+      .map(([[txPol, rxPol], name]) => ({ variable: name, labels: { ...known, txPol, rxPol } }))
+  }
+  if (!variable || !isPattern(variable)) return [{ variable: variable && fillPattern(variable, names), labels: known }]
+  const matches = nameMatcher(variable.replace(/^\//, ''), names)
+  const found = file.variables.flatMap(({ name }) => {
+    const labels = matches(name, known)
+    return labels ? [{ variable: name, labels }] : []
+  })
+  if (found.length > 0) return found
+  const held = file.variables.slice(0, 20).map(({ name }) => name)
+  throw new PolarstreamError(
+    'SHAPE_MISMATCH',
+    `${file.path}: no variable fits "${variable}"; it has ${held.join(', ')}`,
+  )
+}
+
+async function partsOf(file: DataFile, path: string, known: Labels, spec: RecordingSpec): Promise<Part[]> {
+  const { data, names } = spec
+  const parts: Part[] = []
+  for (const { variable, labels } of variablesOf(file, known, spec)) {
+    const { shape, complex, type, frequenciesHz, sampleRateHz, carrierHz } = await file.variable(variable)
+    const name = variable ? `${path} (${variable})` : path
+    const imaginaryVariable = data.imaginaryVariable && fillPattern(data.imaginaryVariable, { ...names, ...labels })
+    if (complex && (imaginaryVariable || data.axes.includes('iq'))) {
+      const key = imaginaryVariable ? 'imaginaryVariable' : 'the iq axis'
+      throw new PolarstreamError('SHAPE_MISMATCH', `${name} is complex already; remove ${key}`)
+    }
+    if (imaginaryVariable) {
+      const other = await file.variable(imaginaryVariable)
+      if (other.complex || String(other.shape) !== String(shape) || imaginaryVariable === variable) {
+        const wanted = `must be another real array of the shape ${shape.join(' × ')}`
+        throw new PolarstreamError('SHAPE_MISMATCH', `${name}: imaginaryVariable "${imaginaryVariable}" ${wanted}`)
+      }
+    }
+    const geometry = geometryOf(data.axes, shape, file.format.startsWith('MAT'), name)
+    const info = { name, shape, complex, type, frequenciesHz, sampleRateHz, carrierHz }
+    parts.push({ ...geometry, path, name, variable, imaginaryVariable, labels, info })
+  }
+  return parts
+}
+
+function requireOneShape(parts: Part[]): void {
+  const size = ({ sizes }: Part) => String(Object.values({ ...sizes, snapshot: 1 }))
+  const odd = parts.find((part) => size(part) !== size(parts[0]))
+  if (!odd) return
+  const [one, other] = [parts[0], odd].map(({ name, info }) => `${name} has the shape ${info.shape.join(' × ')}`)
+  const mend = 'the files of a location may differ only in their snapshots. Is one cut short?'
+  throw new PolarstreamError('SHAPE_MISMATCH', `${other}, but ${one}; ${mend}`)
+}
+
+/** `labels` has those of every file found, whether it can be read yet or not. */
+export async function findParts(spec: RecordingSpec, pool: FilePool, growing: boolean) {
+  const files = await matchFiles(spec.data.file, spec)
+  if (files.length === 0) {
+    const pattern = resolve(spec.folder, fillPattern(spec.data.file, spec.names))
+    throw new PolarstreamError('FILE_MISSING', `no file fits ${pattern}; check "file" and its letter case`)
+  }
+  const found: Part[] = []
+  const unread: PolarstreamError[] = []
+  for (const { path, labels } of files) {
+    try {
+      found.push(...(await pool.use(path, (file) => partsOf(file, path, labels, spec))))
+    } catch (error) {
+      if (!growing || !(error instanceof PolarstreamError)) throw error
+      unread.push(error)
+    }
+  }
+  if (found.length === 0) {
+    throw unread[0] ?? new PolarstreamError('SHAPE_MISMATCH', `${files[0].path}: "variable" names none of its pairs`)
+  }
+
+  const notes = unread.slice(0, 3).map(({ message }) => `not readable yet: ${message}`)
+  // A text or raw file has no header that would show that it is half written: it is just shorter than the others.
+  const longest = (role: 'point' | 'azimuth') => found.reduce((most, { sizes }) => Math.max(most, sizes[role]), 0)
+  const [points, azimuths] = [longest('point'), longest('azimuth')]
+  const whole = found.filter(({ sizes }) => sizes.point === points && sizes.azimuth === azimuths)
+  const parts = growing && whole.length > 0 ? whole : found
+  if (parts.length < found.length) {
+    notes.push(`not whole yet: ${found.find((part) => !parts.includes(part))?.name} is shorter than the others`)
+  }
+  requireOneShape(parts)
+  return { parts, labels: [...files, ...found].map(({ labels }) => labels), notes }
+}

@@ -1,0 +1,50 @@
+import { fromDb } from '@polarstream/core'
+import type { Sounder } from '@polarstream/schemas'
+import { circularFilter, createFft, type Filter, type Samples } from './fft.ts'
+
+/** The real spectrum of a sounder's pulse over `taps` bins, in FFT order, scaled so that the pulse peaks at 1. */
+export function pulseSpectrum({ pulse, pulseRollOff, sampleRateHz, chipRateHz }: Sounder, taps: number): Float64Array {
+  const samplesPerChip = sampleRateHz / chipRateHz
+  const rollOff = pulse === 'raised_cosine' ? (pulseRollOff ?? 0) : 0
+  const gainAt = (cyclesPerSample: number): number => {
+    const f = Math.abs(cyclesPerSample) * samplesPerChip
+    if (pulse === 'hann') return f < 0.5 ? Math.cos(Math.PI * f) ** 2 : 0
+    const edge = f - 0.5
+    if (Math.abs(edge) > rollOff / 2) return edge < 0 ? 1 : 0
+    return rollOff > 0 ? 0.5 - 0.5 * Math.sin((Math.PI * edge) / rollOff) : 0.5
+  }
+  const triangleAt = (cyclesPerSample: number) => {
+    let sum = 1
+    for (let n = 1; n < samplesPerChip; n++) {
+      sum += 2 * (1 - n / samplesPerChip) * Math.cos(2 * Math.PI * cyclesPerSample * n)
+    }
+    return sum
+  }
+  // Sampling folds the spectrum; the band-limited pulses reach only into the next fold.
+  const folded = (f: number) => (pulse === 'triangle' ? triangleAt(f) : gainAt(f) + gainAt(f - 1))
+  const gains = Float64Array.from({ length: taps }, (_, k) => folded(k / taps))
+  const peak = gains.reduce((sum, gain) => sum + gain) / taps
+  return gains.map((gain) => gain / peak)
+}
+
+/**
+ * Division by a back-to-back response C, towards the spectrum T: G = T·conj(C) / max(|C|², floor × max|C|²).
+ * Above the floor this is exactly T/C. Under it G falls with C, so a null in C amplifies no noise.
+ * `fadedShare` is the share of T's energy that lies under the floor.
+ */
+export function equalizer(backToBack: Samples, target: Float64Array, floorDb: number) {
+  const fft = createFft(target.length)
+  const gains = new Float64Array(backToBack.length)
+  fft.forward(backToBack, gains)
+  const powers = target.map((_, k) => gains[2 * k] ** 2 + gains[2 * k + 1] ** 2)
+  const floor = fromDb(floorDb) * powers.reduce((a, b) => Math.max(a, b))
+  let faded = 0
+  powers.forEach((power, k) => {
+    gains[2 * k] *= target[k] / Math.max(power, floor)
+    gains[2 * k + 1] *= -target[k] / Math.max(power, floor)
+    if (power < floor) faded += target[k] ** 2
+  })
+  fft.inverse(gains, gains)
+  const filter: Filter = circularFilter(gains)
+  return { filter, fadedShare: faded / target.reduce((sum, gain) => sum + gain * gain, 0) }
+}
