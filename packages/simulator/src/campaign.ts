@@ -93,13 +93,14 @@ function simulatedLocation(options: SimulationOptions, index: number): Simulated
   })
   const drawn = { snrDb: random.uniform(25, 35), clusters: 16 + random.index(11) }
   const law = lawOf(recording, distanceM, options.xprMeanDb ?? xprMeanDb)
+  const errors = Object.entries(options.errors ?? {}).filter(([, value]) => value !== undefined)
   return {
     take: { ...take, recording },
     truePaths: drawScene(law, options.clusters ?? drawn.clusters, random),
     seeds: [seed, index],
     snrDb: options.snrDb ?? drawn.snrDb,
     law,
-    errors: { ...NO_MODEL_ERRORS, ...options.errors },
+    errors: { ...NO_MODEL_ERRORS, ...Object.fromEntries(errors) },
   }
 }
 

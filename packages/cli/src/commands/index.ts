@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { registerSimulate } from './simulate.ts'
 
 /** Each declares its options only, and imports its work when it runs, so that no command pays for another's start-up. */
-export const COMMANDS: ((program: Command) => void)[] = []
+export const COMMANDS: ((program: Command) => void)[] = [registerSimulate]

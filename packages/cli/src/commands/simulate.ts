@@ -1,0 +1,51 @@
+import { LIMITS } from '@polarstream/schemas'
+import type { ModelErrors, SimulationOptions } from '@polarstream/simulator'
+import { type Command, InvalidArgumentError, Option } from 'commander'
+import { wholeNumber } from '../options.ts'
+
+const PULSES = ['triangle', 'sinc', 'raised_cosine', 'hann']
+
+type Options = SimulationOptions & Partial<ModelErrors> & { out: string; truePulse?: ModelErrors['pulse'] }
+
+function numberFrom(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (text.trim() !== '' && Number(text) >= min && Number(text) <= max) return Number(text)
+    throw new InvalidArgumentError(`It must be a number from ${min} to ${max}.`)
+  }
+}
+
+async function simulate(options: Options): Promise<void> {
+  const { simulatedCampaign } = await import('@polarstream/simulator')
+  const { writeCampaign } = await import('@polarstream/simulator/files')
+  const { beamwidthFactor, truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips } = options
+  const errors = { beamwidthFactor, pulse: truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips }
+  const locations = simulatedCampaign({ ...options, errors })
+  await writeCampaign(options.out, locations, (line) => process.stderr.write(`${line}\n`))
+}
+
+export function registerSimulate(program: Command): void {
+  program
+    .command('simulate')
+    .description('write a simulated campaign folder, with its true paths')
+    .requiredOption('--out <dir>', 'the folder to write')
+    .option('--locations <n>', 'spread over three areas and vans; 126 MB each at full size', wholeNumber(1, 1e4), 121)
+    .option('--seed <n>', 'the same seed and options give the same files', wholeNumber(0), 1)
+    .optionsGroup('Sounder and scene:')
+    .option('--elements <n>', 'array elements for each Rx polarization', wholeNumber(1, LIMITS.elements), 8)
+    .option('--azimuths <n>', 'even steps round the circle', wholeNumber(1, LIMITS.azimuths), 24)
+    .option('--snapshots <n>', 'in each sweep', wholeNumber(1, LIMITS.snapshots), 20)
+    .option('--taps <n>', 'delay taps (default: 1023 chips)', wholeNumber(8, LIMITS.taps))
+    .option('--oversampling <n>', 'taps a chip', numberFrom(1, 64), 1)
+    .addOption(new Option('--pulse <shape>', 'response to one path').choices(PULSES).default('triangle'))
+    .option('--snr-db <db>', 'peak of the total profile over its noise (default: 25 to 35)', numberFrom(-50, 300))
+    .option('--xpd-db <db>', 'cross-polar discrimination of the antennas', numberFrom(0, 300), 20)
+    .option('--clusters <n>', 'of 1 to 6 paths each; 0 for noise alone (default: 16 to 26)', wholeNumber(0, 200))
+    .optionsGroup('Model errors, which the campaign file does not tell:')
+    .option('--beamwidth-factor <x>', 'true beamwidths over the stated ones', numberFrom(0.1, 10))
+    .addOption(new Option('--true-pulse <shape>', 'in place of the stated one').choices(PULSES))
+    .option('--port-gain-db <db>', 'standard deviation of the gains of the ports', numberFrom(0, 20))
+    .option('--port-phase-deg <deg>', 'standard deviation of their phases', numberFrom(0, 180))
+    .option('--diffuse-share <x>', 'share of the power that is diffuse scattering', numberFrom(0, 0.99))
+    .option('--delay-drift-chips <x>', 'standard deviation of the delay step between sweeps', numberFrom(0, 10))
+    .action(simulate)
+}

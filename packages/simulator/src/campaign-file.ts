@@ -1,0 +1,39 @@
+import { stringify as csvText } from 'csv-stringify/sync'
+import { Document, isMap, isSeq } from 'yaml'
+import type { SimulatedLocation } from './campaign.ts'
+
+/** The first line of a campaign file that we wrote, and so may write over. */
+export const MARK = '# Simulated by polarstream simulate. Nothing here was measured.'
+
+export const dataFileOf = ({ take }: SimulatedLocation): string => `${take.location}.npy`
+
+/** All locations share the first one's sounder, whose azimuths are even steps round the circle. */
+export function campaignYaml(locations: SimulatedLocation[]): string {
+  const { campaign, recording } = locations[0].take
+  const stated = Object.entries(recording.sounder).filter(([, value]) => value !== null)
+  const document = new Document({
+    campaign,
+    simulated: true,
+    sounder: { ...Object.fromEntries(stated), azimuthStepDeg: 360 / recording.layout.azimuthsDeg.length },
+    data: { axes: ['txPol', 'azimuth', 'snapshot', 'rxPol', 'element', 'tap'] },
+    locations: locations.map((location) => {
+      const { location: id, area, vehicle, latDeg, lonDeg, headingDeg } = location.take
+      return { id, area, vehicle, lat: latDeg, lon: lonDeg, heading: headingDeg, file: dataFileOf(location) }
+    }),
+  })
+  for (const path of [['data', 'axes'], ...locations.map((_, index) => ['locations', index])]) {
+    const node = document.getIn(path)
+    if (isMap(node) || isSeq(node)) node.flow = true
+  }
+  return `${MARK}\n${document.toString({ lineWidth: 0 })}`
+}
+
+export function truePathsCsv(locations: SimulatedLocation[]): string {
+  const rows = locations.flatMap(({ take, truePaths }) =>
+    truePaths.map(({ delayNs, azimuthDeg, elevationDeg, pVv, pVh, pHv, pHh }) => [
+      take.location,
+      ...[delayNs, azimuthDeg, elevationDeg, pVv, pVh, pHv, pHh].map((value) => Number(value.toPrecision(9))),
+    ]),
+  )
+  return csvText([['location', 'delay_ns', 'azimuth_deg', 'elevation_deg', 'p_vv', 'p_vh', 'p_hv', 'p_hh'], ...rows])
+}
