@@ -1,5 +1,6 @@
 // The keys of the campaign file, but for those of `sounder` and `data`.
 import { z } from 'zod'
+import { PATH_UNITS } from '../tables/path-columns.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
 import { between, fileOrMap, flag, flagOrReason, identifier, mapOf, optional, positive, text, whole } from './values.ts'
 
@@ -28,7 +29,6 @@ export const locationKeys = mapOf({
 })
 
 const encoding = optional(text, 'Its encoding, if the bytes leave it open, such as windows-1252.')
-const decimal = optional(z.enum(['.', ','], 'must be "." or ","'), 'Its decimal mark, if the numbers leave it open.')
 const column = text.meta({ type: ['string', 'number'] })
 
 /** The keys whose values fit one cell of a logbook. */
@@ -47,13 +47,9 @@ export const logbookKeys = fileOrMap(
       'The heading for each key, where it is not the key itself.',
     ),
     encoding,
-    decimal,
   }),
 )
 
-const columnsOf = (keys: string[], description: string) =>
-  Object.fromEntries(keys.map((key) => [key, optional(column, description)]))
-const PAIRS = ['Vv', 'Vh', 'Hv', 'Hh']
 const parts = z.union([column, z.tuple([column, column])], 'must be a column, or two: [real, imaginary]')
 
 const pathColumns = mapOf({
@@ -61,36 +57,21 @@ const pathColumns = mapOf({
     z.union([column, z.array(column).min(1)], 'must be a column or a list of columns'),
     'The location of a path; the values of several columns are joined with "-".',
   ),
-  ...columnsOf(['area', 'vehicle', 'lat', 'lon', 'heading'], 'The column with this key of the location.'),
-  ...columnsOf(['delayNs', 'delayUs', 'delayS'], 'Delay, in the unit of the key.'),
-  ...columnsOf(['azimuthDeg', 'azimuthRad'], 'Azimuth of arrival, in the unit of the key.'),
-  ...columnsOf(['elevationDeg', 'elevationRad'], 'Elevation of arrival above the horizon.'),
-  ...columnsOf(['zenithDeg', 'zenithRad'], 'Zenith angle of arrival, in place of the elevation.'),
-  ...columnsOf(
-    PAIRS.map((pair) => `p${pair}`),
-    'Linear power, Tx polarization first.',
-  ),
-  ...columnsOf(
-    PAIRS.map((pair) => `p${pair}Db`),
-    'Power in dB, Tx polarization first.',
+  ...Object.fromEntries(
+    ['area', 'vehicle', 'lat', 'lon', 'heading'].map((key) => [key, optional(column, `The location's ${key}.`)]),
   ),
   ...Object.fromEntries(
-    PAIRS.map((pair) => [
-      `a${pair}`,
-      optional(parts, 'Amplitude, Tx polarization first: a column, or [real, imaginary].'),
+    Object.entries(PATH_UNITS).map(([key, { description }]) => [
+      key,
+      optional(/^a[VH]/.test(key) ? parts : column, description),
     ]),
   ),
-  ...columnsOf(['pVhBound', 'pHvBound'], 'Linear bound of a cross-polar power that lies under the noise.'),
-  ...columnsOf(['gain', 'gainDb'], 'Power gain common to all pairs of a path.'),
 })
 
 const pathListKeys = fileOrMap(
   mapOf({
     file: text.describe('CSV file with one row per path, relative to the campaign file.'),
-    columns: optional(
-      pathColumns,
-      "What each column holds. Without it, the columns are those of polarstream's paths.csv.",
-    ),
+    columns: optional(pathColumns, 'The heading for each key, where it is not the key itself.'),
     id: optional(identifier, 'The location, if the file holds only one.'),
     idPrefix: optional(identifier, 'Put before each id, to tell these locations from others of the same name.'),
     ...placeKeys,
@@ -98,7 +79,6 @@ const pathListKeys = fileOrMap(
     carrierHz: optional(positive, "Carrier frequency in Hz; the sounder's by default."),
     azimuthDirection: sounderKeys.shape.azimuthDirection,
     encoding,
-    decimal,
   }),
 )
 

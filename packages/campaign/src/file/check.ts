@@ -1,13 +1,11 @@
-import { PolarstreamError, suggest } from '@polarstream/core'
+import { type PolarstreamError, suggest } from '@polarstream/core'
 import type { z } from 'zod'
+import { invalid } from '../failures.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
 
 export type KeyPath = readonly PropertyKey[]
 /** Says where a key stands, as "campaign.yaml, line 7". */
 export type Locator = (path: KeyPath) => string
-
-export const invalid = (where: string, complaint: string) =>
-  new PolarstreamError('CAMPAIGN_INVALID', `${where}: ${complaint}`)
 
 type Issue = z.core.$ZodIssue
 
@@ -39,7 +37,7 @@ function explain(issue: Issue, input: unknown, locate: Locator): PolarstreamErro
   const value = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown>)?.[key], input)
   const subject = `${typeof issue.path.at(-1) === 'number' ? 'an entry of ' : ''}${name || 'the file'}`
   if (value === undefined) return invalid(locate(issue.path), `${subject} is missing; it ${issue.message}`)
-  const complaint = typeof value === 'string' ? `is "${value}"; it ${issue.message}` : issue.message
+  const complaint = typeof value !== 'object' ? `is "${value}"; it ${issue.message}` : issue.message
   return invalid(locate(issue.path), `${subject} ${complaint}`)
 }
 

@@ -1,10 +1,17 @@
-import { readFile, stat } from 'node:fs/promises'
+import { stat } from 'node:fs/promises'
 import { dirname, extname, join, resolve } from 'node:path'
-import { keyOf, PolarstreamError } from '@polarstream/core'
-import { decodeText } from '@polarstream/formats'
+import { PolarstreamError } from '@polarstream/core'
+import { readText } from '@polarstream/formats'
+import type { MeasuredPattern } from '@polarstream/schemas'
+import { invalid } from '../failures.ts'
 import type { CampaignLocation } from '../location.ts'
-import { campaignKeys } from './campaign-keys.ts'
-import { check, invalid } from './check.ts'
+import { resolveName } from '../recording/name-pattern.ts'
+import { readAntennaPattern } from '../tables/antenna-pattern.ts'
+import { readLogbook } from '../tables/logbook.ts'
+import { readPathList } from '../tables/path-list.ts'
+import { type CampaignKeys, campaignKeys } from './campaign-keys.ts'
+import { check, type Locator } from './check.ts'
+import { doubtsAbout, type Listed, requireAreas, requireDistinct } from './consistency.ts'
 import { type LocationEntry, recordingKeysOf, takeOf } from './resolve-location.ts'
 import { parseYaml } from './yaml-text.ts'
 
@@ -38,25 +45,85 @@ async function findCampaignFile(fileOrFolder: string): Promise<string> {
   return fileOrFolder
 }
 
+/** The state of one loading: the campaign's keys, and what has been read besides. */
+interface Loading {
+  keys: CampaignKeys
+  locate: Locator
+  folder: string
+  inputs: Set<string>
+  warnings: string[]
+}
+
+function inputPath({ folder, inputs }: Loading, name: string): string {
+  const path = resolveName(folder, name)
+  inputs.add(path)
+  return path
+}
+
+async function locationEntries(loading: Loading): Promise<LocationEntry[]> {
+  const { locations = [] } = loading.keys
+  if (Array.isArray(locations)) {
+    return locations.map((keys, index) => ({ keys, locate: (path) => loading.locate(['locations', index, ...path]) }))
+  }
+  const { entries, warnings } = await readLogbook(inputPath(loading, locations.file), locations)
+  loading.warnings.push(...warnings)
+  return entries
+}
+
+async function recordedLocations(loading: Loading): Promise<Listed[]> {
+  const { keys, locate, folder } = loading
+  const patterns = new Map<string, MeasuredPattern>()
+  const listed: Listed[] = []
+  for (const entry of await locationEntries(loading)) {
+    if (entry.keys.exclude && !(entry.keys.file ?? entry.keys.data?.file ?? keys.data?.file)) {
+      loading.warnings.push(
+        `${entry.locate([])}: location "${entry.keys.id}" is excluded and has no file, so it is skipped`,
+      )
+      continue
+    }
+    const take = takeOf(keys, entry.keys)
+    const { data, sounder, patternFile } = recordingKeysOf(keys, locate, entry)
+    if (patternFile) {
+      sounder.pattern = patterns.get(patternFile) ?? (await readAntennaPattern(inputPath(loading, patternFile)))
+      patterns.set(patternFile, sounder.pattern)
+    }
+    const source = { folder, names: { id: take.location, area: take.area }, data, sounder }
+    listed.push({ ...entry, location: { take, source } })
+  }
+  return listed
+}
+
+async function pathListLocations(loading: Loading): Promise<Listed[]> {
+  const listed: Listed[] = []
+  for (const list of loading.keys.pathLists ?? []) {
+    const pathListFile = inputPath(loading, list.file)
+    const carrierHz = list.carrierHz ?? loading.keys.sounder?.carrierHz ?? null
+    for (const { keys, locate, paths, problem, notes } of await readPathList(pathListFile, list)) {
+      const take = { ...takeOf(loading.keys, keys), problem, notes, pathList: problem ? null : { carrierHz, paths } }
+      listed.push({ keys, locate, location: { take, source: { pathListFile } } })
+    }
+  }
+  return listed
+}
+
 /** Reads and checks a campaign file. It opens no recording, so a bad one fails only its own location, later. */
 export async function loadCampaign(fileOrFolder: string, { allowEmpty = false } = {}): Promise<Campaign> {
   const fileName = await findCampaignFile(fileOrFolder)
-  const { values, locate } = parseYaml(decodeText(await readFile(fileName), fileName), fileName)
+  const { values, locate } = parseYaml(await readText(fileName), fileName)
+  if (values === undefined) throw invalid(fileName, 'it is empty; it needs "campaign" and "locations"')
   const keys = check(campaignKeys, values, locate)
   const file = resolve(fileName)
-  const folder = dirname(file)
-  const entries: LocationEntry[] = (Array.isArray(keys.locations) ? keys.locations : []).map((own, index) => ({
-    keys: own,
-    locate: (path) => locate(['locations', index, ...path]),
-  }))
-  const seen = new Set<string>()
-  const locations = entries.map((entry) => {
-    const take = takeOf(keys, entry.keys)
-    if (seen.has(keyOf(take.location, take.take))) throw invalid(entry.locate([]), `"${take.location}" stands twice`)
-    seen.add(keyOf(take.location, take.take))
-    const { data, sounder } = recordingKeysOf(keys, locate, entry)
-    return { take, source: { folder, names: { id: take.location, area: take.area }, data, sounder } }
-  })
-  if (locations.length === 0 && !allowEmpty) throw invalid(fileName, 'it lists no locations')
-  return { id: keys.campaign, file, locations, inputs: [file], warnings: [] }
+  const loading: Loading = { keys, locate, folder: dirname(file), inputs: new Set([file]), warnings: [] }
+  const listed = [...(await recordedLocations(loading)), ...(await pathListLocations(loading))]
+  if (listed.length === 0 && !allowEmpty) {
+    throw invalid(
+      locate(['locations']),
+      'there are no locations; add one under "locations", such as - { id: L1, file: L1.npy }',
+    )
+  }
+  requireDistinct(listed)
+  requireAreas(listed)
+  const locations = listed.map(({ location }) => location)
+  const warnings = [...loading.warnings, ...doubtsAbout(locations).map((doubt) => `${fileName}: ${doubt}`)]
+  return { id: keys.campaign, file, locations, inputs: [...loading.inputs], warnings }
 }

@@ -1,8 +1,9 @@
 import { newTake, wrap } from '@polarstream/core'
 import type { Take } from '@polarstream/schemas'
+import { invalid } from '../failures.ts'
 import type { DataSpec, SounderSpec } from '../location.ts'
 import type { CampaignKeys, LocationKeys, PlaceKeys } from './campaign-keys.ts'
-import { invalid, type Locator } from './check.ts'
+import type { Locator } from './check.ts'
 import { type DataKeys, dataKeys, type SounderKeys, sounderKeys } from './recording-keys.ts'
 import { recordingComplaints } from './recording-rules.ts'
 

@@ -1,6 +1,7 @@
 import { messageOf } from '@polarstream/core'
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml'
-import { invalid, type KeyPath, type Locator } from './check.ts'
+import { invalid } from '../failures.ts'
+import type { KeyPath, Locator } from './check.ts'
 
 const MENDS: [RegExp, string][] = [
   [/\{(txPol|rxPol|azimuth\w*|snapshot|element|port|id|area)\}|:\s+\*/, 'put a name that holds {...} or * in quotes'],

@@ -1,6 +1,8 @@
 // From rotator readings to the azimuths of a layout.
-import { PolarstreamError, wrap, wrapSigned } from '@polarstream/core'
+
+import { wrap, wrapSigned } from '@polarstream/core'
 import { azimuthKey } from '@polarstream/schemas'
+import { mismatch } from '../failures.ts'
 import type { RecordingSpec, SounderSpec } from '../location.ts'
 import { type Labels, labelNumber } from './name-pattern.ts'
 
@@ -95,7 +97,7 @@ function readingsOf({ sounder, data }: RecordingSpec, labels: Labels[], stored: 
 /** `stored` is the length of the arrays' azimuth axis, and `name` a file to name in messages. */
 export function planAzimuths(spec: RecordingSpec, labels: Labels[], stored: number, name: string): AzimuthPlan {
   const { sounder } = spec
-  const fail = (complaint: string) => new PolarstreamError('SHAPE_MISMATCH', `${name}: ${complaint}`)
+  const fail = (complaint: string) => mismatch(name, complaint)
   const { found, planned, readingOf } = readingsOf(spec, labels, stored, fail)
   const statedBy = sounder.azimuthsDeg ? 'azimuthsDeg' : sounder.azimuthStepDeg && 'azimuthStepDeg'
   for (const readings of [found, planned]) {

@@ -1,5 +1,7 @@
 // Division by a back-to-back recording, which takes the response of the sounder itself out of the data.
-import { PolarstreamError, rxPolsOf } from '@polarstream/core'
+
+import { rxPolsOf } from '@polarstream/core'
+import { mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
 import { equalizer, pulseSpectrum } from '../signal/equalizer.ts'
 import type { Filter } from '../signal/fft.ts'
@@ -82,8 +84,7 @@ export async function planCalibration(spec: RecordingSpec, data: RecordingPlan) 
   const pool = new FilePool(ownSpec.data)
   try {
     const plan = await planRecording(ownSpec, pool, false)
-    const fail = (complaint: string) =>
-      new PolarstreamError('SHAPE_MISMATCH', `${plan.part.name}: this calibration ${complaint}`)
+    const fail = (complaint: string) => mismatch(plan.part.name, `this calibration ${complaint}`)
     const { taps, periods } = plan.conversion
     if (taps !== data.conversion.taps)
       throw fail(`has ${taps} taps or frequencies, and the data ${data.conversion.taps}`)

@@ -1,6 +1,7 @@
 // From what is stored (taps, frequencies or raw I/Q) to impulse responses, and the sounder that results.
-import { PolarstreamError } from '@polarstream/core'
+
 import type { Pulse, Sounder } from '@polarstream/schemas'
+import { invalid, mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
 import { createCorrelator } from '../signal/correlator.ts'
 import { inverseTransformer } from '../signal/frequency-response.ts'
@@ -17,9 +18,6 @@ interface Derived {
   pulse?: Pulse
 }
 
-const invalid = (part: Part, complaint: string) =>
-  new PolarstreamError('CAMPAIGN_INVALID', `${part.name}: ${complaint}`)
-
 function fromFrequencies({ data, sounder }: RecordingSpec, parts: Part[]): Derived {
   const [part] = parts
   const taps = part.sizes.point
@@ -28,10 +26,13 @@ function fromFrequencies({ data, sounder }: RecordingSpec, parts: Part[]): Deriv
   // (N - 1) × step, the span, is often given for it.
   if (sounder.sampleRateHz && Math.abs(sounder.sampleRateHz - sampleRateHz) > 1.5 * stepHz) {
     const given = `${taps} frequencies ${stepHz} Hz apart give ${sampleRateHz} taps a second`
-    throw invalid(part, `${given}, but sampleRateHz is ${sounder.sampleRateHz}; remove it, or mend frequencyStepHz`)
+    throw invalid(
+      part.name,
+      `${given}, but sampleRateHz is ${sounder.sampleRateHz}; remove it, or mend frequencyStepHz`,
+    )
   }
   const { window = 'hann' } = data
-  if (window === 'hann' && taps < 3) throw invalid(part, 'a Hann window leaves nothing of 2 frequencies')
+  if (window === 'hann' && taps < 3) throw invalid(part.name, 'a Hann window leaves nothing of 2 frequencies')
   const filter = inverseTransformer(taps, window)
   const ownPulse = (sounder.chipRateHz ?? sampleRateHz) > sampleRateHz - 1.5 * stepHz
   return {
@@ -44,13 +45,14 @@ function fromFrequencies({ data, sounder }: RecordingSpec, parts: Part[]): Deriv
 
 function sampleRateOf({ sounder }: RecordingSpec, parts: Part[]): number {
   const [part] = parts
-  if (part.info.frequenciesHz) throw invalid(part, 'it holds a frequency response; name its axis "frequency" in axes')
+  if (part.info.frequenciesHz)
+    throw invalid(part.name, 'it holds a frequency response; name its axis "frequency" in axes')
   const sampleRateHz = sounder.sampleRateHz ?? part.info.sampleRateHz
-  if (!sampleRateHz) throw invalid(part, 'it does not state its sample rate; give sampleRateHz under "sounder"')
+  if (!sampleRateHz) throw invalid(part.name, 'it does not state its sample rate; give sampleRateHz under "sounder"')
   const odd = parts.find(({ info }) => Math.abs((info.sampleRateHz ?? sampleRateHz) / sampleRateHz - 1) > 1e-4)
   if (odd) {
     const other = sounder.sampleRateHz ? 'sampleRateHz' : `that of ${part.name}`
-    throw invalid(odd, `it states a sample rate of ${odd.info.sampleRateHz} Hz, but ${other} is ${sampleRateHz}`)
+    throw invalid(odd.name, `it states a sample rate of ${odd.info.sampleRateHz} Hz, but ${other} is ${sampleRateHz}`)
   }
   return sampleRateHz
 }
@@ -63,10 +65,7 @@ async function fromRawIq(spec: RecordingSpec, [part]: Part[], sampleRateHz: numb
   if (periods < 1) {
     const held = `a record has ${part.sizes.point} samples${skipSamples ? ` (skipSamples is ${skipSamples})` : ''}`
     const mend = 'check "axes", "correlator" and chipRateHz'
-    throw new PolarstreamError(
-      'SHAPE_MISMATCH',
-      `${part.name}: ${held}, but one period of the code has ${taps}; ${mend}`,
-    )
+    throw mismatch(part.name, `${held}, but one period of the code has ${taps}; ${mend}`)
   }
   const offsetCyclesPerSample = frequencyOffsetHz / sampleRateHz
   const filter = createCorrelator(reference, periods, { offsetCyclesPerSample, removeMean })
@@ -95,7 +94,7 @@ export async function planConversion(spec: RecordingSpec, parts: Part[]) {
   if (real) {
     const mend = 'if the imaginary parts are stored apart, give imaginaryVariable or an iq axis'
     if (data.axes.includes('frequency'))
-      throw invalid(real, `it is real, and a frequency response needs its phase; ${mend}`)
+      throw invalid(real.name, `it is real, and a frequency response needs its phase; ${mend}`)
     notes.push(`${real.name} is real, and is read as linear amplitudes, not as powers or dB; ${mend}`)
   }
 

@@ -1,4 +1,5 @@
 import { PolarstreamError } from '@polarstream/core'
+import { invalid } from '../failures.ts'
 import type { Part } from './parts.ts'
 
 /** Of a step. Text files round their frequencies; a point this far off turns the last tap by under 4°. */
@@ -11,7 +12,7 @@ export function frequencyGrid(parts: Part[], statedStepHz: number | undefined): 
   if (!frequenciesHz) {
     if (statedStepHz) return { stepHz: statedStepHz }
     const mend = 'give their step as frequencyStepHz under "data"'
-    throw new PolarstreamError('CAMPAIGN_INVALID', `${part.name}: it does not state its frequencies; ${mend}`)
+    throw invalid(part.name, `it does not state its frequencies; ${mend}`)
   }
 
   const [firstHz, lastHz] = [frequenciesHz[0], frequenciesHz[frequenciesHz.length - 1]]
@@ -32,7 +33,7 @@ export function frequencyGrid(parts: Part[], statedStepHz: number | undefined): 
   }
   if (statedStepHz && Math.abs(statedStepHz - stepHz) > TOLERANCE * stepHz) {
     const complaint = `its frequencies are ${stepHz} Hz apart, but frequencyStepHz is ${statedStepHz}; remove that key`
-    throw new PolarstreamError('CAMPAIGN_INVALID', `${part.name}: ${complaint}`)
+    throw invalid(part.name, complaint)
   }
   return { stepHz, centreHz: (firstHz + lastHz) / 2 }
 }

@@ -1,4 +1,5 @@
-import { PolarstreamError, type SweepSource } from '@polarstream/core'
+import type { SweepSource } from '@polarstream/core'
+import { invalid, mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
 import { planCalibration } from './calibration.ts'
 import { FilePool } from './file-pool.ts'
@@ -8,11 +9,11 @@ import { readSweep } from './read-sweep.ts'
 function requireArrayKeys({ data }: RecordingSpec, { part, layout: { elements }, sounder }: RecordingPlan): void {
   if (data.elements && data.elements !== elements) {
     const complaint = `it has ${elements} elements, but "elements" is ${data.elements}; check "axes"`
-    throw new PolarstreamError('SHAPE_MISMATCH', `${part.name}: ${complaint}`)
+    throw mismatch(part.name, complaint)
   }
   if (elements > 1 && sounder.elementSpacingWavelengths === null) {
     const complaint = `it has ${elements} elements; give their spacing as elementSpacingWavelengths under "sounder"`
-    throw new PolarstreamError('CAMPAIGN_INVALID', `${part.name}: ${complaint}`)
+    throw invalid(part.name, complaint)
   }
 }
 

@@ -1,7 +1,9 @@
 // Finds the stored arrays of a location and reads their headers.
+
 import { resolve } from 'node:path'
 import { PolarstreamError } from '@polarstream/core'
 import type { DataFile, VariableInfo } from '@polarstream/formats'
+import { mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
 import { type Geometry, geometryOf } from './axes.ts'
 import type { FilePool } from './file-pool.ts'
@@ -34,10 +36,7 @@ function variablesOf(file: DataFile, known: Labels, { data, names }: RecordingSp
   })
   if (found.length > 0) return found
   const held = file.variables.slice(0, 20).map(({ name }) => name)
-  throw new PolarstreamError(
-    'SHAPE_MISMATCH',
-    `${file.path}: no variable fits "${variable}"; it has ${held.join(', ')}`,
-  )
+  throw mismatch(file.path, `no variable fits "${variable}"; it has ${held.join(', ')}`)
 }
 
 async function partsOf(file: DataFile, path: string, known: Labels, spec: RecordingSpec): Promise<Part[]> {
@@ -55,7 +54,7 @@ async function partsOf(file: DataFile, path: string, known: Labels, spec: Record
       const other = await file.variable(imaginaryVariable)
       if (other.complex || String(other.shape) !== String(shape) || imaginaryVariable === variable) {
         const wanted = `must be another real array of the shape ${shape.join(' × ')}`
-        throw new PolarstreamError('SHAPE_MISMATCH', `${name}: imaginaryVariable "${imaginaryVariable}" ${wanted}`)
+        throw mismatch(name, `imaginaryVariable "${imaginaryVariable}" ${wanted}`)
       }
     }
     const geometry = geometryOf(data.axes, shape, file.format.startsWith('MAT'), name)
@@ -92,7 +91,7 @@ export async function findParts(spec: RecordingSpec, pool: FilePool, growing: bo
     }
   }
   if (found.length === 0) {
-    throw unread[0] ?? new PolarstreamError('SHAPE_MISMATCH', `${files[0].path}: "variable" names none of its pairs`)
+    throw unread[0] ?? mismatch(files[0].path, `"variable" names none of its pairs`)
   }
 
   const notes = unread.slice(0, 3).map(({ message }) => `not readable yet: ${message}`)

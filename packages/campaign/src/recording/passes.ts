@@ -1,6 +1,7 @@
 // Which polarization pairs a location should have, and where the stored channels of each pass go.
-import { PolarstreamError } from '@polarstream/core'
+
 import type { Pass, Polarization, RxPolarizations } from '@polarstream/schemas'
+import { mismatch } from '../failures.ts'
 import type { DataSpec } from '../location.ts'
 import type { Labels } from './name-pattern.ts'
 import type { Part } from './parts.ts'
@@ -47,7 +48,7 @@ function expectedPairs(
 
 /** `channelCount` is the stored channels per Rx polarization: the element or port axis, or the files that stand for it. */
 export function planPasses(data: DataSpec, part: Part, labels: Labels[], channelCount: number, growing: boolean) {
-  const fail = (complaint: string) => new PolarstreamError('SHAPE_MISMATCH', `${part.name}: ${complaint}`)
+  const fail = (complaint: string) => mismatch(part.name, complaint)
   const order = (side: 0 | 1, role: 'txPol' | 'rxPol') => {
     const stated = data[`${role}s`]
     if (part.labels[role]) return stated ?? BOTH

@@ -1,6 +1,7 @@
 import { PolarstreamError } from '@polarstream/core'
 import { openDataFile } from '@polarstream/formats'
 import { LIMITS } from '@polarstream/schemas'
+import { malformed, mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
 import { mSequence, pnWaveform } from '../signal/m-sequence.ts'
 import { fillPattern, resolveName } from './name-pattern.ts'
@@ -28,7 +29,7 @@ export async function referenceWaveform(spec: RecordingSpec, sampleRateHz: numbe
     const lengths = shape.filter((size) => size !== 1)
     if (lengths.length !== 1) {
       const complaint = `the correlator's reference must be one row of samples, not ${shape.join(' × ')}`
-      throw new PolarstreamError('SHAPE_MISMATCH', `${path}: ${complaint}`)
+      throw mismatch(path, complaint)
     }
     requireTaps(lengths[0], `${path}: the reference`)
     const waveform = new Float64Array(2 * lengths[0])
@@ -36,7 +37,7 @@ export async function referenceWaveform(spec: RecordingSpec, sampleRateHz: numbe
     // Bits of 0 and 1 would correlate, but with a floor only 6 dB under the peak.
     if (!waveform.every(Number.isFinite) || waveform.every((part) => part === 0 || part === 1)) {
       const complaint = 'the reference must be the sent waveform, such as chips of +1 and -1, not bits, zeros or NaN'
-      throw new PolarstreamError('FILE_MALFORMED', `${path}: ${complaint}`)
+      throw malformed(path, complaint)
     }
     return waveform
   } finally {

@@ -1,5 +1,7 @@
 // Sorts the stored arrays of a location into sweeps.
+
 import { keyOf, PolarstreamError } from '@polarstream/core'
+import { invalid } from '../failures.ts'
 import type { DataSpec, RecordingSpec } from '../location.ts'
 import { type AzimuthPlan, planAzimuths } from './azimuths.ts'
 import type { Labels } from './name-pattern.ts'
@@ -43,7 +45,7 @@ function channelNumbers(data: DataSpec, [part]: Part[], labels: Labels[], growin
   const stated = data.ports ? data.ports.length / (part.labels.rxPol ? 2 : part.sizes.rxPol) : data.elements
   if (growing && !stated) {
     const mend = 'to follow files with {element} while they are written, give "elements" under "data"'
-    throw new PolarstreamError('CAMPAIGN_INVALID', `${part.name}: ${mend}`)
+    throw invalid(part.name, mend)
   }
   if (found.some((number, index) => number !== found[0] + index) || found.length < (stated ?? 0)) {
     const wanted = stated ? `${stated} in a row` : 'no gaps'
