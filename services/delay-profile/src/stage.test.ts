@@ -1,0 +1,43 @@
+import { bytesOf, DirectRunner, floatsOf } from '@polarstream/core'
+import type { Snapshot, Sweep } from '@polarstream/schemas'
+import { expect, test } from 'vitest'
+import { delayProfileStage } from './index.ts'
+
+/** One port and one tap, whose sample is `value` + 0j. */
+function snapshot(index: number, value: number, change: Partial<Snapshot> = {}): Snapshot {
+  const identity = { campaign: 'c', location: 'l', take: 1, txPol: 'V', azimuthDeg: 0, snapshot: index } as const
+  const shape = { snapshotCount: 3, rxPols: 'V', elements: 1, taps: 1, format: 'complex64', scale: 1 } as const
+  return { ...identity, ...shape, samples: bytesOf(Float32Array.of(value, 0)), ...change }
+}
+
+async function run(...steps: (Snapshot | 'idle')[]) {
+  const sweeps: { snapshots: number; power: number }[] = []
+  const refusals: string[] = []
+  const runner = new DirectRunner(delayProfileStage, {
+    forward: ({ body }) =>
+      void sweeps.push({ snapshots: (body as Sweep).snapshots, power: floatsOf((body as Sweep).lagSums)[0] }),
+    refuse: (reason) => refusals.push(reason),
+  })
+  for (const step of steps) await (step === 'idle' ? runner.settle() : runner.push({ type: 'Snapshot', body: step }))
+  return { sweeps, refusals }
+}
+
+test('a short sweep is averaged over what it has, and a late snapshot completes it', async () => {
+  const { sweeps } = await run(snapshot(2, 1), snapshot(0, 3), 'idle', 'idle', snapshot(1, 2), 'idle')
+  expect(sweeps).toEqual([
+    { snapshots: 2, power: 5 },
+    { snapshots: 3, power: expect.closeTo(14 / 3, 5) },
+  ])
+})
+
+test('a duplicate is not counted twice, and other samples under its identity are refused', async () => {
+  const { sweeps, refusals } = await run(snapshot(0, 3), snapshot(0, 3), snapshot(0, 4), 'idle')
+  expect(sweeps).toEqual([{ snapshots: 1, power: 9 }])
+  expect(refusals).toEqual([expect.stringMatching(/snapshot 0 of Tx V at azimuth 0°.*other samples/)])
+})
+
+test('int16 samples are scaled, also at an odd address', async () => {
+  const samples = Uint8Array.of(0, ...bytesOf(Int16Array.of(-300, 400))).subarray(1)
+  const { sweeps } = await run(snapshot(0, 0, { snapshotCount: 1, format: 'cint16', scale: 0.01, samples }))
+  expect(sweeps).toEqual([{ snapshots: 1, power: 25 }])
+})

@@ -1,0 +1,101 @@
+import { describeSweep, PolarstreamError, type Settings, type SweepGrid, settingsOf, toDb } from '@polarstream/core'
+import { type DelayProfiles, delayProfiles } from '@polarstream/paper'
+import type { Analysis, LocationResult, Path, Sweep, Take } from '@polarstream/schemas'
+import { takeFigures } from '@polarstream/statistics'
+import { estimate } from './estimators.ts'
+import { gratingLobeNotes } from './grating-lobes.ts'
+import { picturesOf } from './pictures.ts'
+import { missingSweeps } from './verdict/coverage.ts'
+import { findingsOf } from './verdict/index.ts'
+
+export interface ExtractorOptions {
+  /** False spares the work where nobody will look. */
+  pictures?: boolean
+}
+
+/** The result of a take from its sweeps, [pass][azimuth]. Bad data gives a failed result, never an exception. */
+export type Extractor = (take: Take, sweeps: (Sweep | null)[][]) => LocationResult
+
+type Outcome = Partial<Omit<LocationResult, 'analysis' | 'take' | 'status' | 'figures'>>
+
+const ascending = (a: number | null, b: number | null) => (a ?? 0) - (b ?? 0)
+const byPlace = (a: Path, b: Path) =>
+  ascending(a.delayNs, b.delayNs) || ascending(a.azimuthDeg, b.azimuthDeg) || ascending(a.elevationDeg, b.elevationDeg)
+
+function whyNoPaths({ peak, noise }: DelayProfiles, settings: Settings): string {
+  if (peak === 0) return 'every sample is zero; check the receiver, and that the right variable is read'
+  const rangeDb = toDb(peak / noise)
+  return rangeDb > settings.noiseMarginDb
+    ? 'the delay profile has peaks, but the estimator finds no path in them'
+    : `no signal, only noise: the highest peak is ${rangeDb.toFixed(1)} dB above the noise level, ` +
+        `and noiseMarginDb asks for more than ${settings.noiseMarginDb}`
+}
+
+function fromSweeps(grid: SweepGrid, settings: Settings, options: ExtractorOptions): Outcome {
+  const present = grid.sweeps.flat().filter((sweep) => sweep !== null)
+  const spoilt = present.filter((sweep) => sweep.nonFiniteSamples > 0)
+  if (spoilt.length > 0) {
+    const count = spoilt.reduce((sum, sweep) => sum + sweep.nonFiniteSamples, 0)
+    return { problem: `NaN or infinite samples: ${count} in all, the first in the sweep ${describeSweep(spoilt[0])}` }
+  }
+  const missing = missingSweeps(grid)
+  if (present.length === 0) return { problem: missing }
+
+  const profiles = delayProfiles(grid, settings)
+  const found = estimate(grid, profiles, settings)
+  const failed = found.paths.length === 0
+  return {
+    ...found,
+    problem: failed ? whyNoPaths(profiles, settings) : missing,
+    findings: failed ? [] : [...findingsOf(grid, profiles, settings), ...found.findings],
+    notes: [...gratingLobeNotes(grid), ...profiles.notes, ...found.notes],
+    dynamicRangeDb: profiles.peak > 0 ? toDb(profiles.peak / profiles.noise) : null,
+    pictures: options.pictures === false || profiles.peak === 0 ? null : picturesOf(grid, profiles, settings),
+  }
+}
+
+function outcomeOf(take: Take, sweeps: (Sweep | null)[][], settings: Settings, options: ExtractorOptions): Outcome {
+  if (take.problem) return { problem: take.problem }
+  if (!take.recording) {
+    const paths = take.pathList?.paths ?? []
+    return { paths, problem: paths.length === 0 ? 'the path list is empty' : null }
+  }
+  try {
+    return fromSweeps({ ...take.recording, sweeps }, settings, options)
+  } catch (error) {
+    if (error instanceof PolarstreamError) return { problem: error.message }
+    throw error
+  }
+}
+
+/** The take without what depends on when and how far the agent got, so that equal data gives equal results. */
+function describedTake(take: Take): Take {
+  if (take.problem) return { ...take, sweepsSent: null, recording: null, pathList: null, notes: [] }
+  return { ...take, sweepsSent: null, pathList: take.pathList && { ...take.pathList, paths: [] } }
+}
+
+export function extractor(analysis: Analysis, options: ExtractorOptions): Extractor {
+  const settings = settingsOf(analysis)
+  return (given, sweeps) => {
+    const take = describedTake(given)
+    const outcome = outcomeOf(given, sweeps, settings, options)
+    const paths = (outcome.paths ?? []).toSorted(byPlace)
+    const present = sweeps.flat().filter((sweep) => sweep !== null)
+    const awaited = take.recording !== null && present.length === 0
+    return {
+      analysis,
+      take,
+      status: paths.length === 0 && !awaited ? 'failed' : outcome.problem ? 'partial' : 'complete',
+      sweeps: present.length,
+      snapshots: present.reduce((sum, sweep) => sum + sweep.snapshots, 0),
+      problem: outcome.problem ?? null,
+      findings: outcome.findings ?? [],
+      notes: [...take.notes, ...(outcome.notes ?? [])],
+      paths,
+      figures: takeFigures(take, paths, settings),
+      dynamicRangeDb: outcome.dynamicRangeDb ?? null,
+      unexplainedPowerShare: outcome.unexplainedPowerShare ?? null,
+      pictures: outcome.pictures ?? null,
+    }
+  }
+}

@@ -1,0 +1,2 @@
+export { pathExtractionStage } from './stage.ts'
+export type { TakeState } from './take-state.ts'

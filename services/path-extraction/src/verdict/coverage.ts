@@ -1,0 +1,44 @@
+// Whether every sweep is there, whole, and holds anything.
+import { describeSweep, type SweepGrid } from '@polarstream/core'
+import type { Finding, Sweep } from '@polarstream/schemas'
+
+const LISTED = 6
+
+export function someOf(names: string[]): string {
+  const rest = names.length - LISTED
+  return names.slice(0, LISTED).join(', ') + (rest > 0 ? ` and ${rest} more` : '')
+}
+
+/** What is missing, in words; null if nothing is. */
+export function missingSweeps({ layout, sweeps }: SweepGrid): string | null {
+  const gaps = layout.passes.flatMap(({ txPol }, pass) => {
+    const missing = layout.azimuthsDeg.filter((_, azimuth) => !sweeps[pass][azimuth])
+    if (missing.length === layout.azimuthsDeg.length) return [`the whole Tx ${txPol} pass`]
+    const azimuths = someOf(missing.map((azimuthDeg) => `${Number(azimuthDeg.toFixed(3))}°`))
+    return missing.length > 0 ? [`Tx ${txPol} at ${azimuths}`] : []
+  })
+  const slots = sweeps.flat()
+  return gaps.length > 0
+    ? `missing ${slots.filter((sweep) => !sweep).length} of ${slots.length} sweeps: ${gaps.join('; ')}`
+    : null
+}
+
+export function coverageFindings(grid: SweepGrid, present: Sweep[]): Finding[] {
+  const findings: Finding[] = []
+  const missing = missingSweeps(grid)
+  if (missing) findings.push({ code: 'missing-sweeps', message: `The stop is ${missing}.` })
+  const short = present.filter((sweep) => sweep.snapshots < grid.layout.snapshots)
+  if (short.length > 0) {
+    const which = someOf(short.map((sweep) => `${describeSweep(sweep)} has ${sweep.snapshots}`))
+    findings.push({
+      code: 'short-sweeps',
+      message: `Sweeps are short of their ${grid.layout.snapshots} snapshots: ${which}.`,
+    })
+  }
+  const silent = present.filter((sweep) => sweep.peakAmplitude === 0)
+  if (silent.length > 0) {
+    const message = `Sweeps hold only zeros, so the powers are too low: ${someOf(silent.map(describeSweep))}. Measure again.`
+    findings.push({ code: 'empty-sweeps', message })
+  }
+  return findings
+}

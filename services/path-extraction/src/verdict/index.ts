@@ -1,0 +1,30 @@
+import { type Settings, type SweepGrid, toDb } from '@polarstream/core'
+import type { DelayProfiles } from '@polarstream/paper'
+import type { Finding } from '@polarstream/schemas'
+import { coverageFindings } from './coverage.ts'
+import { passSimilarity } from './passes.ts'
+import { clippingFindings, portFindings } from './receiver.ts'
+
+/** The reasons to doubt a stop, for a crew that can still measure it again. */
+export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Finding[] {
+  const present = grid.sweeps.flat().filter((sweep) => sweep !== null)
+  const findings = [...coverageFindings(grid, present), ...portFindings(grid, present, settings)]
+  // Data without noise, as a simple simulator gives, repeats its extremes without clipping.
+  if (profiles.noise > 0) findings.push(...clippingFindings(grid, present))
+
+  const rangeDb = toDb(profiles.peak / profiles.noise)
+  if (rangeDb < settings.minDynamicRangeDb) {
+    const message =
+      `Too little dynamic range: the highest peak is ${rangeDb.toFixed(1)} dB above the noise, ` +
+      `under the ${settings.minDynamicRangeDb} dB wanted. Weak paths are lost and XPR reads low.`
+    findings.push({ code: 'low-dynamic-range', message })
+  }
+  const similarity = passSimilarity(profiles, settings)
+  if (similarity !== null && similarity < settings.minPassSimilarity) {
+    const message =
+      `The V and H passes do not look like the same place: they overlap by ${Math.round(100 * similarity)}% ` +
+      "in delay and azimuth. Check the van's position, the rotator's zero and the timing."
+    findings.push({ code: 'passes-differ', message })
+  }
+  return findings
+}
