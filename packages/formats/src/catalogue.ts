@@ -1,6 +1,6 @@
 // What every format shares: choosing a variable by name, and checking a request before it is read.
 import { PolarstreamError, suggest } from '@polarstream/core'
-import type { StoredArray } from './array/read-box.ts'
+import { readBox, readCost, type StoredArray } from './array/read-box.ts'
 import { type BoxReader, tiledReader } from './array/tiled-reader.ts'
 import { offsetOf, packedStrides } from './array/walk.ts'
 import type { DataFile, Variable, VariableInfo } from './data-file.ts'
@@ -9,6 +9,8 @@ import { unsupported } from './failures.ts'
 /** A variable as its format's reader lists it. `load` runs once, at the first read, so listing inflates no samples. */
 export interface Entry {
   info: VariableInfo
+  /** Throws for what is wrong with this variable alone, when it is chosen, so that the others stay readable. */
+  check?: () => void
   load?: () => BoxReader | Promise<BoxReader>
 }
 
@@ -19,7 +21,14 @@ export interface Contents {
 }
 
 export function storedEntry(info: VariableInfo, stored: () => StoredArray | Promise<StoredArray>): Entry {
-  return { info, load: async () => tiledReader(await stored()) }
+  return {
+    info,
+    async load() {
+      const array = await stored()
+      const read: BoxReader = (box, into, strides) => readBox(array, box, into, strides)
+      return tiledReader({ ...array, read, cost: (count) => readCost(array, count) })
+    },
+  }
 }
 
 export function unreadableEntry(name: string, shape: number[], type: string, unreadable: string): Entry {
@@ -61,10 +70,11 @@ function named(path: string, entries: Entry[], name: string): Entry {
   throw new PolarstreamError('CAMPAIGN_INVALID', `${path} has no variable "${name}"; ${mend}`)
 }
 
-function variableOf(path: string, { info, load }: Entry): Variable {
+function variableOf(path: string, { info, check, load }: Entry): Variable {
   const { shape } = info
   const label = info.name ? `"${info.name}"` : 'its array'
   if (!load) throw unsupported(path, `${label} cannot be read: ${info.unreadable}`)
+  check?.()
   let reader: ReturnType<typeof load> | undefined
   return {
     ...info,

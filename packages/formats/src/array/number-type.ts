@@ -3,6 +3,8 @@ export interface NumberType {
   kind: 'f' | 'i' | 'u'
   bytes: number
   littleEndian: boolean
+  /** The stored value that stands for 0, where that is not 0. */
+  zero?: number
 }
 
 /** Numbers in memory: number k is `values[first + k * step]`. */
@@ -59,8 +61,8 @@ export function typeName({ kind, bytes }: Pick<NumberType, 'kind' | 'bytes'>, co
 /** Makes a function that gives the numbers at byte `at` of each of a block's first `count` items. It copies only if it must. */
 export function laneOver(block: ArrayBuffer, type: NumberType, at: number, itemBytes: number): (count: number) => Lane {
   const { view, get } = DECODERS[`${type.kind}${type.bytes}`]
-  const { bytes, littleEndian } = type
-  if (view && (littleEndian || bytes === 1) && at % bytes === 0 && itemBytes % bytes === 0) {
+  const { bytes, littleEndian, zero = 0 } = type
+  if (view && zero === 0 && (littleEndian || bytes === 1) && at % bytes === 0 && itemBytes % bytes === 0) {
     const values = new view(block, 0, Math.floor(block.byteLength / bytes))
     const lane = { values, first: at / bytes, step: itemBytes / bytes }
     return () => lane
@@ -68,7 +70,7 @@ export function laneOver(block: ArrayBuffer, type: NumberType, at: number, itemB
   const data = new DataView(block)
   const values = new Float64Array(Math.ceil(block.byteLength / itemBytes))
   return (count) => {
-    for (let item = 0; item < count; item++) values[item] = get(data, at + item * itemBytes, littleEndian)
+    for (let item = 0; item < count; item++) values[item] = get(data, at + item * itemBytes, littleEndian) - zero
     return { values, first: 0, step: 1 }
   }
 }

@@ -49,7 +49,8 @@ function planReads(walk: Axis[], itemBytes: number) {
 }
 
 /** What reading a box costs, counted in items copied. */
-export function readCost({ shape, firstAxisFastest, item }: StoredArray, count: number[]): number {
+export function readCost(array: Omit<StoredArray, 'source'>, count: number[]): number {
+  const { shape, firstAxisFastest, item } = array
   const strides = packedStrides(shape, firstAxisFastest)
   const { outer, axis, group, span } = planReads(walkOf(count, strides, strides), item.bytes)
   const reads = product(outer.map((each) => each.count)) * Math.ceil(axis.count / group)

@@ -1,9 +1,17 @@
 import type { Selection } from '../data-file.ts'
 import { product } from '../limits.ts'
-import { readBox, readCost, type StoredArray } from './read-box.ts'
+
 import { copyBox, offsetOf, packedStrides, type Samples, walkOf } from './walk.ts'
 
 export type BoxReader = (selection: Selection, into: Samples, strides: number[]) => void
+
+export interface BoxSource {
+  shape: number[]
+  firstAxisFastest: boolean
+  read: BoxReader
+  /** Of reading a box of this size, counted in items copied. */
+  cost(count: number[]): number
+}
 
 /** Half a location of the paper's size. Each worker thread holds one tile for each variable that needs it. */
 const TILE_BYTES = 64 * 2 ** 20
@@ -36,13 +44,13 @@ function holds(tile: Selection, { start, count }: Selection): boolean {
  * Reads boxes of an array. Where a box is scattered over the file, as a sweep is when MATLAB saves the sweep axes first,
  * one pass gathers its neighbours too, and later boxes come from memory.
  */
-export function tiledReader(array: StoredArray, tileBytes = TILE_BYTES): BoxReader {
+export function tiledReader(array: BoxSource, tileBytes = TILE_BYTES): BoxReader {
   let tile: Selection | undefined
   let values: Samples = new Float32Array(0)
 
   function gather(box: Selection, width: number): Selection | undefined {
     const [items, mostItems] = [product(box.count), Math.floor(tileBytes / (2 * width))]
-    if (2 * items > mostItems || readCost(array, box.count) < SCATTERED * items) return undefined
+    if (2 * items > mostItems || array.cost(box.count) < SCATTERED * items) return undefined
     const around = tileAround(array.shape, box, mostItems)
     const length = 2 * product(around.count)
     if (values.length < length || values.BYTES_PER_ELEMENT !== width) {
@@ -50,7 +58,7 @@ export function tiledReader(array: StoredArray, tileBytes = TILE_BYTES): BoxRead
     }
     // Forgotten first, so that a read that fails leaves no half-filled tile in use.
     tile = undefined
-    readBox(array, around, values, packedStrides(around.count, array.firstAxisFastest))
+    array.read(around, values, packedStrides(around.count, array.firstAxisFastest))
     tile = around
     return tile
   }
@@ -58,7 +66,7 @@ export function tiledReader(array: StoredArray, tileBytes = TILE_BYTES): BoxRead
   return (box, into, strides) => {
     const width = into.BYTES_PER_ELEMENT
     const source = tile && holds(tile, box) && values.BYTES_PER_ELEMENT >= width ? tile : gather(box, width)
-    if (!source) return readBox(array, box, into, strides)
+    if (!source) return array.read(box, into, strides)
     const tileStrides = packedStrides(source.count, array.firstAxisFastest)
     const first = offsetOf(box.start, tileStrides) - offsetOf(source.start, tileStrides)
     const [real, imaginary] = [0, 1].map((part) => ({ values, first: part, step: 2 }))

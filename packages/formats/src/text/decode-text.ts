@@ -18,6 +18,12 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be'
 }
 
+/** Whether a file that begins so is text in some encoding. Small integer samples can pass for UTF-16, but not for its lines. */
+export function isText(head: Uint8Array): boolean {
+  const text = new TextDecoder(markedEncoding(head)).decode(head)
+  return ![...text].some((character) => character < '\t')
+}
+
 /**
  * Much Western text is valid Shift JIS by accident ("Müller", "it’s"). There a double-byte character is rare (its first
  * byte is above 0x9f) or stands alone within a Latin word. Japanese comes in runs that hold kana or everyday kanji.

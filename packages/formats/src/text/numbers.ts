@@ -1,4 +1,6 @@
 // Numbers as spreadsheets and people write them.
+import { PolarstreamError } from '@polarstream/core'
+import { quoted } from '../failures.ts'
 
 export type Mark = '.' | ','
 
@@ -17,7 +19,7 @@ export interface Reading {
   doubtful?: Mark
 }
 
-export const otherMark = (mark: Mark): Mark => (mark === '.' ? ',' : '.')
+const otherMark = (mark: Mark): Mark => (mark === '.' ? ',' : '.')
 
 /** Undefined for anything but a finite number. */
 export function readNumber(cell: string): Reading | undefined {
@@ -42,14 +44,23 @@ export interface Evidence {
   grouped: boolean
 }
 
+export function addEvidence(evidence: Evidence, reading: Reading | undefined): void {
+  if (reading?.proves) evidence.decimalMarks.add(reading.proves)
+  evidence.grouped ||= reading?.grouped === true
+}
+
 export function evidenceOf(cells: Iterable<string>): Evidence {
   const evidence: Evidence = { decimalMarks: new Set(), grouped: false }
-  for (const cell of cells) {
-    const reading = readNumber(cell)
-    if (reading?.proves) evidence.decimalMarks.add(reading.proves)
-    evidence.grouped ||= reading?.grouped === true
-  }
+  for (const cell of cells) addEvidence(evidence, readNumber(cell))
   return evidence
+}
+
+export function doubtfulNumber(where: string, cell: string, value: number): PolarstreamError {
+  return new PolarstreamError(
+    'FILE_AMBIGUOUS',
+    `${where}: ${quoted(cell)} may be ${value} or ${Math.round(value * 1000)}; ` +
+      'save the file with decimal points and no thousands separators',
+  )
 }
 
 /** The value of a number such as 1,234, or undefined if the evidence leaves it open. */

@@ -1,7 +1,7 @@
 import { PolarstreamError } from '@polarstream/core'
 import { quoted } from '../failures.ts'
 import { readText } from './decode-text.ts'
-import { type Evidence, evidenceOf, readNumber, settle } from './numbers.ts'
+import { doubtfulNumber, type Evidence, evidenceOf, readNumber, settle } from './numbers.ts'
 import { DELIMITERS, splitRows, statedDelimiter, type TableRow } from './rows.ts'
 
 export interface TableOptions {
@@ -73,11 +73,7 @@ export class Table {
     const own = this.#evidenceIn(column)
     const settled = settle(value, doubtful, own.decimalMarks.size > 0 ? own : this.#evidenceIn('all'), this.#delimiter)
     if (settled !== undefined) return settled
-    throw new PolarstreamError(
-      'FILE_AMBIGUOUS',
-      `${this.where(row, column)}: ${quoted(cell)} may be ${value} or ${Math.round(value * 1000)}; ` +
-        'save the file with decimal points and no thousands separators',
-    )
+    throw doubtfulNumber(this.where(row, column), cell, value)
   }
 
   #evidenceIn(column: number | 'all'): Evidence {

@@ -1,0 +1,131 @@
+// The one place that calls h5wasm. It uses the bare module, whose reads give bytes: the wrapper's `slice` makes an object of each sample.
+import { realpathSync } from 'node:fs'
+import { messageOf, PolarstreamError } from '@polarstream/core'
+import { type Metadata, ready } from 'h5wasm/node'
+import type { Selection } from '../data-file.ts'
+import { malformed } from '../failures.ts'
+import { product } from '../limits.ts'
+
+export type { Metadata }
+
+type Library = Awaited<typeof ready>
+
+/**
+ * HDF5 reports a failure by printing its error stack, and h5wasm ignores most return codes. So we catch what is printed.
+ * (Its throwing handler would unwind through the C code and leave the file open.)
+ */
+function guarded<Result>(library: Library, path: string, work: () => Result): Result {
+  let printed = ''
+  const errorStream = (library.FS as unknown as { getStream(descriptor: number): object }).getStream(2)
+  const write = (_stream: unknown, heap: Int8Array, offset: number, length: number) => {
+    printed += Buffer.from(heap.buffer, offset, length).toString()
+    return length
+  }
+  Object.assign(errorStream, { stream_ops: { write } })
+  let cause: unknown
+  try {
+    const result = work()
+    if (!printed) return result
+  } catch (error) {
+    if (error instanceof PolarstreamError) throw error
+    cause = error
+  }
+  const deepest = [...printed.matchAll(/\(\): (.*)/g)].at(-1)?.[1]
+  throw malformed(path, `the HDF5 library cannot read it (${deepest ?? messageOf(cause)})`, cause)
+}
+
+export class Hdf5File {
+  readonly #library: Library
+  readonly #id: bigint
+
+  static async open(path: string): Promise<Hdf5File> {
+    return new Hdf5File(path, await ready)
+  }
+
+  private constructor(
+    readonly path: string,
+    library: Library,
+  ) {
+    this.#library = library
+    this.#id = this.#call(() => library.open(realpathSync(path), library.H5F_ACC_RDONLY, false, -1, -1))
+  }
+
+  close(): void {
+    this.#call(() => this.#library.close_file(this.#id))
+  }
+
+  names(group: string, recursive = false): string[] {
+    return this.#call(() => this.#library.get_names(this.#id, group, recursive))
+  }
+
+  /** Undefined for a named type or a link that leads nowhere. */
+  kind(object: string): 'group' | 'dataset' | undefined {
+    const library = this.#library
+    try {
+      const type = this.#call(() => library.get_type(this.#id, object))
+      return type === library.H5G_GROUP ? 'group' : type === library.H5G_DATASET ? 'dataset' : undefined
+    } catch (error) {
+      if (this.#call(() => library.get_external_link(this.#id, object)).filename) return undefined
+      throw error
+    }
+  }
+
+  metadata(dataset: string): Metadata {
+    return this.#call(() => this.#library.get_dataset_metadata(this.#id, dataset))
+  }
+
+  filters(dataset: string): { id: number; name: string }[] {
+    return this.#call(() => this.#library.get_dataset_filters(this.#id, dataset))
+  }
+
+  attributeNames(object: string): string[] {
+    return this.#call(() => this.#library.get_attribute_names(this.#id, object))
+  }
+
+  /** Of a short string attribute; empty for any other. */
+  textAttribute(object: string, name: string): string {
+    const library = this.#library
+    const { size, total_size, vlen } = this.#call(() => library.get_attribute_metadata(this.#id, object, name))
+    if (total_size !== 1 || size > 256) return ''
+    const fill = (pointer: bigint) => library.get_attribute_data(this.#id, object, name, pointer)
+    return this.#withBytes(size, fill, (bytes) =>
+      vlen ? library.UTF8ToString(bytes.readUInt32LE(0)) : bytes.toString().split('\0', 1)[0],
+    )
+  }
+
+  /** The path of the object that a stored reference points to. */
+  referenced(reference: Uint8Array): string | null {
+    return this.#call(() => this.#library.get_referenced_name(this.#id, reference, true))
+  }
+
+  /** Lends the bytes of a box, last axis fastest. They are the library's, and are gone when `use` returns. */
+  withBox<Result>(
+    dataset: string,
+    { start, count }: Selection,
+    itemBytes: number,
+    use: (bytes: Buffer) => Result,
+  ): Result {
+    const [counts, starts, steps] = [count, start, count.map(() => 1)].map((list) =>
+      list.length > 0 ? list.map(BigInt) : null,
+    )
+    const fill = (pointer: bigint) => this.#library.get_dataset_data(this.#id, dataset, counts, starts, steps, pointer)
+    return this.#withBytes(product(count) * itemBytes, fill, use)
+  }
+
+  #withBytes<Result>(size: number, fill: (pointer: bigint) => number, use: (bytes: Buffer) => Result): Result {
+    const library = this.#library
+    const pointer = library._malloc(Math.max(1, size)) >>> 0
+    try {
+      this.#call(() => {
+        if (pointer === 0 || fill(BigInt(pointer)) < 0) throw new Error(`a read of ${size} bytes failed`)
+      })
+      return use(Buffer.from(library.HEAPU8.buffer, pointer, size))
+    } finally {
+      library._free(pointer)
+    }
+  }
+
+  #call<Result>(work: () => Result): Result {
+    return guarded(this.#library, this.path, work)
+  }
+}

@@ -1,0 +1,126 @@
+// Finds the tables in a VNA's CSV file: each is a line of headings and the rows of numbers under it.
+import { PolarstreamError } from '@polarstream/core'
+import { quoted, truncated } from '../failures.ts'
+import { checkLimit } from '../limits.ts'
+import type { Line } from '../text/decode-text.ts'
+import { addEvidence, doubtfulNumber, evidenceOf, type Mark, readNumber, settle } from '../text/numbers.ts'
+import { DELIMITERS } from '../text/rows.ts'
+import { type Column, parseColumn } from './csv-columns.ts'
+import { HZ_PER_UNIT, NumberList, specialNumber } from './trace.ts'
+
+const COMMENT = /^[!#%]+\s*/
+
+/** Not csv-parse: Keysight quotes part of a heading, as in `"A,1"(REAL)`, and the delimiter of a comment need not be the data's. */
+function splitLine(text: string): { cells: string[]; delimiter: string } {
+  const unquoted = text.includes('"') ? text.replace(/"[^"]*"/g, (part) => '"'.repeat(part.length)) : text
+  // What stands in brackets belongs to one heading, as in `S(2,1)` or `Freq (Hz)`.
+  const masked = unquoted.replace(/\s?[([][^()[\]]{0,30}[)\]]/g, (part) => '_'.repeat(part.length))
+  const delimiter = DELIMITERS.find((each) => masked.includes(each)) ?? ' '
+  let at = 0
+  const cells = masked.split(delimiter).map(({ length }) => {
+    at += length + 1
+    return text
+      .slice(at - length - 1, at - 1)
+      .replaceAll('"', '')
+      .trim()
+  })
+  while (cells.at(-1) === '') cells.pop()
+  return { cells: delimiter === ' ' ? cells.filter(Boolean) : cells, delimiter }
+}
+
+export class CsvBlock {
+  readonly values = new NumberList()
+  readonly #evidence = evidenceOf([])
+  readonly #doubtful: { index: number; mark: Mark; cell: string; line: number }[] = []
+  #delimiter = ','
+
+  constructor(
+    readonly path: string,
+    readonly headerLine: number,
+    readonly columns: Column[],
+  ) {}
+
+  add(cells: string[], delimiter: string, line: Line): void {
+    const fail = (problem: string) =>
+      line.ended
+        ? new PolarstreamError(
+            'FILE_MALFORMED',
+            `${this.path}, line ${line.number}: ${problem}; correct it, or export the file again`,
+          )
+        : truncated(this.path, `on its last line ${problem}`)
+    if (cells.length !== this.columns.length) {
+      throw fail(`there are ${cells.length} values for the ${this.columns.length} headings of line ${this.headerLine}`)
+    }
+    this.#delimiter = delimiter
+    for (const [column, cell] of cells.entries()) {
+      const reading = readNumber(cell)
+      const value = reading?.value ?? specialNumber(cell)
+      if (value === undefined)
+        throw fail(`${quoted(cell)} under ${quoted(this.columns[column].heading)} is not a number`)
+      if (reading?.doubtful)
+        this.#doubtful.push({ index: this.values.length, mark: reading.doubtful, cell, line: line.number })
+      addEvidence(this.#evidence, reading)
+      this.values.push(value)
+    }
+  }
+
+  /** Decides each number such as 1,234, now that all the others have been seen. */
+  settleMarks(): void {
+    for (const { index, mark, cell, line } of this.#doubtful) {
+      const value = settle(this.values.at(index), mark, this.#evidence, this.#delimiter)
+      if (value === undefined) throw doubtfulNumber(`${this.path}, line ${line}`, cell, this.values.at(index))
+      this.values.set(index, value)
+    }
+  }
+}
+
+export interface CsvScan {
+  blocks: CsvBlock[]
+  /** The parameter of each numbered trace, from Anritsu's `!PARAMETER:` line. */
+  parameters: string[]
+  /** From the `! FREQ UNIT` line of Keysight's FieldFox. */
+  hzPerUnit?: number
+}
+
+function headerOf(path: string, line: number, cells: string[]): CsvBlock | undefined {
+  const columns = cells.map((cell, index) =>
+    parseColumn(index === 0 ? cell.replace(COMMENT, '').replace(/^DATA /, '') : cell),
+  )
+  const has = (role: Column['role']) => columns.some((column) => column.role === role)
+  return has('frequency') && has('value') && !cells.some(readNumber) ? new CsvBlock(path, line, columns) : undefined
+}
+
+export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
+  const scan: CsvScan = { blocks: [], parameters: [] }
+  let block: CsvBlock | undefined
+  let begun = false
+  for (const line of lines) {
+    const { cells, delimiter } = splitLine(line.text)
+    const first = cells.find(Boolean)
+    if (first === undefined) continue
+    const numbers = cells.slice(0, 3).filter(readNumber).length
+    const comment = COMMENT.test(first)
+    // Among rows of numbers, a line with any number is a row too: a damaged one must not be passed over.
+    if (!comment && block && (block.values.length > 0 ? numbers > 0 : readNumber(first))) {
+      if (block.values.length === 0) scan.blocks.push(block)
+      checkLimit(path, 'the number of columns', scan.blocks.length * cells.length, 'variables')
+      block.add(cells, delimiter, line)
+      continue
+    }
+    if (!comment && !block && scan.blocks.length > 0 && numbers > 1) {
+      const message = `${path}, line ${line.number}: these numbers follow a line of text that is no header; remove that line`
+      throw new PolarstreamError('FILE_MALFORMED', message)
+    }
+    const text = cells.join(' ')
+    if (/^(?:BEGIN|END)\b/i.test(text)) begun = /^B/i.test(text)
+    if (/^!\s*PARAMETER:/i.test(text)) scan.parameters = text.replace(/^[^:]*:/, '').match(/\S+/g) ?? []
+    scan.hzPerUnit ??= HZ_PER_UNIT.get(/^!\s*FREQ UNIT (\w+)/i.exec(text)?.[1].toLowerCase() ?? '')
+    const header = /^!\s*FREQ UNIT/i.test(text) ? undefined : headerOf(path, line.number, cells)
+    if (header) block = header
+    else if (!comment && block && block.values.length > 0) block = undefined
+  }
+  if (begun) throw truncated(path, 'its data has a BEGIN but no END')
+  if (block && scan.blocks.length === 0) throw truncated(path, 'it has headings but no numbers')
+  for (const each of scan.blocks) each.settleMarks()
+  return scan
+}
