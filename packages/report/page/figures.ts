@@ -1,0 +1,49 @@
+import type { Chart } from '../src/chart.ts'
+import { downloadSvg } from './download.ts'
+import { drawChart } from './draw-chart.ts'
+
+const BUTTON_PX = 50
+const SLICE_MS = 40
+
+function fill(figure: HTMLElement, widthPx: number): void {
+  const chart: Chart = JSON.parse(figure.dataset.chart ?? '')
+  const button = figure.querySelector('button') ?? figure.appendChild(document.createElement('button'))
+  Object.assign(button, { type: 'button', textContent: 'SVG', title: `Download "${chart.title}" as SVG` })
+  button.onclick = () => downloadSvg(chart)
+  const svg = drawChart(chart, widthPx, BUTTON_PX)
+  const earlier = figure.querySelector('svg')
+  if (earlier) earlier.replaceWith(svg)
+  else figure.prepend(svg)
+}
+
+/** Draws the page's figures and keeps them at its width. Returns a call that draws those whose data has changed since. */
+export function keepFiguresDrawn(): () => void {
+  const drawn = new WeakMap<HTMLElement, { chart?: string; widthPx: number }>()
+  let rest: ReturnType<typeof setTimeout> | undefined
+
+  function draw(sliceMs = SLICE_MS): void {
+    clearTimeout(rest)
+    const started = performance.now()
+    // Measured before any is drawn, so that the browser lays the page out once.
+    const all = [...document.querySelectorAll<HTMLElement>('figure[data-chart]')].map((figure) => ({
+      figure,
+      widthPx: Math.max(260, figure.clientWidth),
+    }))
+    for (const { figure, widthPx } of all) {
+      const last = drawn.get(figure)
+      if (last?.widthPx === widthPx && last.chart === figure.dataset.chart) continue
+      if (performance.now() - started > sliceMs) {
+        rest = setTimeout(draw)
+        return
+      }
+      drawn.set(figure, { chart: figure.dataset.chart, widthPx })
+      fill(figure, widthPx)
+    }
+  }
+
+  addEventListener('resize', () => draw())
+  addEventListener('beforeprint', () => draw(Number.POSITIVE_INFINITY))
+  // All at once the first time, so that a link to a section lands on it.
+  draw(2000)
+  return () => draw()
+}

@@ -1,0 +1,3 @@
+import { keepFiguresDrawn } from './figures.ts'
+
+keepFiguresDrawn()

@@ -1,0 +1,3 @@
+import { bundlePage } from './bundle-page.ts'
+
+await bundlePage('report')

@@ -1,0 +1,182 @@
+// Figs. 3, 4 and 7, and the other cumulative distributions.
+import type { AreaResult, Distribution } from '@polarstream/schemas'
+import { cumulativePoints, PUBLISHED_AREAS, PUBLISHED_MEDIAN_XPR_DB, VIEWS } from '@polarstream/statistics'
+import { caption, figures } from './blocks.ts'
+import type { Axis, Chart, Line, Mark } from './chart.ts'
+import { rounded } from './format.ts'
+import { areaName, labelsOf, type Part, type Subject, TX_SIDES, whyEmpty } from './subject.ts'
+
+/** As many as there are dash patterns. */
+const AREAS_PER_CHART = 6
+const PROBABILITY: Axis = { label: 'Cumulative probability', domain: [0, 1], ticks: [0, 0.25, 0.5, 0.75, 1] }
+
+/** A staircase with a step at each value. */
+function staircase(sample: Distribution, label: string, tone: number): Line {
+  const points = cumulativePoints(sample)
+  const halfStep = sample.count / (sample.count + sample.infinite) / points.length / 2
+  const x = [points[0], ...points].map(({ value }) => rounded(value, 3))
+  const y = [points[0].probability - halfStep, ...points.map(({ probability }) => probability + halfStep)]
+  // Quantiles of a large sample are points of a smooth curve.
+  const stepped = sample.count === points.length
+  return { kind: 'line', label, tone, stepped, x, y: y.map((probability) => rounded(probability, 4)) }
+}
+
+/** Wide enough for a sample of one value too. */
+function spanOf(marks: Mark[], step: number): [number, number] {
+  const values = marks.flatMap((mark) =>
+    mark.kind === 'rule' ? mark.at : 'x' in mark && Array.isArray(mark.x) ? mark.x : [],
+  )
+  return [step * Math.ceil(Math.min(...values) / step - 1), step * Math.floor(Math.max(...values) / step + 1)]
+}
+
+export function xpdLimits(areas: AreaResult[], axis: 'x' | 'y'): Mark[] {
+  const limitsDb = new Set(areas.flatMap(({ xpdDb }) => xpdDb ?? []))
+  return [...limitsDb].map((at) => ({
+    kind: 'rule',
+    axis,
+    at,
+    tone: 'limit',
+    label: `Antennas' XPD, ${rounded(at, 1)} dB`,
+  }))
+}
+
+interface Overlay {
+  file: string
+  title: string
+  axisLabel: string
+  /** The axis ends at multiples of this. */
+  axisStep: number
+  sampleOf(area: AreaResult): Distribution | null | undefined
+  references?(areas: AreaResult[]): Mark[]
+}
+
+/** One curve an area, in as few charts as keep them apart. */
+function overlaid(
+  { areas, settings }: Subject,
+  { file, title, axisLabel, axisStep, sampleOf, references }: Overlay,
+): Chart[] {
+  const charts: Chart[] = []
+  for (let first = 0; first < areas.length; first += AREAS_PER_CHART) {
+    const own = areas.slice(first, first + AREAS_PER_CHART)
+    const curves = own.flatMap((area, tone) => {
+      const sample = sampleOf(area)
+      return sample ? staircase(sample, areaName(area, areas), tone) : []
+    })
+    if (curves.length === 0) continue
+    const marks = [...curves, ...(references?.(own) ?? [])]
+    const labels = labelsOf(
+      own.some(({ simulated }) => simulated),
+      settings,
+    )
+    const x = { label: axisLabel, domain: spanOf(marks, axisStep) }
+    charts.push({
+      file: first > 0 ? `${file} ${first / AREAS_PER_CHART + 1}` : file,
+      title,
+      labels,
+      x,
+      y: PROBABILITY,
+      marks,
+    })
+  }
+  return charts
+}
+
+const publishedMedian = (at: number): Mark => ({
+  kind: 'dots',
+  label: `Published median, about ${at} dB`,
+  tone: 'reference',
+  shape: 'diamond',
+  radiusPx: 5,
+  x: [at],
+  y: [0.5],
+})
+
+const XPR_FIGURES = {
+  narrowband: {
+    number: 3,
+    name: 'Narrowband XPR',
+    text: "Co-polar over cross-polar power, summed over a location's paths (Eq. 6); one step a location.",
+  },
+  path: {
+    number: 4,
+    name: 'XPR of the paths',
+    text: 'All paths of the locations that count, whatever their power. A path whose cross-polar power is only a bound stands at its estimate, and a curve ends short of 0 or 1 by the share of infinite values.',
+  },
+}
+
+export function xprDistributions(subject: Subject, kind: keyof typeof XPR_FIGURES): Part {
+  const { number, name, text } = XPR_FIGURES[kind]
+  const charts = TX_SIDES.flatMap(({ txPol, xprOf }) =>
+    overlaid(subject, {
+      file: `fig ${number} ${kind} xpr tx ${txPol}`,
+      title: `${name}, Tx ${txPol}`,
+      axisLabel: `${kind === 'path' ? 'Path' : 'Narrowband'} XPR (dB)`,
+      axisStep: 5,
+      sampleOf: (area) => xprOf(area)?.[`${kind}Db`],
+      references: (own) => [
+        ...xpdLimits(own, 'x'),
+        ...(txPol === 'V' ? [publishedMedian(PUBLISHED_MEDIAN_XPR_DB[kind])] : []),
+      ],
+    }),
+  )
+  const empty = whyEmpty(
+    subject.areas,
+    VIEWS.slice(0, 2),
+    (area, view) => TX_SIDES[VIEWS.indexOf(view)].xprOf(area)?.[`${kind}Db`],
+  )
+  return {
+    id: `fig-${number}`,
+    name: `Fig. ${number}`,
+    title: `Fig. ${number}: ${name}`,
+    body: [caption(text), figures(charts, 2), empty],
+  }
+}
+
+export function spreadDistributions({ areas, settings }: Subject): Part {
+  const charts = areas.flatMap(({ area, views, simulated }): Chart[] => {
+    const marks = VIEWS.flatMap(({ key, label }, tone) =>
+      views[key] ? staircase(views[key].spreadDeg, label, tone) : [],
+    )
+    if (marks.length === 0) return []
+    const x: Axis = { label: 'Polarization spread (°)', domain: [0, Math.min(90, Math.max(60, spanOf(marks, 10)[1]))] }
+    return [
+      {
+        file: `fig 7 spread ${area}`,
+        title: `Polarization spread, ${area}`,
+        labels: labelsOf(simulated, settings),
+        x,
+        y: PROBABILITY,
+        marks,
+      },
+    ]
+  })
+  const text =
+    'The spread of each location about the fixed centre, 0° in the V views and 90° in the H views (Eq. 2). Table 2 has the published values.'
+  const body = [
+    caption(text),
+    figures(charts, charts.length > 2 ? 3 : 2),
+    whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key]),
+  ]
+  return { id: 'fig-7', name: 'Fig. 7', title: 'Fig. 7: Distribution of the polarization spread', body }
+}
+
+export function pathDistributions(subject: Subject): Part {
+  const counts = overlaid(subject, {
+    file: 'path count',
+    title: 'Paths per location',
+    axisLabel: 'Paths',
+    axisStep: 10,
+    sampleOf: ({ pathCount }) => pathCount,
+  })
+  const delays = overlaid(subject, {
+    file: 'delay spread',
+    title: 'RMS delay spread',
+    axisLabel: 'lgDS: log10 of the delay spread in s',
+    axisStep: 0.25,
+    sampleOf: ({ lgDelaySpread }) => lgDelaySpread,
+  })
+  const medians = PUBLISHED_AREAS.map(({ area, medianPaths }) => `${medianPaths} in ${area}`).join(', ')
+  const text = `One step a location. The published medians of the path count are ${medians}.`
+  const body = [caption(text), figures([...counts, ...delays], 2), whyEmpty(subject.areas, [], () => true)]
+  return { id: 'paths', name: 'Paths', title: 'Path count and delay spread', body }
+}

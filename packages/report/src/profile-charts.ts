@@ -1,0 +1,75 @@
+// Figs. 6 and 8.
+import type { AreaView } from '@polarstream/schemas'
+import { fittedPower, PPP_STEP_DEG, PUBLISHED_FITS, VIEWS, type View } from '@polarstream/statistics'
+import { caption, figures } from './blocks.ts'
+import type { Axis, Chart, Line } from './chart.ts'
+import { fixed, rounded } from './format.ts'
+import type { Content } from './html.ts'
+import { labelsOf, type Part, type Subject, whyEmpty } from './subject.ts'
+
+const FLOOR = 1e-3
+const DECIMALS = 4
+
+function fitLine(fit: Parameters<typeof fittedPower>[0], { centreDeg }: View, label: string, tone: Line['tone']): Line {
+  // Closer together at the centre, where a narrow peak falls fast.
+  const x = Array.from({ length: 61 }, (_, at) => rounded(Math.abs(centreDeg - 90 * (at / 60) ** 2), 3))
+  const y = x.map((angleDeg) => Math.max(FLOOR / 2, rounded(fittedPower(fit, centreDeg, angleDeg), DECIMALS + 2)))
+  return { kind: 'line', label, tone, x, y }
+}
+
+function profileLine({ ppp }: AreaView, least: number, label?: string): Line {
+  const y = ppp.map((power) => Math.max(least, rounded(power, DECIMALS)))
+  return { kind: 'line', label, tone: 0, thin: true, x: { first: 0, step: PPP_STEP_DEG }, y }
+}
+
+/** A row of four views for each area. */
+function panels(
+  { areas, settings }: Subject,
+  file: string,
+  draw: (own: AreaView, view: View) => Pick<Chart, 'y' | 'marks'>,
+): Content {
+  const label = settings.polarizedAngle === 'tilt' ? 'Tilt angle θ (°)' : 'Rotational polarized angle θ (°)'
+  const x: Axis = { label, domain: [0, 90], ticks: [0, 15, 30, 45, 60, 75, 90] }
+  const rows = areas.map(({ area, views, simulated }) => {
+    const charts = VIEWS.flatMap((view): Chart[] => {
+      const own = views[view.key]
+      const names = { file: `${file} ${view.name} ${area}`, title: `${view.label}, ${area}` }
+      return own ? [{ ...names, labels: labelsOf(simulated, settings), x, ...draw(own, view) }] : []
+    })
+    return figures(charts, 4)
+  })
+  return [rows, whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key])]
+}
+
+export function profiles(subject: Subject): Part {
+  const text = "Each path's share of its location's power, summed over 1° in steps of 0.1°, and divided by the maximum."
+  const drawn = panels(subject, 'fig 6 profile', (own) => ({
+    y: { label: 'Normalized power', domain: [0, 1.02] },
+    marks: [profileLine(own, 0)],
+  }))
+  return { id: 'fig-6', name: 'Fig. 6', title: 'Fig. 6: Power polarization profiles', body: [caption(text), drawn] }
+}
+
+export function profileFits(subject: Subject): Part {
+  const text =
+    'a·exp(−|θ − m|/b) + c (Eq. 8), fitted by least squares to the linear values. The axis is logarithmic, to show the floor c. ' +
+    'The published fit is that of Aoyama.'
+  const drawn = panels(subject, 'fig 8 fit', (own, view) => {
+    const published = PUBLISHED_FITS[view.key]
+    const label = own.fit.a > 0 ? `Fit, b = ${fixed(own.fit.bDeg, 2)}°` : 'Fit, no peak'
+    return {
+      y: { label: 'Normalized power', log: true, domain: [FLOOR, 1.6], ticks: [0.001, 0.01, 0.1, 1] },
+      marks: [
+        profileLine(own, FLOOR / 2, 'Profile'),
+        fitLine(own.fit, view, label, 'ink'),
+        fitLine(published, view, `Published fit, b = ${fixed(published.bDeg, 1)}°`, 'reference'),
+      ],
+    }
+  })
+  return {
+    id: 'fig-8',
+    name: 'Fig. 8',
+    title: 'Fig. 8: Power polarization profiles with their fits',
+    body: [caption(text), drawn],
+  }
+}

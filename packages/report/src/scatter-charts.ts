@@ -1,0 +1,140 @@
+// Figs. 5 and 9.
+import type { AreaResult, LocationResult, ModelFigures } from '@polarstream/schemas'
+import {
+  modelCurve,
+  modelFigures,
+  PUBLISHED_FITS,
+  pathXprBoundDb,
+  pathXprDb,
+  relativePowerDb,
+  VIEWS,
+} from '@polarstream/statistics'
+import { caption, figures } from './blocks.ts'
+import type { Chart, Dots, Line } from './chart.ts'
+import { xpdLimits } from './distribution-charts.ts'
+import { fixed, rounded } from './format.ts'
+import type { Content } from './html.ts'
+import { labelsOf, type Part, type Subject, TX_SIDES, type TxSide, whyEmpty } from './subject.ts'
+
+/** More would hide each other, and only make the file larger. */
+const MOST_DOTS = 1500
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2
+
+type Drawing = Pick<Chart, 'x' | 'y' | 'marks'>
+
+const dots = (look: Omit<Dots, 'kind' | 'x' | 'y'>): Dots => ({ kind: 'dots', ...look, x: [], y: [] })
+
+function add(to: Dots, x: number | null, y: number | null): void {
+  if (x === null || y === null || !Number.isFinite(x + y)) return
+  to.x.push(rounded(x, 2))
+  to.y.push(rounded(y, 2))
+}
+
+/** Keeps about `MOST_DOTS` of `total` items. A fixed stride could fall in step with the number of paths a location. */
+const isKept = (index: number, total: number) => ((index * GOLDEN_RATIO) % 1) * total < MOST_DOTS
+
+/** A chart for each Tx polarization and area, drawn from the locations that count. */
+function bySide(
+  subject: Subject,
+  file: string,
+  draw: (side: TxSide, area: AreaResult, results: LocationResult[]) => Drawing,
+): Content {
+  const { areas, locations, settings } = subject
+  const resultsOf = new Map(areas.map(({ area }) => [area, [] as LocationResult[]]))
+  for (const { result, counted } of locations) if (counted) resultsOf.get(result.take.area)?.push(result)
+  const charts = TX_SIDES.flatMap((side) =>
+    areas
+      .filter((area) => side.xprOf(area)?.pathDb)
+      .map(
+        (area): Chart => ({
+          file: `${file} tx ${side.txPol} ${area.area}`,
+          title: `Tx ${side.txPol}, ${area.area}`,
+          labels: labelsOf(area.simulated, settings),
+          ...draw(side, area, resultsOf.get(area.area) ?? []),
+        }),
+      ),
+  )
+  const empty = whyEmpty(areas, VIEWS.slice(0, 2), (area, view) => TX_SIDES[VIEWS.indexOf(view)].xprOf(area)?.pathDb)
+  return [figures(charts, areas.length > 2 ? 3 : 2), empty]
+}
+
+export function powerAgainstXpr(subject: Subject): Part {
+  const drawn = bySide(subject, 'fig 5 power xpr', ({ txPol }, area, results) => {
+    const total = results.reduce((sum, { paths }) => sum + paths.length, 0)
+    const label = total > MOST_DOTS ? `Path (a sample of ${total.toLocaleString('en')})` : 'Path'
+    const measured = dots({ label, tone: 0, shape: 'circle', radiusPx: total > 300 ? 1.6 : 2.6 })
+    const bounded = dots({ label: 'XPR is at least this', tone: 1, shape: 'triangle', radiusPx: 2.2 })
+    let index = 0
+    for (const { paths, figures } of results) {
+      for (const path of paths) {
+        if (!isKept(index++, total)) continue
+        const boundDb = pathXprBoundDb(path, txPol)
+        add(
+          boundDb === null ? measured : bounded,
+          boundDb ?? pathXprDb(path, txPol),
+          relativePowerDb(path, txPol, figures.totalPower),
+        )
+      }
+    }
+    const marks = [measured, ...(bounded.x.length > 0 ? [bounded] : []), ...xpdLimits([area], 'x')]
+    return { x: { label: 'Path XPR (dB)' }, y: { label: "Power re the location's total (dB)" }, marks }
+  })
+  const text =
+    "One dot a path; those with an infinite XPR are not drawn. Near the antennas' XPD, leakage hides the channel's own XPR. " +
+    'The paper finds that stronger paths have a higher XPR.'
+  return { id: 'fig-5', name: 'Fig. 5', title: 'Fig. 5: Power and XPR of the paths', body: [caption(text), drawn] }
+}
+
+function curve(points: ModelFigures[], key: 'xprDb' | 'exactXprDb', label: string, tone: Line['tone']): Line {
+  return {
+    kind: 'line',
+    label,
+    tone,
+    x: points.map(({ spreadDeg }) => rounded(spreadDeg, 2)),
+    y: points.map((point) => rounded(point[key], 2)),
+  }
+}
+
+export function spreadAgainstXpr(subject: Subject): Part {
+  const kind = subject.settings.polarizedAngle
+  const floorless = curve(modelCurve(0, kind), 'xprDb', 'Eq. 11, γ = 0', 2)
+  const drawn = bySide(subject, 'fig 9 spread xpr', ({ txPol, view }, area, results) => {
+    const locations = dots({ label: 'Location', tone: 0, shape: 'ring', radiusPx: results.length > 200 ? 1.8 : 3 })
+    for (const [index, { figures }] of results.entries()) {
+      if (isKept(index, results.length)) add(locations, figures.spreadDeg[view.key], figures[`xprTx${txPol}Db`])
+    }
+    const own = area.views[view.key]
+    const fitted = dots({ label: 'The fit', tone: 'ink', shape: 'circle', radiusPx: 4.5 })
+    add(fitted, own?.model?.spreadDeg ?? null, own?.model?.xprDb ?? null)
+    const published = dots({ label: 'Published fit', tone: 'reference', shape: 'diamond', radiusPx: 5 })
+    const { spreadDeg, xprDb } = modelFigures(PUBLISHED_FITS[view.key])
+    add(published, spreadDeg, xprDb)
+    // The fitted decay under a floor that rises from none to nearly all of the power.
+    const floors = [0, ...Array.from({ length: 50 }, (_, at) => 10 ** (at / 7 - 6))]
+    const points = own && own.fit.a > 0 ? floors.map((c) => modelFigures({ a: 1, bDeg: own.fit.bDeg, c }, kind)) : []
+    const curves =
+      own && points.length > 0
+        ? [
+            curve(points, 'xprDb', `Eq. 11, b = ${fixed(own.fit.bDeg, 2)}°`, 'ink'),
+            curve(points, 'exactXprDb', 'The same, exact', 1),
+          ]
+        : []
+    return {
+      x: { label: 'Polarization spread (°)', domain: [0, 10 * Math.ceil(Math.max(60, ...locations.x) / 10)] },
+      y: {
+        label: 'Narrowband XPR (dB)',
+        domain: [5 * Math.floor(Math.min(-5, ...locations.y) / 5), 5 * Math.ceil(Math.max(20, ...locations.y) / 5)],
+      },
+      marks: [locations, ...curves, floorless, fitted, published],
+    }
+  })
+  const text =
+    "The model (Eq. 10, and Eq. 11 with its sign corrected) at the area's fitted b as the floor γ rises, and without a floor as b rises. " +
+    'Eq. 11 approximates the V part of a path; the exact curve does not.'
+  return {
+    id: 'fig-9',
+    name: 'Fig. 9',
+    title: 'Fig. 9: Polarization spread and narrowband XPR',
+    body: [caption(text), drawn],
+  }
+}

@@ -1,0 +1,57 @@
+import type { AreaXpr } from '@polarstream/schemas'
+import { PUBLISHED_MEDIAN_XPR_DB, VIEWS } from '@polarstream/statistics'
+import { type Column, caption, table } from './blocks.ts'
+import { fixed, percent, withInterval } from './format.ts'
+import { INTERVALS } from './paper-tables.ts'
+import { areaName, type Part, type Subject, TX_SIDES, whyEmpty } from './subject.ts'
+
+interface Row extends AreaXpr {
+  name: string
+  txPol: string
+  xpdDb: number | null
+}
+
+const [NARROWBAND, PATH, LIMITS] = ['Narrowband XPR (dB)', 'Path XPR (dB)', 'What limits it']
+
+const COLUMNS: Column<Row>[] = [
+  { heading: 'Area', text: true, cell: ({ name }) => name },
+  { heading: 'Tx', cell: ({ txPol }) => txPol },
+  { group: NARROWBAND, heading: 'Median', cell: ({ narrowbandDb }) => fixed(narrowbandDb?.median, 2) },
+  {
+    group: NARROWBAND,
+    heading: 'Mean',
+    cell: ({ narrowbandDb }) => withInterval(narrowbandDb?.mean, narrowbandDb?.meanInterval, 2),
+  },
+  { group: NARROWBAND, heading: 'SD', cell: ({ narrowbandDb }) => fixed(narrowbandDb?.sd, 2) },
+  { group: PATH, heading: 'Median', cell: ({ pathDb }) => fixed(pathDb?.median, 2) },
+  { group: PATH, heading: 'Mean', cell: ({ censored }) => withInterval(censored?.meanDb, censored?.meanInterval, 2) },
+  { group: PATH, heading: 'σ', cell: ({ censored }) => withInterval(censored?.sigmaDb, censored?.sigmaInterval, 2) },
+  { group: LIMITS, heading: 'Bounded paths', cell: ({ boundedShare }) => percent(boundedShare) },
+  { group: LIMITS, heading: 'XPD (dB)', cell: ({ xpdDb }) => fixed(xpdDb, 1) },
+  { group: LIMITS, heading: 'Paths near XPD', cell: ({ nearXpdShare }) => percent(nearXpdShare) },
+]
+
+export function xprTable({ areas, settings }: Subject): Part {
+  const rows = areas.flatMap((area) =>
+    TX_SIDES.flatMap(({ txPol, xprOf }) => {
+      const xpr = xprOf(area)
+      return xpr ? { ...xpr, name: areaName(area, areas), txPol, xpdDb: area.xpdDb } : []
+    }),
+  )
+  const { narrowband, path } = PUBLISHED_MEDIAN_XPR_DB
+  const bounds =
+    settings.estimator === 'refined'
+      ? "A bounded path's cross-polar power is under the noise, so only its least XPR is known; the mean and σ of path XPR allow for that by censored maximum likelihood."
+      : "The paper's estimator gives no bounds and leaves the noise in every power, which draws the XPR of weak paths towards 0 dB."
+  const xpd = rows.some(({ xpdDb }) => xpdDb !== null)
+    ? "Paths above the antennas' XPD, or within 3 dB of it, may have a higher XPR than shown."
+    : "The antennas' XPD limits the XPR that can be seen; give it as sounder.xpdDb to have it shown."
+  const body = [
+    caption(
+      `The published medians for Tx V are about ${narrowband} dB narrowband and ${path} dB per path. ${bounds} ${xpd} ${INTERVALS}`,
+    ),
+    rows.length > 0 && table('xpr-table', COLUMNS, rows),
+    whyEmpty(areas, VIEWS.slice(0, 2), (area, view) => TX_SIDES[VIEWS.indexOf(view)].xprOf(area)),
+  ]
+  return { id: 'xpr', name: 'XPR', title: 'Cross-polarization ratios and their limits', body }
+}

@@ -1,0 +1,3 @@
+import { bundlePage } from '@polarstream/report/bundle-page'
+
+await bundlePage('monitor')

@@ -1,0 +1,42 @@
+import { absent, areaParts, type Content, contents, facts, list, section, verdictCounts } from '@polarstream/report'
+import type { AnalysisBoard } from './analysis-board.ts'
+import { locationList } from './location-list.ts'
+import { plans } from './plan.ts'
+import { heading, type Screen } from './screen.ts'
+import { linkTo, type View } from './view.ts'
+
+function figuresOf(board: AnalysisBoard, view: View, name: string): Content {
+  const locations = board.locations().filter(({ result }) => result.take.area === name)
+  if (locations.length === 0)
+    return absent('No location of this area has finished yet. Its figures appear here as soon as one does.')
+  const places = [plans(board, view, locations), locationList(board, view, locations)]
+  const area = board.areas().find((one) => one.area === name)
+  if (!area) return [absent("The area's figures have not arrived yet. They come from the aggregator."), places]
+
+  // First what tells whether the area has settled; the rest in the paper's order.
+  const { table2, fig8, table3, xpr, ...others } = areaParts({ areas: [area], locations, settings: board.settings })
+  const notes = area.notes.length > 0 ? [{ id: 'notes', name: 'Notes', title: 'Notes', body: list(area.notes) }] : []
+  const parts = [table2, fig8, table3, xpr, ...Object.values(others), ...notes]
+  return [
+    facts([
+      ['Locations counted', area.locations],
+      ['Left out', area.leftOut],
+      ['Verdicts', verdictCounts(locations)],
+    ]),
+    contents([...parts, { id: 'plan', name: 'Plan' }, { id: 'locations', name: 'Locations' }]),
+    parts.map(({ id, title, body }) => section(id, title, body)),
+    places,
+  ]
+}
+
+export function areaScreen(board: AnalysisBoard, view: View, name: string): Screen {
+  const simulated = () => board.areas().find(({ area }) => area === name)?.simulated
+  return {
+    title: name,
+    top: {
+      changedAt: board.resultsAt,
+      render: () => heading(board, name, [[board.campaign, linkTo(view)]], simulated()),
+    },
+    rest: { changedAt: board.resultsAt, render: () => figuresOf(board, view, name) },
+  }
+}

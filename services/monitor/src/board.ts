@@ -1,0 +1,87 @@
+import { randomBytes } from 'node:crypto'
+import { LIVE_ANALYSIS, type ResultMessage } from '@polarstream/core'
+import { CampaignState, naturallySorted } from '@polarstream/results'
+import { AnalysisBoard } from './analysis-board.ts'
+
+interface Campaign {
+  state: CampaignState
+  analyses: Map<string, AnalysisBoard>
+}
+
+const inOrder = (names: Iterable<string>) => naturallySorted(names, (name) => [name])
+
+/** All that the monitor knows. Messages may come twice, and in any order. */
+export class Board {
+  /** Tells this run's stamps from those that a page got before a restart. */
+  readonly runId = randomBytes(6).toString('hex')
+  /** When a campaign or analysis was last added. */
+  listedAt = 0
+  readonly #campaigns = new Map<string, Campaign>()
+  readonly #waiting = new Set<() => void>()
+  #now = 0
+  #latestCampaign: string | undefined
+
+  accept(message: ResultMessage): void {
+    const now = ++this.#now
+    if (message.type === 'Progress')
+      this.#analysis(message.body.campaign, message.body.analysis).noteProgress(message.body, now)
+    else if (message.type === 'AreaResult')
+      this.#analysis(message.body.campaign, message.body.analysis.name).noteArea(message.body, now)
+    else {
+      const result = message.type === 'LocationResult' ? message.body : undefined
+      const campaign = message.type === 'LocationResult' ? message.body.take.campaign : message.body.campaign
+      for (const { after } of this.#campaign(campaign).state.accept(message)) {
+        this.#analysis(campaign, after.result.analysis.name).noteChange(after.result.take.location, now, result)
+      }
+    }
+    for (const wake of this.#waiting) wake()
+  }
+
+  /** Resolves after the next message, or when `signal` aborts. */
+  nextChange(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = () => {
+        this.#waiting.delete(wake)
+        signal.removeEventListener('abort', wake)
+        // After the rest of its batch.
+        setImmediate(resolve)
+      }
+      this.#waiting.add(wake)
+      signal.addEventListener('abort', wake)
+    })
+  }
+
+  campaignNames(): string[] {
+    return inOrder([...this.#campaigns].flatMap(([name, { analyses }]) => (analyses.size > 0 ? name : [])))
+  }
+
+  analysisNames(campaign: string): string[] {
+    return inOrder(this.#campaigns.get(campaign)?.analyses.keys() ?? [])
+  }
+
+  /** By default the campaign last heard from, and its live analysis. */
+  find(campaign = this.#latestCampaign, analysis?: string): AnalysisBoard | undefined {
+    const analyses = campaign === undefined ? undefined : this.#campaigns.get(campaign)?.analyses
+    if (analysis !== undefined) return analyses?.get(analysis)
+    return analyses?.get(LIVE_ANALYSIS) ?? analyses?.values().next().value
+  }
+
+  #campaign(name: string): Campaign {
+    const campaign = this.#campaigns.get(name) ?? {
+      state: new CampaignState({ keepPictures: false }),
+      analyses: new Map(),
+    }
+    this.#campaigns.set(name, campaign)
+    return campaign
+  }
+
+  #analysis(campaignName: string, name: string): AnalysisBoard {
+    const { state, analyses } = this.#campaign(campaignName)
+    if (!analyses.has(name)) {
+      analyses.set(name, new AnalysisBoard(campaignName, name, state))
+      this.listedAt = this.#now
+    }
+    this.#latestCampaign = campaignName
+    return analyses.get(name) as AnalysisBoard
+  }
+}

@@ -1,0 +1,1 @@
+export { type Monitor, type MonitorSettings, startMonitor } from './server.ts'

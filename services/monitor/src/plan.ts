@@ -1,0 +1,157 @@
+import { RAD_PER_DEG, wrapSigned } from '@polarstream/core'
+import {
+  type Chart,
+  caption,
+  type Dots,
+  figures,
+  fixed,
+  type Html,
+  html,
+  labelsOf,
+  rounded,
+  section,
+  verdictFor,
+} from '@polarstream/report'
+import type { StandingLocation } from '@polarstream/results'
+import type { LocationResult } from '@polarstream/schemas'
+import { VIEWS } from '@polarstream/statistics'
+import type { AnalysisBoard } from './analysis-board.ts'
+import { select } from './controls.ts'
+import { linkTo, type View } from './view.ts'
+
+const KM_PER_DEG = 111.195
+const MOST_PLANS = 9
+
+interface Colouring {
+  /** Its column in locations.csv. */
+  value: string
+  text: string
+  of(result: LocationResult): number | null
+}
+
+const COLOURINGS: Colouring[] = [
+  ...VIEWS.map(
+    ({ key, name, label }): Colouring => ({
+      value: `spread_${name}_deg`,
+      text: `Spread, ${label} (°)`,
+      of: ({ figures }) => figures.spreadDeg[key],
+    }),
+  ),
+  { value: 'xpr_tx_v_db', text: 'Narrowband XPR, Tx V (dB)', of: ({ figures }) => figures.xprTxVDb },
+  { value: 'xpr_tx_h_db', text: 'Narrowband XPR, Tx H (dB)', of: ({ figures }) => figures.xprTxHDb },
+  { value: 'delay_spread_ns', text: 'Delay spread (ns)', of: ({ figures }) => figures.delaySpreadNs },
+  { value: 'dynamic_range_db', text: 'Dynamic range (dB)', of: ({ dynamicRangeDb }) => dynamicRangeDb },
+]
+
+const KINDS: (Pick<Dots, 'label' | 'shape'> & { holds(location: StandingLocation): boolean })[] = [
+  { label: 'Good', shape: 'circle', holds: (location) => location.counted && verdictFor(location).word === 'Good' },
+  {
+    label: 'To check',
+    shape: 'triangle',
+    holds: (location) => location.counted && verdictFor(location).word !== 'Good',
+  },
+  { label: 'Left out', shape: 'cross', holds: ({ counted }) => !counted },
+]
+
+type Places = Pick<Chart, 'x' | 'y' | 'square'> & { points: [number, number][] }
+
+function extent(values: number[]): [number, number] {
+  return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)]
+}
+
+/** On the tangent plane at the first location, which is true enough across a city. */
+function onGround(locations: StandingLocation[]): Places {
+  const takes = locations.map(({ result }) => result.take as { latDeg: number; lonDeg: number })
+  const [{ latDeg, lonDeg }] = takes
+  const points = takes.map((take): [number, number] => [
+    rounded(wrapSigned(take.lonDeg - lonDeg, 360) * Math.cos(latDeg * RAD_PER_DEG) * KM_PER_DEG, 5),
+    rounded((take.latDeg - latDeg) * KM_PER_DEG, 5),
+  ])
+  const [east, north] = [0, 1].map((axis): [number, number] => {
+    const [low, high] = extent(points.map((point) => point[axis]))
+    const marginKm = 0.08 * (high - low) + 0.01
+    return [low - marginKm, high + marginKm]
+  })
+  const origin = `${fixed(Math.abs(latDeg), 4)}°${latDeg < 0 ? 'S' : 'N'}`
+  const meridian = `${fixed(Math.abs(lonDeg), 4)}°${lonDeg < 0 ? 'W' : 'E'}`
+  return {
+    points,
+    square: true,
+    x: { label: `East of ${meridian} (km)`, domain: east },
+    y: { label: `North of ${origin} (km)`, domain: north },
+  }
+}
+
+/** In reading order, for locations that have no position. */
+function inRows(locations: StandingLocation[]): Places {
+  const columns = Math.max(8, 4 * Math.ceil(Math.sqrt(locations.length * 1.4) / 4))
+  const rows = Math.max(5, Math.ceil(locations.length / columns))
+  const points = locations.map((_, at): [number, number] => [at % columns, -Math.floor(at / columns)])
+  return {
+    points,
+    x: { label: '', hidden: true, domain: [-0.7, columns - 0.3] },
+    y: { label: '', hidden: true, domain: [0.3 - rows, 0.7] },
+  }
+}
+
+function dotsOf(locations: StandingLocation[], points: Places['points'], { of }: Colouring, view: View): Dots[] {
+  const radiusPx = Math.max(2.5, Math.min(8, 70 / Math.sqrt(locations.length)))
+  return KINDS.flatMap(({ holds, ...look }): Dots[] => {
+    const own = locations.flatMap((location, at) =>
+      holds(location) ? { result: location.result, point: points[at] } : [],
+    )
+    if (own.length === 0) return []
+    const values = own.map(({ result }) => of(result))
+    const ids = own.map(({ result }) => result.take.location)
+    return [
+      {
+        kind: 'dots',
+        tone: 'ink',
+        ...look,
+        radiusPx,
+        x: own.map(({ point }) => point[0]),
+        y: own.map(({ point }) => point[1]),
+        // JSON has no infinity; the scale ends far before these.
+        values: values.map((value) => value && rounded(Math.max(-1e9, Math.min(1e9, value)), 2)),
+        tips: ids.map((id, at) => `${id}: ${fixed(values[at], 2)}`),
+        links: { base: `${linkTo(view)}&location=`, ids },
+      },
+    ]
+  })
+}
+
+/** A plan of each area, as areas can lie far apart, on one colour scale. */
+export function plans(board: AnalysisBoard, view: View, locations: StandingLocation[]): Html {
+  const measured = COLOURINGS.find(({ of }) => locations.some(({ result }) => of(result) !== null))
+  const colouring = COLOURINGS.find(({ value }) => value === view.colour) ?? measured ?? COLOURINGS[0]
+  const values = locations
+    .map(({ result }) => colouring.of(result))
+    .filter((value): value is number => Number.isFinite(value))
+  const [low, high] = values.length > 0 ? extent(values) : [0, 0]
+  // Round ends, so that the colours seldom shift as locations arrive.
+  const colour: Chart['colour'] = {
+    label: colouring.text,
+    domain: [5 * Math.floor(low / 5), 5 * Math.floor(high / 5 + 1)],
+  }
+
+  const areas = [...new Set(locations.map(({ result }) => result.take.area))]
+  const groups =
+    areas.length > MOST_PLANS
+      ? [{ name: 'All areas', own: locations }]
+      : areas.map((name) => ({ name, own: locations.filter(({ result }) => result.take.area === name) }))
+  const charts = groups.flatMap(({ name, own }) =>
+    [true, false].flatMap((placed): Chart[] => {
+      const shown = own.filter(({ result: { take } }) => (take.latDeg !== null && take.lonDeg !== null) === placed)
+      if (shown.length === 0) return []
+      const { points, ...axes } = placed ? onGround(shown) : inRows(shown)
+      const title = placed ? name : `${name}: no positions, in order of id`
+      const labels = labelsOf(
+        shown.some(({ result }) => result.take.simulated),
+        board.settings,
+      )
+      return [{ file: `plan ${name}`, title, labels, ...axes, colour, marks: dotsOf(shown, points, colouring, view) }]
+    }),
+  )
+  const controls = html`<div class="controls">${select('Colour by', COLOURINGS, colouring.value, 'colour')}${caption('A dot opens its location. White means no value.')}</div>`
+  return section('plan', 'Plan', controls, figures(charts, charts.length > 2 ? 3 : charts.length === 1 ? 1 : 2))
+}

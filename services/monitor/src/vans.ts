@@ -1,0 +1,81 @@
+import { type Content, counted, fixed, type Html, html, type Verdict, verdictFor } from '@polarstream/report'
+import { naturallySorted, type StandingLocation } from '@polarstream/results'
+import type { AnalysisBoard, Stop } from './analysis-board.ts'
+import { passBars } from './passes.ts'
+import { linkTo, type View } from './view.ts'
+
+interface Van {
+  vehicle: string
+  /** Those with a result, the latest first. */
+  finished: Stop[]
+  /** Those that wait for sweeps or for their result, the latest first. */
+  open: Stop[]
+}
+
+const SIGNS: Record<Verdict['word'], string> = { Good: '✓', Check: '!', Partial: '!', Failed: '✕', Excluded: '–' }
+
+export function vansOf(board: AnalysisBoard): Van[] {
+  const vans = new Map<string, Van>()
+  for (const stop of board.stops.values()) {
+    const open = board.isOpen(stop)
+    const vehicle = open ? stop.progress?.vehicle : board.standing(stop.location)?.result.take.vehicle
+    if (vehicle === undefined) continue
+    const van = vans.get(vehicle) ?? { vehicle, finished: [], open: [] }
+    vans.set(vehicle, van)
+    van[open ? 'open' : 'finished'].push(stop)
+  }
+  for (const { finished, open } of vans.values()) {
+    finished.sort((a, b) => b.resultAt - a.resultAt)
+    open.sort((a, b) => b.progressAt - a.progressAt)
+  }
+  return naturallySorted(vans.values(), ({ vehicle }) => [vehicle])
+}
+
+/** The word to read at a glance, and why. An open stop never shows an earlier result's verdict as its own. */
+export function standingOf(
+  board: AnalysisBoard,
+  stop: Stop,
+): { headline: string; tone: string; take: number; reasons: string[] } {
+  if (stop.progress && board.isOpen(stop)) {
+    const whole = stop.progress.passes.every(({ received }) => received.every(Boolean))
+    const reasons = [whole ? 'Every sweep is in; the verdict follows.' : 'The verdict follows the last sweep.']
+    return { headline: whole ? 'Analysing…' : 'Measuring…', tone: 'idle', take: stop.progress.take, reasons }
+  }
+  const standing = board.standing(stop.location) as StandingLocation
+  const { word, tone, reasons } = verdictFor(standing)
+  const { paths, dynamicRangeDb, take } = standing.result
+  const range = dynamicRangeDb === null ? '' : `, ${fixed(dynamicRangeDb, 0)} dB of dynamic range`
+  return {
+    headline: `${SIGNS[word]} ${word}`,
+    tone,
+    take: take.take,
+    reasons: word === 'Good' ? [`${counted(paths.length, 'path')}${range}.`] : reasons,
+  }
+}
+
+/** The sweeps of the take on show; none if only those of an earlier take are known. */
+export function barsOf({ progress }: Stop, take: number): Content {
+  return progress?.take === take && passBars(progress)
+}
+
+function card(board: AnalysisBoard, view: View, { vehicle, finished, open }: Van): Html {
+  // A stop that has waited for its H pass since the morning is open too, but the van is not there.
+  const atOpen =
+    open.length > 0 && (finished.length === 0 || open[0].progressAt > (finished[0].progressAt || finished[0].resultAt))
+  const [current, before] = atOpen ? [open[0], finished[0]] : finished
+  const { headline, tone, take, reasons } = standingOf(board, current)
+  const link = ({ location }: Stop) => linkTo(view, { location })
+  const earlier = before && verdictFor(board.standing(before.location) as StandingLocation)
+  const waiting = open.filter((stop) => stop !== current)
+  const named = waiting.slice(0, 3).map((stop) => html`<a href="${link(stop)}">${stop.location}</a> `)
+  return html`<article class="van" id="van:${vehicle}">
+<h3><a href="${linkTo(view, { vehicle })}">${vehicle}</a><small>${counted(finished.length, 'stop')}</small></h3>
+<a class="verdict ${tone}" href="${link(current)}"><strong>${headline}</strong><b>${current.location}${take > 1 && `, take ${take}`}</b> <span class="why">${reasons.join(' ')}</span></a>
+${barsOf(current, take)}
+<p>${earlier ? html`Before: <a href="${link(before)}">${before.location}</a> <span class="badge ${earlier.tone}">${earlier.word}</span>` : 'Its first stop'}</p>
+${waiting.length > 0 && html`<p>Unfinished: ${named}${waiting.length > 3 && `and ${waiting.length - 3} more`}</p>`}</article>`
+}
+
+export function vanCards(board: AnalysisBoard, view: View, vans: Van[]): Html {
+  return html`<div class="vans${view.vehicle && ' single'}">${vans.map((van) => card(board, view, van))}</div>`
+}

@@ -1,0 +1,17 @@
+/** A view's query. Ids go there and not into the path, where one such as ".." could not stand. */
+const KEYS = ['campaign', 'analysis', 'area', 'vehicle', 'location', 'colour', 'show', 'find', 'sort', 'page'] as const
+
+export type View = { [Key in (typeof KEYS)[number]]?: string }
+
+export function viewFrom(query: URLSearchParams): View {
+  return Object.fromEntries(KEYS.flatMap((key) => (query.get(key) ? [[key, query.get(key)]] : [])))
+}
+
+export function queryFor(view: View): string {
+  return KEYS.flatMap((key) => (view[key] === undefined ? [] : `${key}=${encodeURIComponent(view[key])}`)).join('&')
+}
+
+/** Another view of the same campaign and analysis. */
+export function linkTo({ campaign, analysis }: View, target: View = {}): string {
+  return `?${queryFor({ campaign, analysis, ...target })}`
+}
