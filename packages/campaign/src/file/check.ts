@@ -1,6 +1,7 @@
 import { type PolarstreamError, suggest } from '@polarstream/core'
 import type { z } from 'zod'
 import { invalid } from '../failures.ts'
+import { AXIS_NAMES } from '../recording/axes.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
 
 export type KeyPath = readonly PropertyKey[]
@@ -37,7 +38,11 @@ function explain(issue: Issue, input: unknown, locate: Locator): PolarstreamErro
   const value = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown>)?.[key], input)
   const subject = `${typeof issue.path.at(-1) === 'number' ? 'an entry of ' : ''}${name || 'the file'}`
   if (value === undefined) return invalid(locate(issue.path), `${subject} is missing; it ${issue.message}`)
-  const complaint = typeof value !== 'object' ? `is "${value}"; it ${issue.message}` : issue.message
+  const mend =
+    issue.path.includes('axes') && typeof value === 'string' && /^[a-z]+$/i.test(value)
+      ? suggest(value, AXIS_NAMES)
+      : `it ${issue.message}`
+  const complaint = typeof value === 'object' ? issue.message : `is "${value}"; ${mend}`
   return invalid(locate(issue.path), `${subject} ${complaint}`)
 }
 

@@ -1,5 +1,5 @@
 import { messageOf } from '@polarstream/core'
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml'
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml'
 import { invalid } from '../failures.ts'
 import type { KeyPath, Locator } from './check.ts'
 
@@ -9,7 +9,9 @@ const MENDS: [RegExp, string][] = [
   [/^ *\t/, 'indent with spaces, not tabs'],
 ]
 
-/** An empty value unsets its key. zod takes undefined for that, and keeps the key, so it overrides a default. */
+const ID_KEYS = ['campaign', 'id', 'area', 'vehicle']
+
+/** null, ~ or nothing unsets a key. zod takes undefined for that and keeps the key, so it overrides a default. */
 function withoutNulls(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutNulls)
   if (!(value instanceof Map)) return value ?? undefined
@@ -17,9 +19,8 @@ function withoutNulls(value: unknown): unknown {
 }
 
 /** Reads YAML (or JSON) with every scalar left as the text that was typed. */
-export function parseYaml(text: string, fileName: string): { values: unknown; locate: Locator } {
+export function parseYaml(source: string, fileName: string): { values: unknown; locate: Locator } {
   const lineCounter = new LineCounter()
-  const source = text.replace(/\r\n?/g, '\n')
   const options = { schema: 'failsafe', customTags: ['null' as const], merge: true, prettyErrors: false, lineCounter }
   const document = parseDocument(source, options)
   const at = (offset: number) => `${fileName}, line ${lineCounter.linePos(offset).line}`
@@ -34,6 +35,15 @@ export function parseYaml(text: string, fileName: string): { values: unknown; lo
         : `this is not valid YAML (${error.message})${mend ? `; ${mend}` : ''}`
     throw invalid(at(error.pos[0]), complaint)
   }
+
+  visit(document, {
+    Pair(_place, { key, value }) {
+      // A location may be called null.
+      const isId = isScalar(key) && ID_KEYS.includes(String(key.value))
+      if (isId && isScalar(value) && value.value === null && /^null$/i.test(value.source ?? ''))
+        value.value = value.source
+    },
+  })
 
   const locate = (path: KeyPath) => {
     let node: unknown = document.contents
