@@ -1,0 +1,133 @@
+import { HttpError, InfluxDB, type SendOptions } from '@influxdata/influxdb-client'
+import { messageOf, PolarstreamError } from '@polarstream/core'
+
+export interface InfluxConnection {
+  url: string
+  /** The bucket, on 2.x. */
+  database: string
+  /** With an organization, the 2.x API is used. */
+  org?: string
+  token?: string
+  login?: { username: string; password: string }
+}
+
+/** InfluxDB works, but will never take some of the points. It may have stored the others. */
+export class PointsRefused extends Error {}
+
+interface QueryAnswer {
+  results?: { error?: string; partial?: boolean; series?: { values: unknown[][]; partial?: boolean }[] }[]
+}
+
+const REQUEST_TIMEOUT_MS = 60_000
+const RETRIABLE_STATUS = [408, 425, 429]
+const BAD_POINTS_STATUS = [400, 413, 422]
+/** Refusals that hit sound points too, until an operator acts; skipping those would empty the dashboards. */
+const SET_UP_FAULTS: [RegExp, string][] = [
+  [/retention/i, 'results are stored with times in 1970, so give it infinite retention'],
+  [/max-(series|values)/, "raise that limit in InfluxDB's configuration"],
+  [/HTTPS/, 'use https in --influx-url'],
+]
+
+/**
+ * One database, one request at a time. The client's WriteApi is left aside: it buffers, and drops lines in an outage
+ * while its `flush()` resolves. An outage is thrown as SERVER_UNAVAILABLE, a missing database as NOT_FOUND.
+ */
+export class Database {
+  readonly #client: InfluxDB
+  readonly #name: string
+  readonly #org: string | undefined
+  /** For messages; it holds no secret. */
+  readonly label: string
+
+  constructor({ url, database, org, token, login }: InfluxConnection) {
+    const basic = login && Buffer.from(`${login.username}:${login.password}`).toString('base64')
+    const headers = basic ? { authorization: `Basic ${basic}` } : undefined
+    this.#client = new InfluxDB({ url, token, headers, timeout: REQUEST_TIMEOUT_MS })
+    this.#name = database
+    this.#org = org
+    this.label = `database "${database}" of InfluxDB at ${new URL(url).origin}`
+  }
+
+  /** Resolves when InfluxDB has acknowledged every line. Times are in ns. */
+  async write(lines: string[]): Promise<void> {
+    const path = this.#org
+      ? `/api/v2/write?${new URLSearchParams({ org: this.#org, bucket: this.#name, precision: 'ns' })}`
+      : `/write?${new URLSearchParams({ db: this.#name, precision: 'ns' })}`
+    const headers = { 'content-type': 'text/plain; charset=utf-8' }
+    const { status } = await this.#request(path, lines.join('\n'), { method: 'POST', headers }, BAD_POINTS_STATUS)
+    if (status !== 204) throw this.#stranger()
+  }
+
+  /** The rows of each InfluxQL statement. Times come in ns, as numbers: exact for the first 100 days of 1970. */
+  async query(statements: string[]): Promise<unknown[][][]> {
+    const { answer } = await this.#request(
+      `/query?${new URLSearchParams({ db: this.#name, epoch: 'ns' })}`,
+      String(new URLSearchParams({ q: statements.join(';') })),
+      { method: 'POST', headers: { 'content-type': 'application/x-www-form-urlencoded' } },
+    )
+    const results = (answer as QueryAnswer | undefined)?.results ?? []
+    const error = results.find((result) => result.error)?.error
+    if (error) throw this.#failure(/not found/.test(error) ? 404 : /authoriz/.test(error) ? 403 : 500, error)
+    if (results.length === 0) throw this.#stranger()
+    if (results.length < statements.length || results.some((one) => one.partial || one.series?.[0].partial)) {
+      throw new PolarstreamError('SERVER_REFUSED', `${this.label} cut an answer short; set its max-row-limit to 0`)
+    }
+    return results.map((result) => result.series?.flatMap((series) => series.values) ?? [])
+  }
+
+  /** With infinite retention. It does no harm if another instance was first. */
+  async create(): Promise<void> {
+    if (!this.#org) {
+      await this.query([`CREATE DATABASE "${this.#name.replace(/["\\]/g, '\\$&')}"`])
+      return
+    }
+    const { answer } = await this.#request(`/api/v2/orgs?${new URLSearchParams({ org: this.#org })}`, '', {
+      method: 'GET',
+    })
+    const orgID = (answer as { orgs?: { id: string }[] } | undefined)?.orgs?.[0]?.id
+    if (!orgID) throw this.#failure(404, `the token sees no organization "${this.#org}"`)
+    const bucket = JSON.stringify({ orgID, name: this.#name, retentionRules: [] })
+    await this.#request('/api/v2/buckets', bucket, { method: 'POST' }).catch((error) => {
+      if (!/already exists/.test(messageOf(error))) throw error
+    })
+  }
+
+  async #request(path: string, body: string, options: SendOptions, badPointsStatus: number[] = []) {
+    let status: number | undefined
+    try {
+      // The client's own timeout leaves the request running.
+      const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS)
+      const answer: unknown = await this.#client.transport.request(path, body, { ...options, signal }, (_, code) => {
+        status = code
+      })
+      return { status, answer }
+    } catch (error) {
+      if (!(error instanceof HttpError)) throw this.#failure(503, messageOf(error))
+      const said: string = error.json?.error ?? error.json?.message ?? error.message.trim()
+      if (!badPointsStatus.includes(error.statusCode)) throw this.#failure(error.statusCode, said)
+      const mend = said.includes('unable to parse') ? undefined : SET_UP_FAULTS.find(([sign]) => sign.test(said))?.[1]
+      if (!mend) throw new PointsRefused(said)
+      throw new PolarstreamError('SERVER_REFUSED', `${this.label} refuses points (${said}); ${mend}`)
+    }
+  }
+
+  #failure(status: number, said: string): PolarstreamError {
+    if (status >= 500 || RETRIABLE_STATUS.includes(status)) {
+      return new PolarstreamError('SERVER_UNAVAILABLE', `${this.label} is unavailable: ${said}`)
+    }
+    if (status === 404) {
+      const mend = 'check --influx-url, --influx-database and --influx-org'
+      return new PolarstreamError('NOT_FOUND', `${this.label} was not found (${said}); ${mend}`)
+    }
+    const mend =
+      status === 401 || status === 403
+        ? 'POLARSTREAM_INFLUX_TOKEN, or POLARSTREAM_INFLUX_USERNAME and POLARSTREAM_INFLUX_PASSWORD, must allow ' +
+          'reading and writing it, and creating it if it is missing'
+        : 'check --influx-url'
+    return new PolarstreamError('SERVER_REFUSED', `${this.label} refuses us (${said}); ${mend}`)
+  }
+
+  #stranger(): PolarstreamError {
+    return this.#failure(400, 'the answer is not that of an InfluxDB')
+  }
+}

@@ -1,0 +1,153 @@
+import { messageOf, PolarstreamError } from '@polarstream/core'
+import { type Database, PointsRefused } from './database.ts'
+import {
+  type EncodedSeries,
+  encodeSeries,
+  lineOf,
+  pointOf,
+  retiringLine,
+  type SeriesContent,
+  type SeriesName,
+  standingRowsQuery,
+} from './series.ts'
+
+export interface Refusal extends SeriesName {
+  reason: string
+}
+
+interface Change {
+  series: SeriesName
+  lines: string[]
+  /** Of the old rows and the new. */
+  timesNs: string[]
+}
+
+/** Written at the start and read at every use, to notice a database that drops old times or has been emptied. */
+const MARKER = { line: 'layout version=1 0', query: 'SELECT "version" FROM "layout"' }
+/** Well under InfluxDB's default limit of 25 MB a request. */
+const REQUEST_CHARS = 2_000_000
+
+/** Makes series hold exactly the given rows. Any call can be repeated after a failure. */
+export class SeriesStore {
+  #marked = false
+
+  constructor(
+    private readonly database: Database,
+    private readonly onRefusal: (refusal: Refusal) => void,
+  ) {}
+
+  /** A series that InfluxDB refuses is emptied and reported, and costs the others nothing. */
+  async replace(contents: SeriesContent[]): Promise<void> {
+    const stored = await this.#read(contents.map(standingRowsQuery))
+    const changes: Change[] = []
+    for (const [at, series] of contents.entries()) {
+      const oldTimesNs = stored[at].map(([timeNs]) => String(timeNs))
+      let encoded: EncodedSeries
+      try {
+        encoded = encodeSeries(series)
+      } catch (error) {
+        await this.#giveUp(series, oldTimesNs, messageOf(error))
+        continue
+      }
+      const { digest, lines } = encoded
+      const surplus = oldTimesNs.filter((timeNs) => !lines.has(timeNs))
+      const unchanged =
+        surplus.length === 0 && oldTimesNs.length === lines.size && (stored[at][0]?.[2] ?? digest) === digest
+      if (unchanged) continue
+      // The row with the digest goes last, so a series that was cut off half way is not taken for finished.
+      const retiring = surplus.map((timeNs) => retiringLine(series, timeNs))
+      changes.push({
+        series,
+        lines: [...lines.values(), ...retiring].reverse(),
+        timesNs: [...lines.keys(), ...surplus],
+      })
+    }
+    await this.#apply(changes)
+  }
+
+  /** Adds points of a true time series. */
+  async append(lines: string[]): Promise<void> {
+    await this.#read([])
+    await this.#write([lines])
+  }
+
+  async #apply(changes: Change[]): Promise<void> {
+    try {
+      await this.#write(changes.map((change) => change.lines))
+    } catch (error) {
+      if (!(error instanceof PointsRefused)) throw error
+      if (changes.length === 1) return this.#giveUp(changes[0].series, changes[0].timesNs, error.message)
+      for (const change of changes) await this.#apply([change])
+    }
+  }
+
+  async #giveUp(series: SeriesName, timesNs: string[], reason: string): Promise<void> {
+    const { measurement, tags } = series
+    const record = pointOf(
+      { measurement: 'refusal', tags: {} },
+      { series: JSON.stringify({ measurement, ...tags }), reason },
+    )
+    const nowNs = `${Date.now()}${String(process.hrtime.bigint() % 1_000_000n).padStart(6, '0')}`
+    const lines = [...timesNs.map((timeNs) => retiringLine(series, timeNs)), lineOf(record, nowNs)]
+    await this.#write([lines]).catch((error) => {
+      if (!(error instanceof PointsRefused)) throw error
+    })
+    this.onRefusal({ measurement, tags, reason })
+  }
+
+  /** A group goes in one request, which InfluxDB stores whole, unless it is too large for any. */
+  async #write(groups: string[][]): Promise<void> {
+    const parts = groups.flatMap((lines) => inRequests(lines).map((some) => some.join('\n')))
+    for (const request of inRequests(parts)) await this.database.write(request)
+  }
+
+  async #read(statements: string[]): Promise<unknown[][][]> {
+    const first = !this.#marked
+    if (first) await this.#mark()
+    const [marker, ...answers] = await this.database.query([MARKER.query, ...statements]).catch((error) => {
+      if (isMissing(error)) return [[]]
+      throw error
+    })
+    if (marker.length === 0) {
+      const complaint = first
+        ? 'does not give back what was written; it needs infinite retention and, on 2.x, a DBRP mapping of that name'
+        : 'has been emptied; start the sink again, and it writes everything anew'
+      throw new PolarstreamError('SERVER_REFUSED', `${this.database.label} ${complaint}`)
+    }
+    this.#marked = true
+    return answers
+  }
+
+  async #mark(): Promise<void> {
+    try {
+      await this.database.write([MARKER.line])
+    } catch (error) {
+      if (error instanceof PointsRefused) {
+        const mend = 'check --influx-url, and give polarstream a database of its own'
+        throw new PolarstreamError(
+          'SERVER_REFUSED',
+          `${this.database.label} refuses points (${error.message}); ${mend}`,
+        )
+      }
+      if (!isMissing(error)) throw error
+      await this.database.create()
+      await this.database.write([MARKER.line])
+    }
+  }
+}
+
+const isMissing = (error: unknown): boolean => error instanceof PolarstreamError && error.code === 'NOT_FOUND'
+
+function inRequests(texts: string[]): string[][] {
+  const requests: string[][] = []
+  let chars = Infinity
+  for (const text of texts) {
+    if (chars + text.length > REQUEST_CHARS) {
+      requests.push([])
+      chars = 0
+    }
+    requests[requests.length - 1].push(text)
+    chars += text.length
+  }
+  return requests
+}
