@@ -1,6 +1,6 @@
 // What every format shares: choosing a variable by name, and checking a request before it is read.
 import { PolarstreamError, suggest } from '@polarstream/core'
-import { readBox, readCost, type StoredArray } from './array/read-box.ts'
+import { readBox, readCost, type StoredArray, typesOf } from './array/read-box.ts'
 import { type BoxReader, tiledReader } from './array/tiled-reader.ts'
 import { offsetOf, packedStrides } from './array/walk.ts'
 import type { DataFile, Variable, VariableInfo } from './data-file.ts'
@@ -26,7 +26,8 @@ export function storedEntry(info: VariableInfo, stored: () => StoredArray | Prom
     async load() {
       const array = await stored()
       const read: BoxReader = (box, into, strides) => readBox(array, box, into, strides)
-      return tiledReader({ ...array, read, cost: (count) => readCost(array, count) })
+      const types = typesOf(array.item, array.apart?.item)
+      return tiledReader({ ...array, types, read, cost: (count) => readCost(array, count) })
     },
   }
 }

@@ -53,6 +53,8 @@ export function numberType(code: string, littleEndian: boolean): NumberType | un
   return { kind: code[0] as NumberType['kind'], bytes: Number(code[1]), littleEndian }
 }
 
+export const fitsFloat32 = ({ kind, bytes }: NumberType): boolean => bytes <= (kind === 'f' ? 4 : 2)
+
 export function typeName({ kind, bytes }: Pick<NumberType, 'kind' | 'bytes'>, complex: boolean): string {
   if (complex && kind === 'f' && bytes > 2) return `complex${bytes * 16}`
   return `${complex ? 'complex ' : ''}${{ f: 'float', i: 'int', u: 'uint' }[kind]}${bytes * 8}`

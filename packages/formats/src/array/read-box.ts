@@ -17,6 +17,10 @@ export function plainItem(type: NumberType, complex = false): Item {
   return complex ? { bytes: 2 * type.bytes, real, imaginary: { type, at: type.bytes } } : { bytes: type.bytes, real }
 }
 
+export function typesOf(...items: (Item | undefined)[]): NumberType[] {
+  return items.flatMap((item) => [item?.real.type ?? [], item?.imaginary?.type ?? []].flat())
+}
+
 /** An uncompressed array, packed from the first byte of its source. */
 export interface StoredArray {
   shape: number[]

@@ -1,6 +1,7 @@
 import type { Selection } from '../data-file.ts'
 import { product } from '../limits.ts'
 
+import { fitsFloat32, type NumberType } from './number-type.ts'
 import { copyBox, offsetOf, packedStrides, type Samples, walkOf } from './walk.ts'
 
 export type BoxReader = (selection: Selection, into: Samples, strides: number[]) => void
@@ -8,10 +9,14 @@ export type BoxReader = (selection: Selection, into: Samples, strides: number[])
 export interface BoxSource {
   shape: number[]
   firstAxisFastest: boolean
+  /** The kinds of number that it holds. */
+  types: NumberType[]
   read: BoxReader
   /** Of reading a box of this size, counted in items copied. */
   cost(count: number[]): number
 }
+
+type Tile = Selection & { strides: number[] }
 
 /** Half a location of the paper's size. Each worker thread holds one tile for each variable that needs it. */
 const TILE_BYTES = 64 * 2 ** 20
@@ -40,15 +45,26 @@ function holds(tile: Selection, { start, count }: Selection): boolean {
   return start.every((at, axis) => at >= tile.start[axis] && at + count[axis] <= tile.start[axis] + tile.count[axis])
 }
 
+/** The axes that the box runs along come fastest, so that each box like it is one stretch of the tile. */
+function tileStrides(tile: Selection, box: Selection, firstAxisFastest: boolean): number[] {
+  const stored = firstAxisFastest ? [...box.count.keys()] : [...box.count.keys()].reverse()
+  const order = stored.sort((a, b) => Number(box.count[a] === 1) - Number(box.count[b] === 1))
+  const strides = packedStrides(
+    order.map((axis) => tile.count[axis]),
+    true,
+  )
+  return box.count.map((_, axis) => strides[order.indexOf(axis)])
+}
+
 /**
  * Reads boxes of an array. Where a box is scattered over the file, as a sweep is when MATLAB saves the sweep axes first,
  * one pass gathers its neighbours too, and later boxes come from memory.
  */
 export function tiledReader(array: BoxSource, tileBytes = TILE_BYTES): BoxReader {
-  let tile: Selection | undefined
+  let tile: Tile | undefined
   let values: Samples = new Float32Array(0)
 
-  function gather(box: Selection, width: number): Selection | undefined {
+  function gather(box: Selection, width: number): Tile | undefined {
     const [items, mostItems] = [product(box.count), Math.floor(tileBytes / (2 * width))]
     if (2 * items > mostItems || array.cost(box.count) < SCATTERED * items) return undefined
     const around = tileAround(array.shape, box, mostItems)
@@ -58,18 +74,18 @@ export function tiledReader(array: BoxSource, tileBytes = TILE_BYTES): BoxReader
     }
     // Forgotten first, so that a read that fails leaves no half-filled tile in use.
     tile = undefined
-    array.read(around, values, packedStrides(around.count, array.firstAxisFastest))
-    tile = around
+    const strides = tileStrides(around, box, array.firstAxisFastest)
+    array.read(around, values, strides)
+    tile = { ...around, strides }
     return tile
   }
 
   return (box, into, strides) => {
-    const width = into.BYTES_PER_ELEMENT
+    const width = array.types.every(fitsFloat32) ? 4 : into.BYTES_PER_ELEMENT
     const source = tile && holds(tile, box) && values.BYTES_PER_ELEMENT >= width ? tile : gather(box, width)
     if (!source) return array.read(box, into, strides)
-    const tileStrides = packedStrides(source.count, array.firstAxisFastest)
-    const first = offsetOf(box.start, tileStrides) - offsetOf(source.start, tileStrides)
+    const first = offsetOf(box.start, source.strides) - offsetOf(source.start, source.strides)
     const [real, imaginary] = [0, 1].map((part) => ({ values, first: part, step: 2 }))
-    copyBox(walkOf(box.count, tileStrides, strides), real, imaginary, first, into, 0)
+    copyBox(walkOf(box.count, source.strides, strides), real, imaginary, first, into, 0)
   }
 }

@@ -10,6 +10,8 @@ export interface Axis {
   to: number
 }
 
+const ONE_ITEM: Readonly<Axis> = { count: 1, from: 1, to: 1 }
+
 export function packedStrides(shape: readonly number[], firstAxisFastest = false): number[] {
   const strides = shape.map(() => 0)
   let stride = 1
@@ -37,7 +39,7 @@ export function walkOf(count: readonly number[], from: readonly number[], to: re
     if (inner && axis.from === inner.from * inner.count && axis.to === inner.to * inner.count) inner.count *= axis.count
     else walk.unshift(axis)
   }
-  return walk.length > 0 ? walk : [{ count: 1, from: 1, to: 1 }]
+  return walk.length > 0 ? walk : [ONE_ITEM]
 }
 
 export function forEachOffset(
@@ -56,12 +58,20 @@ export function forEachOffset(
     forEachOffset(axes, from + at * axis.from, to + at * axis.to, visit, depth + 1)
 }
 
-function copyRun({ count, from: fromStride, to: toStride }: Axis, lane: Lane, from: number, into: Samples, to: number) {
-  const { values, first, step } = lane
-  const readStep = fromStride * step
-  const writeStep = toStride * 2
-  for (let at = 0, read = first + from * step, write = to; at < count; at++, read += readStep, write += writeStep) {
-    into[write] = values[read]
+/** The two fastest axes in one call, because the fastest alone may be as short as V and H. */
+function copyPlane(rows: Axis, run: Axis, real: Lane, imaginary: Lane, from: number, into: Samples, to: number): void {
+  const [realValues, realStep] = [real.values, run.from * real.step]
+  const [imaginaryValues, imaginaryStep] = [imaginary.values, run.from * imaginary.step]
+  const [count, writeStep] = [run.count, 2 * run.to]
+  for (let row = 0; row < rows.count; row++) {
+    const item = from + row * rows.from
+    let re = real.first + item * real.step
+    let im = imaginary.first + item * imaginary.step
+    let write = 2 * (to + row * rows.to)
+    for (let at = 0; at < count; at++, re += realStep, im += imaginaryStep, write += writeStep) {
+      into[write] = realValues[re]
+      into[write + 1] = imaginaryValues[im]
+    }
   }
 }
 
@@ -76,9 +86,8 @@ export function copyBox(
   into: Samples,
   to: number,
 ) {
-  const run = walk[walk.length - 1]
-  forEachOffset(walk.slice(0, -1), from, to, (runFrom, runTo) => {
-    copyRun(run, real, runFrom, into, runTo * 2)
-    copyRun(run, imaginary ?? ZEROS, runFrom, into, runTo * 2 + 1)
-  })
+  const [rows, run] = [ONE_ITEM, ...walk].slice(-2)
+  forEachOffset(walk.slice(0, -2), from, to, (planeFrom, planeTo) =>
+    copyPlane(rows, run, real, imaginary ?? ZEROS, planeFrom, into, planeTo),
+  )
 }

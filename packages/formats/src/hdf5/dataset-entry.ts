@@ -17,8 +17,8 @@ export interface OpenHdf5 {
 
 /** HDF5's type classes, by their numbers. */
 export const CLASSES = 'integer float time text bitfield opaque record reference enum list array complex'.split(' ')
-/** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset are built into the library. */
-const LAST_BUILT_IN_FILTER = 6
+/** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset are built into the library; h5py's LZF is our one plugin. */
+const FILTERS = [1, 2, 3, 4, 5, 6, 32000]
 
 function scalarType({ type, signed, size }: Metadata, littleEndian = true): NumberType | undefined {
   const kind = { float: 'f', integer: signed ? 'i' : 'u' }[CLASSES[type]]
@@ -65,7 +65,7 @@ export function datasetEntry(
     return refuse('it is virtual, and a missing source would read as zeros; name the source file')
   const chunk = metadata.chunks
   const filters = chunk ? file.filters(object) : []
-  const foreign = filters.find(({ id }) => id > LAST_BUILT_IN_FILTER)
+  const foreign = filters.find(({ id }) => !FILTERS.includes(id))
   if (foreign)
     return refuse(
       `it is compressed with ${foreign.name || `filter ${foreign.id}`}; repack it with gzip (h5repack -f GZIP=1)`,

@@ -1,4 +1,4 @@
-import { type Item, readBox, readCost, type StoredArray } from '../array/read-box.ts'
+import { type Item, readBox, readCost, type StoredArray, typesOf } from '../array/read-box.ts'
 import { type BoxReader, tiledReader } from '../array/tiled-reader.ts'
 import { offsetOf } from '../array/walk.ts'
 import { type ByteSource, memorySource } from '../byte-source.ts'
@@ -86,5 +86,5 @@ export function datasetReader(file: Hdf5File, dataset: Dataset, scratch: Scratch
     return (readCost({ shape: block, firstAxisFastest: false, item }, inBlock) * product(count)) / product(inBlock)
   }
 
-  return tiledReader({ shape, firstAxisFastest: false, read, cost })
+  return tiledReader({ shape, firstAxisFastest: false, types: typesOf(item), read, cost })
 }

@@ -1,6 +1,7 @@
 // The one place that calls h5wasm. It uses the bare module, whose reads give bytes: the wrapper's `slice` makes an object of each sample.
 import { realpathSync } from 'node:fs'
 import { messageOf, PolarstreamError } from '@polarstream/core'
+import { assetPath } from '@polarstream/core/node'
 import { type Metadata, ready } from 'h5wasm/node'
 import type { Selection } from '../data-file.ts'
 import { malformed } from '../failures.ts'
@@ -39,7 +40,10 @@ export class Hdf5File {
   readonly #id: bigint
 
   static async open(path: string): Promise<Hdf5File> {
-    return new Hdf5File(path, await ready)
+    const library = await ready
+    const plugins = assetPath('hdf5-plugins')
+    if (!library.get_plugin_search_paths().includes(plugins)) library.insert_plugin_search_path(plugins, 0)
+    return new Hdf5File(path, library)
   }
 
   private constructor(

@@ -1,0 +1,16 @@
+import type { Command } from 'commander'
+import type { InspectOptions } from '../inspect/inspect.ts'
+
+export function registerInspect(program: Command): void {
+  program
+    .command('inspect')
+    .description('say what a data file holds, and draft a campaign file for it')
+    .argument('<file>', 'a recording, a path list or a logbook')
+    .option('--variable <name>', 'draft for this variable, not the likeliest one')
+    .option('--raw <type>', 'read the file as raw interleaved I/Q of this type, such as cf32_le or ci16_le')
+    .option('--out <file>', 'also write the draft here, such as campaign.yaml; never overwrites')
+    .action(async (file: string, options: InspectOptions) => {
+      const { inspect } = await import('../inspect/inspect.ts')
+      await inspect(file, options)
+    })
+}

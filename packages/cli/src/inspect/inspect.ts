@@ -1,0 +1,71 @@
+import { writeFile } from 'node:fs/promises'
+import { basename, dirname, extname, relative, resolve, sep } from 'node:path'
+import { PolarstreamError } from '@polarstream/core'
+import { openDataFile, readTable } from '@polarstream/formats'
+import { comment, draftText, type Inspection } from './draft.ts'
+import { inspectRecording, type Spell } from './inspect-recording.ts'
+import { inspectTable } from './inspect-table.ts'
+
+export interface InspectOptions {
+  variable?: string
+  raw?: string
+  out?: string
+}
+
+/** The endings that GNU Radio, UHD and other SDR tools give to raw I/Q. */
+const RAW_TYPES = new Map(
+  Object.entries({ cf32_le: '.cf32 .fc32 .cfile', cf64_le: '.cf64 .fc64', ci16_le: '.cs16 .sc16 .ci16', ci8: '.cs8 .ci8', cu8: '.cu8' }).flatMap(
+    ([type, endings]) => endings.split(' ').map((ending) => [ending, type] as const),
+  ),
+)
+
+async function inspectData(path: string, options: InspectOptions, spell: Spell): Promise<Inspection> {
+  const type = options.raw ?? RAW_TYPES.get(extname(path).toLowerCase())
+  const file = await openDataFile(path, { raw: type ? { type } : undefined })
+  try {
+    const { listing, draft } = await inspectRecording(file, options.variable, spell)
+    if (type && typeof draft !== 'string') {
+      draft.data.unshift({ key: 'raw', value: { type }, guess: options.raw ? undefined : "from the name's ending" })
+    }
+    return { listing, draft }
+  } finally {
+    await file.close()
+  }
+}
+
+async function inspectAny(path: string, options: InspectOptions, spell: Spell): Promise<Inspection> {
+  try {
+    return await inspectData(path, options, spell)
+  } catch (error) {
+    if (!(error instanceof PolarstreamError) || error.code !== 'FILE_UNSUPPORTED') throw error
+    const table = await readTable(path).catch((tableError) => {
+      throw /\.[ct]sv$/i.test(path) ? tableError : error
+    })
+    // Under a heading of numbers lies a VNA export that has lost its header.
+    if (table.columns.length < 2 || table.columns.every((heading) => /^[-+.,\d][-+.,\de]*$/i.test(heading))) throw error
+    return inspectTable(table, spell)
+  }
+}
+
+async function writeDraft(out: string, text: string): Promise<void> {
+  await writeFile(out, text, { flag: 'wx' }).catch((cause: NodeJS.ErrnoException) => {
+    const why = cause.code === 'EEXIST' ? 'it exists, and inspect never overwrites' : cause.message
+    throw new PolarstreamError('OUTPUT_UNWRITABLE', `--out ${out}: ${why}; give another name`, { cause })
+  })
+}
+
+/** What goes to standard output is a campaign file as it stands: the listing is in its comments. */
+export async function inspect(path: string, options: InspectOptions): Promise<void> {
+  const { out } = options
+  const folder = dirname(resolve(path))
+  // Where the draft will be saved is not always known, and then only a whole path is sure to hold.
+  const home = out ? dirname(resolve(out)) : folder === process.cwd() && folder
+  const spell: Spell = (file) => (home ? relative(home, file) : file).replaceAll(sep, '/')
+  const { listing, draft } = await inspectAny(path, options, spell)
+  const body = typeof draft === 'string' ? [comment(`No draft: ${draft}.`)] : draftText(basename(home || folder) || 'campaign', draft)
+  const text = `${[...listing.map(comment), '', ...body].join('\n')}\n`
+  if (out && typeof draft === 'string') throw new PolarstreamError('FILE_UNSUPPORTED', `${path}: there is no draft to write: ${draft}`)
+  if (out) await writeDraft(out, text)
+  process.stdout.write(text)
+  if (out) process.stderr.write(`Wrote ${out}. Check its guesses, then run: polarstream analyze ${out} --out results\n`)
+}
