@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
+import { registerInspect } from './inspect.ts'
 import { registerSimulate } from './simulate.ts'
 
 /** Each declares its options only, and imports its work when it runs, so that no command pays for another's start-up. */
-export const COMMANDS: ((program: Command) => void)[] = [registerSimulate]
+export const COMMANDS: ((program: Command) => void)[] = [registerInspect, registerSimulate]

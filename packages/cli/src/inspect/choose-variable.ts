@@ -12,7 +12,10 @@ const PARTNERS: [RegExp, string][] = [
   [/(?<![A-Za-z])r(?![a-z])/, 'i'],
 ]
 
-function imaginaryPartner({ name, shape, complex }: VariableInfo, usable: Map<string, VariableInfo>): string | undefined {
+function imaginaryPartner(
+  { name, shape, complex }: VariableInfo,
+  usable: Map<string, VariableInfo>,
+): string | undefined {
   if (complex) return undefined
   const names = PARTNERS.map(([real, imaginary]) => name.replace(real, imaginary))
   return names.find((other) => other !== name && String(usable.get(other)?.shape) === String(shape))
@@ -26,7 +29,9 @@ function transmission(name: string): number {
 
 /** The variable that most likely holds the responses: complex, large, and for a VNA a transmission. */
 export async function chooseVariable(file: DataFile, wanted: string | undefined) {
-  const usable = new Map(file.variables.filter((info) => !info.unreadable && sizeOf(info) > 1).map((info) => [info.name, info]))
+  const usable = new Map(
+    file.variables.filter((info) => !info.unreadable && sizeOf(info) > 1).map((info) => [info.name, info]),
+  )
   const merit = (info: VariableInfo) =>
     sizeOf(info) * (info.complex || imaginaryPartner(info, usable) ? 100 : 1) + transmission(info.name)
   const [best] = [...usable.values()].sort((a, b) => merit(b) - merit(a))
@@ -35,7 +40,8 @@ export async function chooseVariable(file: DataFile, wanted: string | undefined)
   const imaginaryName = imaginaryPartner(variable, usable)
   const lines: Line[] = []
   const why = variable.frequenciesHz ? 'the first transmission among the traces' : 'the likeliest by its size and type'
-  if (variable.name) lines.push({ key: 'variable', value: variable.name, guess: !wanted && usable.size > 1 ? why : undefined })
+  if (variable.name)
+    lines.push({ key: 'variable', value: variable.name, guess: !wanted && usable.size > 1 ? why : undefined })
   if (imaginaryName) lines.push({ key: 'imaginaryVariable', value: imaginaryName, guess: 'from its name' })
   return { variable, imaginary: imaginaryName ? await file.variable(imaginaryName) : undefined, lines }
 }

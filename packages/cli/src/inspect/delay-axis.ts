@@ -30,7 +30,9 @@ async function linesAlong(variable: Variable, imaginary: Variable | undefined, a
   await variable.read(box, pairs, strides)
   await imaginary?.read(box, apart, strides)
   if (imaginary) for (let at = 0; at < pairs.length; at += 2) pairs[at + 1] = apart[at]
-  return Array.from({ length: pairs.length / (2 * points) }, (_, line) => pairs.subarray(2 * points * line, 2 * points * (line + 1)))
+  return Array.from({ length: pairs.length / (2 * points) }, (_, line) =>
+    pairs.subarray(2 * points * line, 2 * points * (line + 1)),
+  )
 }
 
 function profileOf(lines: Float64Array[]) {
@@ -63,7 +65,8 @@ export async function guessDelayAxis(variable: Variable, imaginary: Variable | u
       if (profileOf(await linesAlong(variable, imaginary, other)).peakiness > PEAKY) return tap(other)
     }
   }
-  if (long && !transformed.sparse) return { index: longest, name: 'sample', why: 'a long axis without peaks looks like raw I/Q' }
+  if (long && !transformed.sparse)
+    return { index: longest, name: 'sample', why: 'a long axis without peaks looks like raw I/Q' }
   if (peaky(transformed) && (variable.complex || imaginary)) {
     return { index: longest, name: 'frequency', why: 'the transform along frequency has peaks' }
   }

@@ -28,9 +28,12 @@ const READ_AS_OTHER = /^(?:null|true|false|yes|no|on|off|nan|inf)$/i
 
 function flow(value: Value): string {
   if (typeof value === 'number') return String(value)
-  if (typeof value === 'string') return /^[a-z][\w./-]*$/i.test(value) && !READ_AS_OTHER.test(value) ? value : JSON.stringify(value)
+  if (typeof value === 'string')
+    return /^[a-z][\w./-]*$/i.test(value) && !READ_AS_OTHER.test(value) ? value : JSON.stringify(value)
   if (Array.isArray(value)) return `[${value.map(flow).join(', ')}]`
-  return `{ ${Object.entries(value).map(([key, inner]) => `${key}: ${flow(inner)}`).join(', ')} }`
+  return `{ ${Object.entries(value)
+    .map(([key, inner]) => `${key}: ${flow(inner)}`)
+    .join(', ')} }`
 }
 
 /** Names come from the file, so one with a line break must not end the comment. */
@@ -44,14 +47,18 @@ function lineText({ key, value, guess, source }: Line): string {
 function section(key: string, content: Line[] | Line[][] | Line | undefined): string[] {
   if (!Array.isArray(content)) return content ? [lineText(content)] : []
   const lines = content.flatMap((item) =>
-    Array.isArray(item) ? item.map((line, index) => `  ${index === 0 ? '-' : ' '} ${lineText(line)}`) : `  ${lineText(item)}`,
+    Array.isArray(item)
+      ? item.map((line, index) => `  ${index === 0 ? '-' : ' '} ${lineText(line)}`)
+      : `  ${lineText(item)}`,
   )
   return lines.length > 0 ? [`${key}:`, ...lines] : []
 }
 
 export function draftText(campaign: string, draft: Draft): string[] {
   return [
-    comment('A draft campaign file. The data does not state what is marked as a guess, and a wrong guess gives wrong figures:'),
+    comment(
+      'A draft campaign file. The data does not state what is marked as a guess, and a wrong guess gives wrong figures:',
+    ),
     comment('correct each one, then delete its remark.'),
     lineText({ key: 'campaign', value: campaign }),
     ...(['sounder', 'data', 'locations', 'pathLists'] as const).flatMap((key) => section(key, draft[key])),

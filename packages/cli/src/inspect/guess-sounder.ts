@@ -14,7 +14,10 @@ const NAMES = {
 /** The first variable of the kind, by the last part of its name, whose length passes. */
 export function findValues(values: Values, kind: keyof typeof NAMES, fits: (length: number) => boolean) {
   for (const [name, numbers] of values) {
-    const key = name.replace(/.*[./]/, '').toLowerCase().replaceAll('_', '')
+    const key = name
+      .replace(/.*[./]/, '')
+      .toLowerCase()
+      .replaceAll('_', '')
     if (NAMES[kind].test(key) && fits(numbers.length) && numbers.every(Number.isFinite)) return { name, numbers }
   }
   return undefined
@@ -28,7 +31,12 @@ function unitOf(name: string, typical: number, smallUnit: 'MHz' | 'GHz'): [strin
   return [unit, units[unit] ?? 1]
 }
 
-function rateLine(key: string, stated: number | undefined, found: ReturnType<typeof findValues>, smallUnit: 'MHz' | 'GHz'): Line[] {
+function rateLine(
+  key: string,
+  stated: number | undefined,
+  found: ReturnType<typeof findValues>,
+  smallUnit: 'MHz' | 'GHz',
+): Line[] {
   if (stated) return [{ key, value: stated, source: 'from the file' }]
   if (!found || found.numbers[0] <= 0) return []
   const [unit, hz] = unitOf(found.name, found.numbers[0], smallUnit)
@@ -48,7 +56,12 @@ export function frequencyStepLine(values: Values, points: number): Line {
 
 function azimuthLine(values: Values, count: number): Line {
   const found = findValues(values, 'azimuths', (length) => length === count)
-  if (found) return { key: 'azimuthsDeg', value: found.numbers.map(rounded), guess: `the variable ${found.name}, taken to be in degrees` }
+  if (found)
+    return {
+      key: 'azimuthsDeg',
+      value: found.numbers.map(rounded),
+      guess: `the variable ${found.name}, taken to be in degrees`,
+    }
   // 37 or 73 readings are a turn that ends where it began.
   const steps = 360 % count !== 0 && 360 % (count - 1) === 0 && count > 12 ? count - 1 : count
   return { key: 'azimuthStepDeg', value: rounded(360 / steps), guess: 'one full turn in even steps, clockwise' }
@@ -58,7 +71,12 @@ export function guessSounder({ shape, sampleRateHz, carrierHz }: VariableInfo, a
   const scalar = (kind: keyof typeof NAMES) => findValues(values, kind, (length) => length === 1)
   const lines = rateLine('carrierHz', carrierHz, scalar('carrier'), 'GHz')
   if (!axes.includes('frequency')) {
-    const [rate = unknown('sampleRateHz', 30e6, "this is the paper's, and every delay depends on it")] = rateLine('sampleRateHz', sampleRateHz, scalar('sampleRate'), 'MHz')
+    const [rate = unknown('sampleRateHz', 30e6, "this is the paper's, and every delay depends on it")] = rateLine(
+      'sampleRateHz',
+      sampleRateHz,
+      scalar('sampleRate'),
+      'MHz',
+    )
     lines.push(rate, { key: 'chipRateHz', value: rate.value, guess: 'no oversampling' })
   }
   if (axes.includes('element')) lines.push(unknown('elementSpacingWavelengths', 0.5, 'every elevation depends on it'))

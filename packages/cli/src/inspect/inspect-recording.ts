@@ -15,8 +15,11 @@ async function delayAxisOf(variable: Variable, imaginary: Variable | undefined, 
   const { shape, frequenciesHz } = variable
   if (frequenciesHz) return { index: 0, name: 'frequency', why: '' }
   const guessed = await guessDelayAxis(variable, imaginary)
-  const listed = guessed.name !== 'tap' && findValues(values, 'frequencies', (length) => length === shape[guessed.index])
-  return listed ? { ...guessed, name: 'frequency', why: `frequency is as long as the variable ${listed.name}` } : guessed
+  const listed =
+    guessed.name !== 'tap' && findValues(values, 'frequencies', (length) => length === shape[guessed.index])
+  return listed
+    ? { ...guessed, name: 'frequency', why: `frequency is as long as the variable ${listed.name}` }
+    : guessed
 }
 
 function locationsFor(path: string, pattern: string, spell: Spell): Line[][] {
@@ -37,7 +40,8 @@ export async function inspectRecording(file: DataFile, wanted: string | undefine
   const values = await smallValues(file)
   const listing = listVariables(file, values)
   const chosen = await chooseVariable(file, wanted)
-  if (!chosen || sizeOf(chosen.variable) < 2) return { listing, draft: 'a response needs an array of two numbers or more' }
+  if (!chosen || sizeOf(chosen.variable) < 2)
+    return { listing, draft: 'a response needs an array of two numbers or more' }
   const { variable, imaginary, lines: data } = chosen
   const { shape, frequenciesHz } = variable
   const path = resolve(file.path)
@@ -53,7 +57,14 @@ export async function inspectRecording(file: DataFile, wanted: string | undefine
   data.push({ key: 'axes', value: axes, guess: [delay.why, ...rest].filter(Boolean).join('; ') })
   if (delay.name === 'frequency' && !frequenciesHz) data.push(frequencyStepLine(values, shape[delay.index]))
   if (delay.name === 'sample') {
-    data.push({ key: 'correlator', value: { polynomial: [10, 3] }, guess: 'not in the file; a code of 1023 chips, s[n] = s[n-10] xor s[n-3]' })
+    data.push({
+      key: 'correlator',
+      value: { polynomial: [10, 3] },
+      guess: 'not in the file; a code of 1023 chips, s[n] = s[n-10] xor s[n-3]',
+    })
   }
-  return { listing, draft: { sounder: guessSounder(variable, axes, values), data, locations: locationsFor(path, pattern, spell) } }
+  return {
+    listing,
+    draft: { sounder: guessSounder(variable, axes, values), data, locations: locationsFor(path, pattern, spell) },
+  }
 }

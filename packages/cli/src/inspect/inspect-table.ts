@@ -16,13 +16,19 @@ const QUANTITIES: Record<string, string>[] = [
     zenithRad: '(zenith|zoa)rad',
     zenithDeg: '(zenith|zoa)(deg)?',
   },
-  ...Object.entries(PAIRS).map(([pair, name]) => ({ [`p${pair}`]: `(p|power)?(${name})`, [`p${pair}Db`]: `(p|power)?(${name})dbm?` })),
+  ...Object.entries(PAIRS).map(([pair, name]) => ({
+    [`p${pair}`]: `(p|power)?(${name})`,
+    [`p${pair}Db`]: `(p|power)?(${name})dbm?`,
+  })),
 ]
 
 function guessColumns({ columns }: Table): Record<string, Value> {
-  const headed = (pattern: string) => columns.filter((heading) => new RegExp(`^(?:${pattern})$`).test(columnKey(heading)))
+  const headed = (pattern: string) =>
+    columns.filter((heading) => new RegExp(`^(?:${pattern})$`).test(columnKey(heading)))
   const map: Record<string, Value> = {}
-  const location = [headed('location'), headed('link|linkid|id|position|(tx|rx)(id|pos|index)?')].find(({ length }) => length > 0)
+  const location = [headed('location'), headed('link|linkid|id|position|(tx|rx)(id|pos|index)?')].find(
+    ({ length }) => length > 0,
+  )
   if (location) map.location = location.length > 1 ? location : location[0]
   for (const keys of QUANTITIES) {
     const [key, pattern] = Object.entries(keys).find(([, each]) => headed(each).length > 0) ?? []
@@ -49,7 +55,11 @@ function draftFor(table: Table, file: string): Draft | string {
   }
   const list: Line[] = [
     { key: 'file', value: file },
-    { key: 'columns', value: columns, guess: 'from the headings; check the units, that Vh is Tx V to Rx H, and that azimuth runs clockwise' },
+    {
+      key: 'columns',
+      value: columns,
+      guess: 'from the headings; check the units, that Vh is Tx V to Rx H, and that azimuth runs clockwise',
+    },
   ]
   if (!columns.location) list.push({ key: 'id', value: parse(table.path).name, guess: 'all rows are of one location' })
   if (table.column('area') === undefined) list.push({ key: 'area', value: 'area-1' })
@@ -61,7 +71,11 @@ export function inspectTable(table: Table, spell: Spell): Inspection {
   const width = columns.reduce((most, { length }) => Math.max(most, length), 'column'.length)
   const cells = [['column', 'first row'], ...columns.map((heading, index) => [heading, rows[0]?.cells[index] ?? ''])]
   return {
-    listing: [`${path}: a table of ${rows.length} rows`, '', ...cells.map(([heading, cell]) => `  ${heading.padEnd(width)}  ${cell}`)],
+    listing: [
+      `${path}: a table of ${rows.length} rows`,
+      '',
+      ...cells.map(([heading, cell]) => `  ${heading.padEnd(width)}  ${cell}`),
+    ],
     draft: draftFor(table, spell(resolve(path))),
   }
 }

@@ -14,9 +14,13 @@ export interface InspectOptions {
 
 /** The endings that GNU Radio, UHD and other SDR tools give to raw I/Q. */
 const RAW_TYPES = new Map(
-  Object.entries({ cf32_le: '.cf32 .fc32 .cfile', cf64_le: '.cf64 .fc64', ci16_le: '.cs16 .sc16 .ci16', ci8: '.cs8 .ci8', cu8: '.cu8' }).flatMap(
-    ([type, endings]) => endings.split(' ').map((ending) => [ending, type] as const),
-  ),
+  Object.entries({
+    cf32_le: '.cf32 .fc32 .cfile',
+    cf64_le: '.cf64 .fc64',
+    ci16_le: '.cs16 .sc16 .ci16',
+    ci8: '.cs8 .ci8',
+    cu8: '.cu8',
+  }).flatMap(([type, endings]) => endings.split(' ').map((ending) => [ending, type] as const)),
 )
 
 async function inspectData(path: string, options: InspectOptions, spell: Spell): Promise<Inspection> {
@@ -62,9 +66,13 @@ export async function inspect(path: string, options: InspectOptions): Promise<vo
   const home = out ? dirname(resolve(out)) : folder === process.cwd() && folder
   const spell: Spell = (file) => (home ? relative(home, file) : file).replaceAll(sep, '/')
   const { listing, draft } = await inspectAny(path, options, spell)
-  const body = typeof draft === 'string' ? [comment(`No draft: ${draft}.`)] : draftText(basename(home || folder) || 'campaign', draft)
+  const body =
+    typeof draft === 'string'
+      ? [comment(`No draft: ${draft}.`)]
+      : draftText(basename(home || folder) || 'campaign', draft)
   const text = `${[...listing.map(comment), '', ...body].join('\n')}\n`
-  if (out && typeof draft === 'string') throw new PolarstreamError('FILE_UNSUPPORTED', `${path}: there is no draft to write: ${draft}`)
+  if (out && typeof draft === 'string')
+    throw new PolarstreamError('FILE_UNSUPPORTED', `${path}: there is no draft to write: ${draft}`)
   if (out) await writeDraft(out, text)
   process.stdout.write(text)
   if (out) process.stderr.write(`Wrote ${out}. Check its guesses, then run: polarstream analyze ${out} --out results\n`)

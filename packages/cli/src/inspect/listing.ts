@@ -12,7 +12,14 @@ export async function smallValues(file: DataFile): Promise<Values> {
   const values: Values = new Map()
   const small = file.variables.filter((info) => {
     const size = sizeOf(info)
-    return info.name && !info.unreadable && !info.complex && size > 0 && size <= MOST_VALUES && size === Math.max(1, ...info.shape)
+    return (
+      info.name &&
+      !info.unreadable &&
+      !info.complex &&
+      size > 0 &&
+      size <= MOST_VALUES &&
+      size === Math.max(1, ...info.shape)
+    )
   })
   for (const { name } of small.slice(0, MOST_VECTORS)) {
     const variable = await file.variable(name)
@@ -30,14 +37,25 @@ function remarkOn({ name, unreadable, frequenciesHz, sampleRateHz, carrierHz }: 
   if (frequenciesHz) return `${frequenciesHz[0]} to ${frequenciesHz.at(-1)} Hz`
   const own = values.get(name)?.map(rounded)
   if (own) return `= ${(own.length > 4 ? [own[0], own[1], '...', own.at(-1)] : own).join(', ')}`
-  return [sampleRateHz && `${sampleRateHz} samples a second`, carrierHz && `carrier ${carrierHz} Hz`].filter(Boolean).join(', ')
+  return [sampleRateHz && `${sampleRateHz} samples a second`, carrierHz && `carrier ${carrierHz} Hz`]
+    .filter(Boolean)
+    .join(', ')
 }
 
 export function listVariables(file: DataFile, values: Values): string[] {
   const rows = [
     ['variable', 'shape', 'type', ''],
-    ...file.variables.map((info) => [info.name || '(no name)', info.shape.join(' × ') || '1', info.type, remarkOn(info, values)]),
+    ...file.variables.map((info) => [
+      info.name || '(no name)',
+      info.shape.join(' × ') || '1',
+      info.type,
+      remarkOn(info, values),
+    ]),
   ]
   const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0))
-  return [`${file.path}: ${file.format}`, '', ...rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('  ')}`)]
+  return [
+    `${file.path}: ${file.format}`,
+    '',
+    ...rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column])).join('  ')}`),
+  ]
 }
