@@ -22,7 +22,7 @@ for (const group of ['packages', 'services']) {
 }
 
 await build({
-  entryPoints: { cli: 'packages/cli/src/main.ts' },
+  entryPoints: { cli: 'packages/cli/src/main.ts', worker: 'packages/cli/src/local/worker.ts' },
   outdir: 'dist',
   bundle: true,
   splitting: true,

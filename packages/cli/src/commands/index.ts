@@ -1,6 +1,13 @@
 import type { Command } from 'commander'
+import { registerAnalyze } from './analyze.ts'
+import { registerDemo } from './demo.ts'
 import { registerInspect } from './inspect.ts'
 import { registerSimulate } from './simulate.ts'
 
 /** Each declares its options only, and imports its work when it runs, so that no command pays for another's start-up. */
-export const COMMANDS: ((program: Command) => void)[] = [registerInspect, registerSimulate]
+export const COMMANDS: ((program: Command) => void)[] = [
+  registerDemo,
+  registerAnalyze,
+  registerInspect,
+  registerSimulate,
+]

@@ -1,0 +1,33 @@
+import { availableParallelism } from 'node:os'
+import type { Command } from 'commander'
+import { WorkerPool } from '../local/worker-pool.ts'
+import { addMonitorOptions, type MonitorOptions } from '../monitor-options.ts'
+import { addSettingOptions, type SettingOptions, settingsFrom, wholeNumber } from '../options.ts'
+
+export interface AnalyzeOptions extends SettingOptions, MonitorOptions {
+  out: string
+  watch?: boolean
+  workers: number
+}
+
+export function registerAnalyze(program: Command): void {
+  const command = program
+    .command('analyze')
+    .description('turn the recordings of a campaign into paths, statistics and a report, with no servers')
+    .argument('<campaign>', 'the campaign file, or its folder')
+    .requiredOption('--out <folder>', 'where the results go')
+    .option('--workers <count>', 'threads that read and reduce', wholeNumber(1, 1024), availableParallelism())
+    .addHelpText(
+      'after',
+      '\nExit code: 0 if all went in, 2 if a location was left out as partial or failed, 1 if nothing could be done.',
+    )
+  addMonitorOptions(addSettingOptions(command)).action(async (campaign: string, options: AnalyzeOptions) => {
+    const settings = settingsFrom(options)
+    const pool = new WorkerPool(options.workers)
+    try {
+      await (await import('../local/analyze.ts')).analyze(campaign, settings, pool, options.out)
+    } finally {
+      await pool.close()
+    }
+  })
+}

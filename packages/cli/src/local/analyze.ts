@@ -1,0 +1,30 @@
+import { type CampaignLocation, loadCampaign } from '@polarstream/campaign'
+import type { Settings } from '@polarstream/core'
+import type { ResultSet } from '@polarstream/results'
+import { conclude, prepareOutput, writeOutput } from '../output.ts'
+import { ProgressBar } from '../progress-bar.ts'
+import { LocalRun } from './local-run.ts'
+import type { WorkerPool } from './worker-pool.ts'
+
+/** An earlier take has no part in any result, so it need not be read. */
+function latestTakes(locations: CampaignLocation[]): CampaignLocation[] {
+  const ascending = locations.toSorted((a, b) => a.take.take - b.take.take)
+  return [...new Map(ascending.map((location) => [location.take.location, location])).values()]
+}
+
+export async function analyze(path: string, settings: Settings, pool: WorkerPool, folder: string): Promise<void> {
+  const campaign = await loadCampaign(path)
+  await prepareOutput(folder, campaign.inputs)
+  const locations = latestTakes(campaign.locations)
+  const run = new LocalRun(pool, settings)
+  const bar = new ProgressBar(locations.length, 'locations')
+  await Promise.all(
+    locations.map(async (location) => {
+      await run.process({ kind: 'files', location, revision: 1, growing: false })
+      bar.advance()
+    }),
+  )
+  const set = run.resultSet(campaign.id, campaign.inputs, campaign.warnings) as ResultSet
+  await writeOutput(folder, set)
+  conclude(set, folder)
+}

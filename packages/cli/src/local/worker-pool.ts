@@ -1,0 +1,51 @@
+import { join } from 'node:path'
+import { Worker } from 'node:worker_threads'
+import { PACKAGE_ROOT } from '@polarstream/core/node'
+import type { Job, JobEvent } from './job.ts'
+
+/**
+ * Worker threads that each run one take at a time. A take's samples never leave its thread, and a job starts only
+ * when a thread is free, so memory grows with the threads and not with the campaign.
+ */
+export class WorkerPool {
+  readonly #all = new Set<Worker>()
+  readonly #idle: Worker[] = []
+  readonly #waiting: ((worker: Worker) => void)[] = []
+
+  constructor(size: number) {
+    for (let count = 0; count < size; count++) this.#idle.push(this.#spawn())
+  }
+
+  /** Rejects if the thread dies; the pool goes on with a new one. */
+  async run(job: Job, onEvent: (event: Exclude<JobEvent, { type: 'Done' }>) => void): Promise<void> {
+    let worker = this.#idle.pop() ?? (await new Promise<Worker>((resolve) => this.#waiting.push(resolve)))
+    if (!this.#all.has(worker)) worker = this.#spawn()
+    try {
+      await new Promise<void>((resolve, reject) => {
+        worker.on('message', (event: JobEvent) => (event.type === 'Done' ? resolve() : onEvent(event)))
+        worker.once('error', reject).postMessage(job)
+      })
+    } finally {
+      worker.removeAllListeners('message').removeAllListeners('error')
+      this.#watch(worker)
+      const next = this.#waiting.shift()
+      if (next) next(worker)
+      else this.#idle.push(worker)
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#all].map((worker) => worker.terminate()))
+  }
+
+  #spawn(): Worker {
+    const worker = new Worker(join(PACKAGE_ROOT, 'dist', 'worker.js'))
+    this.#all.add(worker)
+    this.#watch(worker)
+    return worker
+  }
+
+  #watch(worker: Worker): void {
+    worker.once('error', () => this.#all.delete(worker))
+  }
+}

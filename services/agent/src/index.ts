@@ -1,0 +1,1 @@
+export { takeMessages } from './take-messages.ts'
