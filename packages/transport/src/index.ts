@@ -1,1 +1,3 @@
+export { openAdmin } from './kafkajs/admin.ts'
+export { openTransport } from './open.ts'
 export type * from './transport.ts'

@@ -1,0 +1,7 @@
+export { cached } from './cache.ts'
+export { influxServer } from './influx.ts'
+export { kafkaServer } from './kafka.ts'
+export { freePort } from './ports.ts'
+export { runProgram } from './programs.ts'
+export { runningServer, type Server, startServer, stopServer } from './server.ts'
+export { ensureSystemPackage } from './system-package.ts'

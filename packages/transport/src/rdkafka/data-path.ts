@@ -1,0 +1,93 @@
+import { BATCH_BYTES, type DataPath, timeoutMsFor } from '../data-path.ts'
+import { failureOf } from '../failures.ts'
+import { Link } from '../kafkajs/link.ts'
+import { inPortions } from '../portions.ts'
+import type { Connection, OutgoingRecord } from '../transport.ts'
+import { commonConfig, connect } from './client.ts'
+import { RdkafkaFeed } from './feed.ts'
+import type { Producer, Rdkafka } from './load.ts'
+
+/** librdkafka cuts a portion into batches and keeps several under way. */
+const PORTION_BYTES = 8 * BATCH_BYTES
+const ALL_BROKERS_DOWN = -187
+
+function newProducer(rdkafka: Rdkafka, connection: Connection): Producer {
+  const config = {
+    ...commonConfig(connection),
+    dr_cb: true,
+    'enable.idempotence': true,
+    'linger.ms': 1,
+    'message.max.bytes': 2 ** 20,
+    'batch.size': BATCH_BYTES,
+    'queue.buffering.max.messages': PORTION_BYTES,
+    'socket.timeout.ms': timeoutMsFor(2 * BATCH_BYTES),
+    'topic.metadata.propagation.max.ms': 5000,
+    'allow.auto.create.topics': false,
+  }
+  return new rdkafka.Producer(config, { acks: -1, 'message.timeout.ms': timeoutMsFor(PORTION_BYTES) })
+}
+
+async function deliver(producer: Producer, records: OutgoingRecord[], closing: AbortSignal): Promise<void> {
+  let timer: NodeJS.Timeout | undefined
+  try {
+    await new Promise<void>((resolve, reject) => {
+      let waiting = records.length
+      producer.on('delivery-report', (error) => (error ? reject(error) : --waiting === 0 && resolve()))
+      producer.on('event.error', (error) => error.code === ALL_BROKERS_DOWN && reject(error))
+      for (const { topic, partition, value, key } of records) producer.produce(topic, partition, value, key)
+      timer = setInterval(() => (closing.aborted ? reject(new Error('closed')) : producer.poll()), 1)
+    })
+  } finally {
+    clearInterval(timer)
+    producer.removeAllListeners('delivery-report').removeAllListeners('event.error')
+  }
+}
+
+export function rdkafkaDataPath(rdkafka: Rdkafka, connection: Connection): DataPath {
+  const closing = new AbortController()
+  const probe = new Link(connection)
+  let producer: Producer | undefined
+  let sending: Promise<unknown> = Promise.resolve()
+
+  async function discard(): Promise<void> {
+    const old = producer
+    producer = undefined
+    if (old) await new Promise((resolve) => old.disconnect(0, resolve))
+  }
+
+  /** A producer that has failed is replaced: its idempotence may not survive, and its queue must not. */
+  async function attempt(records: OutgoingRecord[]): Promise<void> {
+    try {
+      if (!producer) {
+        // librdkafka reports a wrong password or certificate as a mere timeout.
+        await probe.run((session) => session.byLeader(records))
+        const made = newProducer(rdkafka, connection)
+        await connect(made, records[0].topic)
+        producer = made
+      }
+      await deliver(producer, records, closing.signal)
+    } catch (error) {
+      await discard()
+      throw failureOf(error, connection)
+    }
+  }
+
+  return {
+    send: inPortions(PORTION_BYTES, (records) => {
+      const mayBeStale = producer !== undefined
+      const sent = attempt(records).catch((error) => {
+        if (mayBeStale && error.retriable) return attempt(records)
+        throw error
+      })
+      sending = sent.catch(() => {})
+      return sent
+    }),
+    feed: (positions, group) => new RdkafkaFeed(rdkafka, connection, group, positions),
+    async close() {
+      closing.abort()
+      probe.close()
+      await sending
+      await discard()
+    },
+  }
+}

@@ -1,0 +1,57 @@
+// node-rdkafka is optional, so the little that we use of it is typed here.
+import type { EventEmitter } from 'node:events'
+import { createRequire } from 'node:module'
+import { resolve } from 'node:path'
+import { isMainThread } from 'node:worker_threads'
+import { messageOf, PolarstreamError } from '@polarstream/core'
+import type { TopicPartition } from '../transport.ts'
+
+type Callback<T = unknown> = (error: Error | null, result: T) => void
+
+export interface Client extends EventEmitter {
+  connect(options: { timeout: number; topic: string }, done: Callback): void
+}
+
+export interface Producer extends Client {
+  produce(topic: string, partition: number, value: Buffer | null, key: string): void
+  poll(): void
+  disconnect(flushMs: number, done: Callback): void
+}
+
+export interface ConsumedRecord extends TopicPartition {
+  offset: number
+  key?: Buffer | null
+  value: Buffer | null
+}
+
+export interface Consumer extends Client {
+  assign(starts: (TopicPartition & { offset: number })[]): void
+  setDefaultConsumeTimeout(ms: number): void
+  consume(count: number, done: Callback<ConsumedRecord[]>): void
+  /** As of the last fetch; negative before the first. */
+  getWatermarkOffsets(topic: string, partition: number): { highOffset: number }
+  disconnect(done: Callback): void
+}
+
+export type Config = Record<string, string | number | boolean>
+
+export interface Rdkafka {
+  Producer: new (config: Config, topicConfig: Config) => Producer
+  KafkaConsumer: new (config: Config, topicConfig: Config) => Consumer
+}
+
+/** Undefined if it is not installed and not required. */
+export function loadRdkafka({ required }: { required: boolean }): Rdkafka | undefined {
+  const folder = process.env.POLARSTREAM_RDKAFKA_DIR
+  try {
+    if (!isMainThread) throw new Error('it crashes in worker threads')
+    return createRequire(import.meta.url)(folder ? resolve(folder) : 'node-rdkafka')
+  } catch (error) {
+    if (!required && !folder) return undefined
+    throw new PolarstreamError(
+      'SETUP_NEEDED',
+      `node-rdkafka cannot be loaded (${messageOf(error).split('\n')[0]}); run \`npm install node-rdkafka\` beside ` +
+        'polarstream, set POLARSTREAM_RDKAFKA_DIR to its folder, or use --transport kafkajs',
+    )
+  }
+}

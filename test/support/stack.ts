@@ -1,0 +1,71 @@
+// Real servers for a test, on free ports and in folders of their own.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import * as deploy from '@polarstream/deploy'
+
+export interface TestServer {
+  /** Keeps the data. SIGKILL is a crash. */
+  stop(signal?: NodeJS.Signals): Promise<void>
+  /** Again, on the same port and data. Returns when it answers. */
+  start(): Promise<void>
+  restart(signal?: NodeJS.Signals): Promise<void>
+  /** Kills it and deletes its data: call it in `afterAll`. `start` then gives an empty server on the same port. */
+  remove(): Promise<void>
+}
+
+async function run(make: (place: { folder: string; port: number }) => deploy.Server) {
+  const folder = mkdtempSync(join(tmpdir(), 'polarstream-server-'))
+  const server = make({ folder, port: await deploy.freePort() })
+  // For a test that dies before its afterAll.
+  process.once('exit', () => {
+    const running = deploy.runningServer(folder)
+    if (running) process.kill(running.pid, 'SIGKILL')
+  })
+  const control: TestServer = {
+    stop: async (signal) => void (await deploy.stopServer(folder, signal)),
+    start: async () => void (await deploy.startServer(server)),
+    async restart(signal) {
+      await control.stop(signal)
+      await control.start()
+    },
+    async remove() {
+      await control.stop('SIGKILL')
+      rmSync(folder, { recursive: true, force: true })
+    },
+  }
+  await control.start()
+  return { ...control, address: `127.0.0.1:${server.port}` }
+}
+
+type KafkaExtras = Omit<Parameters<typeof deploy.kafkaServer>[0], 'folder' | 'port'>
+
+/** `brokers` is the value of --brokers; `env` points the command line at it, with quick hand-overs in groups. */
+export async function startKafka(extras: KafkaExtras = {}) {
+  const { address, ...control } = await run((place) => deploy.kafkaServer({ ...place, ...extras }))
+  const env = { POLARSTREAM_BROKERS: address, POLARSTREAM_SESSION_TIMEOUT_MS: '4000' }
+  return { ...control, brokers: address, connection: { brokers: [address] }, env }
+}
+
+export async function startInflux(env: Record<string, string> = {}) {
+  const { address, ...control } = await run((place) => deploy.influxServer({ ...place, env }))
+  return { ...control, url: `http://${address}` }
+}
+
+export type TestKafka = Awaited<ReturnType<typeof startKafka>>
+export type TestInflux = Awaited<ReturnType<typeof startInflux>>
+
+const RDKAFKA = 'node-rdkafka@3.6.1'
+
+/** Compiles node-rdkafka once for each machine (two minutes). Returns the environment in which polarstream finds it. */
+export async function rdkafkaEnv(): Promise<Record<string, string>> {
+  const folder = await deploy.cached(`${RDKAFKA}-abi${process.versions.modules}`, async (cwd) => {
+    await deploy.ensureSystemPackage({ program: 'g++', apt: 'build-essential' })
+    await deploy.ensureSystemPackage({ program: 'make', apt: 'make' })
+    writeFileSync(join(cwd, 'package.json'), '{}')
+    // Node's own headers, which node-gyp would otherwise download.
+    const env = { ...process.env, npm_config_nodedir: join(process.execPath, '..', '..') }
+    await deploy.runProgram('npm', ['install', '--prefix', cwd, '--ignore-scripts=false', RDKAFKA], { cwd, env })
+  })
+  return { POLARSTREAM_RDKAFKA_DIR: join(folder, 'node_modules', 'node-rdkafka') }
+}
