@@ -36,7 +36,9 @@ export async function kafkaRuntime(say: Say): Promise<{ java: string; classPath:
     const maven = await ensureSystemPackage({ program: 'mvn', apt: 'maven', brew: 'maven' }, say)
     say(`Fetching Apache Kafka ${KAFKA_VERSION} with Maven (43 MB, once) ...`)
     writeFileSync(join(cwd, 'pom.xml'), POM)
-    await runProgram(maven, ['-B', '-q', COPY_DEPENDENCIES, '-DincludeScope=runtime', '-DoutputDirectory=libs'], { cwd })
+    await runProgram(maven, ['-B', '-q', COPY_DEPENDENCIES, '-DincludeScope=runtime', '-DoutputDirectory=libs'], {
+      cwd,
+    })
   })
   return { java, classPath: join(folder, 'libs', '*') }
 }

@@ -70,7 +70,9 @@ export function kafkaServer({ folder, port, listeners, properties, formatArgs = 
     portOption: '--kafka-port',
     async prepare(say) {
       const { java, classPath } = await kafkaRuntime(say)
-      const addresses = Object.entries({ PLAINTEXT: port, ...listeners }).map(([kind, at]) => `${kind}://${LOOPBACK}:${at}`)
+      const addresses = Object.entries({ PLAINTEXT: port, ...listeners }).map(
+        ([kind, at]) => `${kind}://${LOOPBACK}:${at}`,
+      )
       // A static quorum is not stored with the data, so its port may differ at each start.
       const controller = `${LOOPBACK}:${await freePort()}`
       writeProperties(join(folder, 'log4j2.properties'), LOGGING)
@@ -82,7 +84,13 @@ export function kafkaServer({ folder, port, listeners, properties, formatArgs = 
         'controller.quorum.voters': `1@${controller}`,
         ...properties,
       })
-      const jvm = [...JVM, '-Djava.net.preferIPv4Stack=true', '-Dlog4j2.configurationFile=log4j2.properties', '-cp', classPath]
+      const jvm = [
+        ...JVM,
+        '-Djava.net.preferIPv4Stack=true',
+        '-Dlog4j2.configurationFile=log4j2.properties',
+        '-cp',
+        classPath,
+      ]
       if (!existsSync(join(folder, 'data', 'meta.properties'))) {
         const clusterId = `--cluster-id=${randomBytes(16).toString('base64url')}`
         const format = ['kafka.tools.StorageTool', 'format', clusterId, '-c', 'server.properties', ...formatArgs]

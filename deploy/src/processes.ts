@@ -12,7 +12,9 @@ export function processStamp(pid: number): string | undefined {
   }
   try {
     // Fields 3 (state), 20 (threads) and 22 (start time) of proc(5); the name before them may hold spaces.
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').replace(/^.*\) /s, '').split(' ')
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ')
     // A dying process shows as a zombie while its other threads still hold its ports.
     if (fields[0] === 'Z' && Number(fields[17]) <= 1) return undefined
     return `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()}/${fields[19]}`

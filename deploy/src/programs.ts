@@ -7,7 +7,8 @@ import { PolarstreamError } from '@polarstream/core'
 /** Tells the user what is going on. */
 export type Say = (line: string) => void
 
-export const lastLines = (text: string): string => stripVTControlCharacters(text).trim().split('\n').slice(-12).join('\n')
+export const lastLines = (text: string): string =>
+  stripVTControlCharacters(text).trim().split('\n').slice(-12).join('\n')
 
 /** Both output streams. A failure quotes their end. */
 export function runProgram(program: string, args: string[], options: ExecFileOptions = {}): Promise<string> {

@@ -46,7 +46,10 @@ export function runningServer(folder: string): Running | undefined {
 async function launch(server: Server, log: string, say: Say): Promise<Running> {
   const { name, folder, port, portOption } = server
   if (!(await isFree(port))) {
-    throw new PolarstreamError('USAGE', `${name} cannot listen on ${LOOPBACK}:${port}: it is taken. Change ${portOption}`)
+    throw new PolarstreamError(
+      'USAGE',
+      `${name} cannot listen on ${LOOPBACK}:${port}: it is taken. Change ${portOption}`,
+    )
   }
   const { program, args, env } = await server.prepare(say)
   if (existsSync(log)) renameSync(log, `${log}.previous`)

@@ -26,7 +26,11 @@ export async function ensureSystemPackage(needed: SystemPackage, say: Say = () =
     say(`Installing ${apt} ...`)
     const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } }
     await runProgram('apt-get', ['update'], options)
-    await runProgram('apt-get', ['-o', 'DPkg::Lock::Timeout=600', 'install', '-y', '--no-install-recommends', apt], options)
+    await runProgram(
+      'apt-get',
+      ['-o', 'DPkg::Lock::Timeout=600', 'install', '-y', '--no-install-recommends', apt],
+      options,
+    )
     return find()
   }
   const hasApt = findProgram('apt-get') !== undefined

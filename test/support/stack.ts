@@ -1,4 +1,5 @@
 // Real servers for a test, on free ports and in folders of their own.
+import { type ChildProcess, spawn } from 'node:child_process'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -17,14 +18,20 @@ export interface TestServer {
 async function run(make: (place: { folder: string; port: number }) => deploy.Server) {
   const folder = mkdtempSync(join(tmpdir(), 'polarstream-server-'))
   const server = make({ folder, port: await deploy.freePort() })
-  // For a test that dies before its afterAll.
-  process.once('exit', () => {
-    const running = deploy.runningServer(folder)
-    if (running) process.kill(running.pid, 'SIGKILL')
-  })
+  let guard: ChildProcess | undefined
   const control: TestServer = {
-    stop: async (signal) => void (await deploy.stopServer(folder, signal)),
-    start: async () => void (await deploy.startServer(server)),
+    async stop(signal) {
+      await deploy.stopServer(folder, signal)
+      guard?.kill()
+    },
+    async start() {
+      if (!(await deploy.startServer(server))) return
+      // However the test's process ends, this pipe closes, and the server does not outlive it.
+      const pid = String(deploy.runningServer(folder)?.pid)
+      const script = 'read -r _; kill -9 "$0"; rm -rf "$1"'
+      guard = spawn('sh', ['-c', script, pid, folder], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] })
+      guard.unref()
+    },
     async restart(signal) {
       await control.stop(signal)
       await control.start()

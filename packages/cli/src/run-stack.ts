@@ -22,7 +22,8 @@ function foldersOf(dataDir: string | undefined) {
 }
 
 export async function stackUp({ dataDir, kafkaPort, influxPort, influx }: StackOptions): Promise<void> {
-  if (influx && kafkaPort === influxPort) throw new PolarstreamError('USAGE', '--kafka-port and --influx-port must differ')
+  if (influx && kafkaPort === influxPort)
+    throw new PolarstreamError('USAGE', '--kafka-port and --influx-port must differ')
   const folders = foldersOf(dataDir)
   // InfluxDB first: it starts in a moment, so a busy port shows at once.
   const servers = [

@@ -10,16 +10,6 @@ const OUTAGE_PAUSE_MS = 200
 
 const pause = (ms: number, signal: AbortSignal) => sleep(ms, undefined, { signal }).catch(() => {})
 
-/** Undefined in an outage. */
-async function unlessAway<T>(work: Promise<T>): Promise<T | undefined> {
-  try {
-    return await work
-  } catch (error) {
-    if (error instanceof PolarstreamError && error.retriable) return undefined
-    throw error
-  }
-}
-
 /** Joins, delivers until the group moves on, and joins again. The same for both clients, so they can share a group. */
 export class Member implements GroupMember {
   readonly #closing = new AbortController()
@@ -29,6 +19,7 @@ export class Member implements GroupMember {
   /** False while joining: what the caller holds then belongs to an assignment that is over. */
   #assigned = false
   #left: Promise<void> | undefined
+  #away = false
 
   constructor(
     private readonly membership: Membership,
@@ -41,7 +32,7 @@ export class Member implements GroupMember {
   async #run(): Promise<void> {
     try {
       while (!this.#closing.signal.aborted) {
-        const partitions = await unlessAway(this.membership.join())
+        const partitions = await this.#unlessAway(this.membership.join())
         if (this.#closing.signal.aborted) break
         if (partitions) await this.#serve(partitions)
         else await pause(OUTAGE_PAUSE_MS, this.#closing.signal)
@@ -72,7 +63,7 @@ export class Member implements GroupMember {
   async #beat(generation: AbortController, until: AbortSignal): Promise<void> {
     while (!until.aborted) {
       // A refusal ends the generation too: joining again then reports it.
-      if ((await unlessAway(this.membership.heartbeat()).catch(() => false)) === false) generation.abort()
+      if ((await this.#unlessAway(this.membership.heartbeat()).catch(() => false)) === false) generation.abort()
       await pause(HEARTBEAT_MS, until)
     }
   }
@@ -80,7 +71,7 @@ export class Member implements GroupMember {
   async #deliver(partitions: TopicPartition[], over: AbortSignal): Promise<void> {
     let positions: Position[] | undefined
     while (!over.aborted) {
-      positions ??= await unlessAway(this.membership.positions(partitions))
+      positions ??= await this.#unlessAway(this.membership.positions(partitions))
       if (positions?.length) await this.#drain(this.dataPath.feed(positions, this.membership.groupId), positions, over)
       await pause(OUTAGE_PAUSE_MS, over)
     }
@@ -93,7 +84,9 @@ export class Member implements GroupMember {
     over.addEventListener('abort', close)
     try {
       while (!over.aborted) {
-        const batches = await unlessAway(feed.next())
+        const batches = await this.#unlessAway(
+          feed.next().catch((error) => (over.aborted ? [] : Promise.reject(error))),
+        )
         if (!batches) return
         for (const batch of batches) {
           if (over.aborted) return
@@ -110,9 +103,23 @@ export class Member implements GroupMember {
     }
   }
 
+  /** Undefined in an outage. */
+  async #unlessAway<T>(work: Promise<T>): Promise<T | undefined> {
+    try {
+      const result = await work
+      this.#away = false
+      return result
+    } catch (error) {
+      if (!(error instanceof PolarstreamError && error.retriable)) throw error
+      if (!this.#away && !this.#closing.signal.aborted) this.handlers.onOutage?.(error)
+      this.#away = true
+      return undefined
+    }
+  }
+
   async commit(offsets: Position[]): Promise<boolean> {
     if (!this.#assigned) return false
-    return offsets.length === 0 || ((await unlessAway(this.membership.commit(offsets))) ?? false)
+    return offsets.length === 0 || ((await this.#unlessAway(this.membership.commit(offsets))) ?? false)
   }
 
   #leave(): Promise<void> {

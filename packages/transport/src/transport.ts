@@ -64,6 +64,8 @@ export interface GroupHandlers {
   onAssignment(partitions: TopicPartition[]): Promise<void>
   /** The member has stopped for good: a handler threw, or the broker refuses us. An outage is not fatal. */
   onFatal(error: Error): void
+  /** The broker has gone away; the member keeps trying. Called once until it answers again. */
+  onOutage?(error: Error): void
 }
 
 export interface GroupMember {

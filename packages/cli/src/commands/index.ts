@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { registerStack } from './stack.ts'
 import { registerAnalyze } from './analyze.ts'
 import { registerDemo } from './demo.ts'
 import { registerInspect } from './inspect.ts'
@@ -10,4 +11,5 @@ export const COMMANDS: ((program: Command) => void)[] = [
   registerAnalyze,
   registerInspect,
   registerSimulate,
+  registerStack,
 ]

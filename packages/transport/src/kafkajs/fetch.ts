@@ -30,7 +30,7 @@ function decode(payload: Buffer) {
       const partition = decoder.readInt32()
       const code = decoder.readInt16()
       if (code !== 0 && code !== OFFSET_OUT_OF_RANGE) throw errorFromCode(code)
-      const high = decoder.readInt64().toNumber()
+      const high = Number(decoder.readInt64())
       decoder.forward(16) // last stable and first offset
       decoder.readArray(() => decoder.forward(16)) // aborted transactions
       decoder.forward(4) // preferred replica

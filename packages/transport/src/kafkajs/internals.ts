@@ -9,7 +9,7 @@ export const kafkajs: typeof import('kafkajs') = require('kafkajs')
 export interface Decoder {
   readInt16(): number
   readInt32(): number
-  readInt64(): { toNumber(): number }
+  readInt64(): bigint
   readVarInt(): number
   readVarLong(): unknown
   readString(): string
