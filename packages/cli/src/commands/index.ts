@@ -1,9 +1,9 @@
 import type { Command } from 'commander'
-import { registerStack } from './stack.ts'
 import { registerAnalyze } from './analyze.ts'
 import { registerDemo } from './demo.ts'
 import { registerInspect } from './inspect.ts'
 import { registerSimulate } from './simulate.ts'
+import { registerStack } from './stack.ts'
 
 /** Each declares its options only, and imports its work when it runs, so that no command pays for another's start-up. */
 export const COMMANDS: ((program: Command) => void)[] = [
