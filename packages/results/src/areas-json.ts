@@ -21,7 +21,7 @@ function xprByPower(results: LocationResult[], txPol: Polarization) {
   return [...bands]
     .sort(([a], [b]) => a - b)
     .map(([band, xprsDb]) => {
-      const xpr = distributionOf([new Float64Array(xprsDb)])
+      const xpr = distributionOf(new Float64Array(xprsDb))
       return {
         powerFromDb: -(band + 1) * POWER_BAND_DB,
         powerToDb: -band * POWER_BAND_DB,

@@ -2,18 +2,21 @@
 import type { Settings } from '@polarstream/core'
 import type { AreaResult, AreaView, Polarization } from '@polarstream/schemas'
 import { MIN_INTERVAL_LOCATIONS, MIN_RESAMPLES } from './bootstrap.ts'
-import { type LocationSample, NEAR_XPD_DB } from './location-sample.ts'
+import { NEAR_XPD_DB } from './path-xpr-sample.ts'
 import { MAX_DECAY_DEG, MIN_DECAY_DEG } from './ppp-fit.ts'
+import type { Sample } from './sample.ts'
 import { VIEWS } from './views.ts'
 
-type Samples = readonly LocationSample[]
+/** From here on, intervals keep their 95% in the coverage benchmark. */
+const TRUSTED_LOCATIONS = 10
+
 type Figures = Pick<AreaResult, 'views' | 'xprTxV' | 'xprTxH' | 'xpdDb' | 'carrierHz'>
 
-function locationNotes(samples: Samples): string[] {
+function locationNotes(whole: Sample): string[] {
   const counts = new Map<string, number>()
-  for (const sample of samples) for (const note of sample.notes) counts.set(note, (counts.get(note) ?? 0) + 1)
+  for (const note of whole.notes) counts.set(note, (counts.get(note) ?? 0) + 1)
   return [...counts].map(([note, count]) =>
-    count < samples.length ? `At ${count} of ${samples.length} locations: ${note}` : note,
+    count < whole.locations ? `At ${count} of ${whole.locations} locations: ${note}` : note,
   )
 }
 
@@ -25,15 +28,11 @@ function fitNotes(name: string, view: AreaView | null): string[] {
     : []
 }
 
-function xprNotes(samples: Samples, txPol: Polarization, figures: Figures): string[] {
+function xprNotes(whole: Sample, txPol: Polarization, figures: Figures): string[] {
   const xpr = txPol === 'V' ? figures.xprTxV : figures.xprTxH
   if (!xpr) return []
-  let [paths, defined, unfit] = [0, 0, 0]
-  for (const { pathXpr } of samples) {
-    paths += pathXpr[txPol].paths
-    defined += pathXpr[txPol].valuesDb.length
-    unfit += pathXpr[txPol].unfit
-  }
+  const { paths, unfit, valuesDb } = whole.pathXpr[txPol]
+  const defined = valuesDb.length
   const notes: string[] = []
   if (unfit > 0) {
     notes.push(
@@ -50,26 +49,26 @@ function xprNotes(samples: Samples, txPol: Polarization, figures: Figures): stri
   return notes.map((note) => `Tx ${txPol}: ${note}`)
 }
 
-function zeroSpreadNotes(samples: Samples): string[] {
-  const keys = { delay: 'delaySpreadNs', azimuth: 'azimuthSpreadDeg', elevation: 'elevationSpreadDeg' } as const
+function zeroSpreadNotes(whole: Sample): string[] {
+  const keys = { delay: 'lgDelay', azimuth: 'lgAzimuth', elevation: 'lgElevation' } as const
   return Object.entries(keys).flatMap(([name, key]) => {
-    const zeros = samples.filter(({ figures }) => figures[key] === 0).length
+    const zeros = whole.values[key].filter((lg) => lg === -Infinity).length
     return zeros > 0
       ? [
-          `The ${name} spread is 0 at ${zeros} of ${samples.length} locations, which the mean and σ of its logarithm leave out.`,
+          `The ${name} spread is 0 at ${zeros} of ${whole.locations} locations, which the mean and σ of its logarithm leave out.`,
         ]
       : []
   })
 }
 
-export function areaNotes(samples: Samples, figures: Figures, settings: Settings): string[] {
-  if (samples.length === 0) return ['No location counts, so every figure is empty.']
+export function areaNotes(whole: Sample, figures: Figures, settings: Settings): string[] {
+  if (whole.locations === 0) return ['No location counts, so every figure is empty.']
   const notes = [
-    ...locationNotes(samples),
+    ...locationNotes(whole),
     ...VIEWS.flatMap(({ key, name }) => fitNotes(name, figures.views[key])),
-    ...xprNotes(samples, 'V', figures),
-    ...xprNotes(samples, 'H', figures),
-    ...zeroSpreadNotes(samples),
+    ...xprNotes(whole, 'V', figures),
+    ...xprNotes(whole, 'H', figures),
+    ...zeroSpreadNotes(whole),
   ]
   if (settings.polarizedAngle === 'tilt') {
     notes.unshift(
@@ -81,6 +80,10 @@ export function areaNotes(samples: Samples, figures: Figures, settings: Settings
   }
   if (settings.bootstrapResamples < MIN_RESAMPLES) {
     notes.push(`There are no intervals: bootstrapResamples is under ${MIN_RESAMPLES}.`)
-  } else if (samples.length < MIN_INTERVAL_LOCATIONS) notes.push(`Intervals need ${MIN_INTERVAL_LOCATIONS} locations.`)
+  } else if (whole.locations < MIN_INTERVAL_LOCATIONS) {
+    notes.push(`Intervals need ${MIN_INTERVAL_LOCATIONS} locations.`)
+  } else if (whole.locations < TRUSTED_LOCATIONS && Object.values(figures.views).some(Boolean)) {
+    notes.push(`Under ${TRUSTED_LOCATIONS} locations the intervals are rough, and those of b and c may be too narrow.`)
+  }
   return notes
 }

@@ -2,24 +2,33 @@
 import { Random, type Settings } from '@polarstream/core'
 import type { Interval } from '@polarstream/schemas'
 
-export type Resampling = Pick<Settings, 'bootstrapResamples' | 'bootstrapSeed'>
-
 export const MIN_INTERVAL_LOCATIONS = 3
 /** With fewer, no resample lies beyond the 95% point. */
 export const MIN_RESAMPLES = 19
 
-export function canResample(locations: number, resampling: Resampling | null): resampling is Resampling {
-  return resampling !== null && resampling.bootstrapResamples >= MIN_RESAMPLES && locations >= MIN_INTERVAL_LOCATIONS
-}
+/** The resamples of one area, drawn once for all its figures. */
+export class Bootstrap {
+  readonly #settings: Pick<Settings, 'bootstrapResamples' | 'bootstrapSeed'>
+  readonly #drawn = new Map<number, Uint8Array[]>()
 
-/** Calls `use` with how often each location was drawn, once for each resample. */
-export function resample(locations: number, resampling: Resampling, use: (times: Int32Array, round: number) => void) {
-  const random = new Random(resampling.bootstrapSeed, locations)
-  const times = new Int32Array(locations)
-  for (let round = 0; round < resampling.bootstrapResamples; round++) {
-    times.fill(0)
-    for (let draw = 0; draw < locations; draw++) times[random.index(locations)]++
-    use(times, round)
+  constructor(settings: Pick<Settings, 'bootstrapResamples' | 'bootstrapSeed'>) {
+    this.#settings = settings
+  }
+
+  /** For each resample, how often each unit was drawn. Null if there is too little for an interval. */
+  resamples(units: number): Uint8Array[] | null {
+    const { bootstrapResamples, bootstrapSeed } = this.#settings
+    if (bootstrapResamples < MIN_RESAMPLES || units < MIN_INTERVAL_LOCATIONS) return null
+    const known = this.#drawn.get(units)
+    if (known) return known
+    const random = new Random(bootstrapSeed, units)
+    const drawn = Array.from({ length: bootstrapResamples }, () => {
+      const times = new Uint8Array(units)
+      for (let draw = 0; draw < units; draw++) times[random.index(units)]++
+      return times
+    })
+    this.#drawn.set(units, drawn)
+    return drawn
   }
 }
 
@@ -28,31 +37,34 @@ export function studentT975(freedom: number): number {
   return 1.959964 + (2.372271 + (2.822499 + (2.55585 + 1.589534 / freedom) / freedom) / freedom) / freedom
 }
 
+/** |t| of one resample, about the sample's mean. */
+function pivot(pulls: Float64Array, times: Uint8Array): number {
+  const count = pulls.length
+  let sum = 0
+  let squares = 0
+  for (let i = 0; i < count; i++) {
+    sum += times[i] * pulls[i]
+    squares += times[i] * pulls[i] * pulls[i]
+  }
+  const variation = squares - (sum * sum) / count
+  // A resample of one value alone has no t.
+  return variation > 1e-12 * squares ? Math.abs(sum) * Math.sqrt((count - 1) / (count * variation)) : 0
+}
+
 /**
- * The symmetric bootstrap-t interval of a mean over locations. The plain percentile interval is too narrow for the
- * 10 to 40 locations of an area. It is never narrower than Student's, as a handful of values has few resamples.
+ * The symmetric bootstrap-t interval of an estimate that is a mean over the units, at least to first order. `pulls`
+ * say how far each unit moves it, and sum to 0. The plain percentile interval is too narrow for the 10 to 40 locations
+ * of an area. This one is never narrower than Student's, as a handful of values has few distinct resamples.
  */
-export function meanInterval(values: Float64Array, resampling: Resampling | null): Interval | null {
-  const count = values.length
-  if (!canResample(count, resampling)) return null
-  const mean = values.reduce((sum, value) => sum + value, 0) / count
-  const offsets = values.map((value) => value - mean)
-  const variation = offsets.reduce((sum, offset) => sum + offset * offset, 0)
-  const pivots = new Float64Array(resampling.bootstrapResamples)
-  resample(count, resampling, (times, round) => {
-    let sum = 0
-    let squares = 0
-    for (let i = 0; i < count; i++) {
-      sum += times[i] * offsets[i]
-      squares += times[i] * offsets[i] * offsets[i]
-    }
-    const rest = squares - (sum * sum) / count
-    // A resample of one value alone has no t.
-    if (rest > 1e-12 * variation) pivots[round] = Math.abs(sum) * Math.sqrt((count - 1) / (count * rest))
-  })
-  const critical = Math.max(studentT975(count - 1), pivots.sort()[Math.ceil(0.95 * (pivots.length + 1)) - 1])
-  const half = critical * Math.sqrt(variation / (count * (count - 1)))
-  return { low: mean - half, high: mean + half }
+export function meanInterval(estimate: number, pulls: number[], bootstrap: Bootstrap): Interval | null {
+  const units = pulls.length
+  const resamples = bootstrap.resamples(units)
+  if (!resamples) return null
+  const packed = new Float64Array(pulls)
+  const pivots = new Float64Array(resamples.map((times) => pivot(packed, times))).sort()
+  const critical = Math.max(studentT975(units - 1), pivots[Math.ceil(0.95 * (pivots.length + 1)) - 1])
+  const half = critical * Math.sqrt((pulls.reduce((sum, pull) => sum + pull * pull, 0) * units) / (units - 1))
+  return { low: estimate - half, high: estimate + half }
 }
 
 export function clipped(interval: Interval | null, least: number, greatest: number): Interval | null {

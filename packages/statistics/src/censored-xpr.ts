@@ -1,16 +1,7 @@
 // The normal law of per-path XPR in dB, by maximum likelihood, where some XPRs are known only to exceed a bound.
 import type { CensoredXpr } from '@polarstream/schemas'
-import { canResample, clipped, meanInterval, type Resampling } from './bootstrap.ts'
-
-/** The path XPRs of one location, in dB. */
-export interface CensoredSample {
-  /** Of the measured ones. */
-  count: number
-  sum: number
-  sumSquares: number
-  /** Each of the others is at least this. */
-  boundsDb: Float64Array
-}
+import { type Bootstrap, clipped, meanInterval } from './bootstrap.ts'
+import { type CensoredSample, mergedCensored } from './path-xpr-sample.ts'
 
 /** φ(z) / (1 - Φ(z)) of the standard normal law: by its power series near 0, and Laplace's continued fraction beyond. */
 function hazard(z: number): number {
@@ -32,26 +23,26 @@ function hazard(z: number): number {
  * Shares each bound between the two nearest nodes of a grid, so that a Newton step costs the same for any number of
  * paths. A step of 1/100 of the measured XPRs' deviation moves the result by about 1e-5 of it.
  */
-function gridded(samples: readonly CensoredSample[], sdDb: number) {
+function gridded(boundsDb: Float64Array, sdDb: number) {
   let least = Infinity
   let greatest = -Infinity
-  for (const { boundsDb } of samples) {
-    for (let i = 0; i < boundsDb.length; i++) {
-      if (boundsDb[i] < least) least = boundsDb[i]
-      if (boundsDb[i] > greatest) greatest = boundsDb[i]
-    }
+  for (let i = 0; i < boundsDb.length; i++) {
+    if (boundsDb[i] < least) least = boundsDb[i]
+    if (boundsDb[i] > greatest) greatest = boundsDb[i]
   }
   const stepDb = Math.max(sdDb / 100, (greatest - least) / 2 ** 16)
   const weights = new Float64Array(least > greatest ? 0 : Math.floor((greatest - least) / stepDb) + 2)
-  for (const { boundsDb } of samples) {
-    for (let i = 0; i < boundsDb.length; i++) {
-      const position = (boundsDb[i] - least) / stepDb
-      const node = position | 0
-      weights[node] += 1 - (position - node)
-      weights[node + 1] += position - node
-    }
-  }
+  shareOut(weights, boundsDb, least, stepDb)
   return { firstDb: least, stepDb, weights }
+}
+
+function shareOut(weights: Float64Array, boundsDb: Float64Array, firstDb: number, stepDb: number): void {
+  for (let i = 0; i < boundsDb.length; i++) {
+    const position = (boundsDb[i] - firstDb) / stepDb
+    const node = position | 0
+    weights[node] += 1 - (position - node)
+    weights[node + 1] += position - node
+  }
 }
 
 /** Olsen's parameters, δ = μ/σ and h = 1/σ, in which the log-likelihood is concave (Econometrica 46, 1978). */
@@ -61,18 +52,27 @@ interface Olsen {
 }
 
 /** The slopes of the log-likelihood of the measured XPRs. */
-function measuredScore({ count, sum, sumSquares }: Omit<CensoredSample, 'boundsDb'>, { delta, h }: Olsen): Olsen {
+function measuredScore({ count, sum, sumSquares }: CensoredSample, { delta, h }: Olsen): Olsen {
   return { delta: h * sum - count * delta, h: count / h - h * sumSquares + delta * sum }
 }
 
+/** The same with the bounded ones. */
+function scoreOf(sample: CensoredSample, at: Olsen): Olsen {
+  const score = measuredScore(sample, at)
+  for (let i = 0; i < sample.boundsDb.length; i++) {
+    const rate = hazard(at.h * sample.boundsDb[i] - at.delta)
+    score.delta += rate
+    score.h -= rate * sample.boundsDb[i]
+  }
+  return score
+}
+
 /** Newton's method. Returns the optimum, and the step that a score causes there. */
-function maximize(samples: readonly CensoredSample[]) {
-  const total = (key: 'count' | 'sum' | 'sumSquares') => samples.reduce((sum, sample) => sum + sample[key], 0)
-  const measured = { count: total('count'), sum: total('sum'), sumSquares: total('sumSquares') }
+function maximize(measured: CensoredSample) {
   const meanDb = measured.sum / measured.count
   const sdDb = Math.sqrt(measured.sumSquares / measured.count - meanDb ** 2)
   if (measured.count < 2 || !(sdDb > 1e-4)) return null
-  const { firstDb, stepDb, weights } = gridded(samples, sdDb)
+  const { firstDb, stepDb, weights } = gridded(measured.boundsDb, sdDb)
   const at: Olsen = { delta: meanDb / sdDb, h: 1 / sdDb }
   for (let round = 0; round < 200; round++) {
     const score = measuredScore(measured, at)
@@ -105,26 +105,19 @@ function maximize(samples: readonly CensoredSample[]) {
   return null
 }
 
-/** One sample for each location. Null unless two measured XPRs differ. */
-export function censoredXpr(samples: readonly CensoredSample[], resampling: Resampling | null): CensoredXpr | null {
-  const optimum = maximize(samples)
+/** One sample for each unit of the bootstrap. Null unless two measured XPRs differ. */
+export function censoredXpr(samples: readonly CensoredSample[], bootstrap: Bootstrap | null): CensoredXpr | null {
+  const optimum = maximize(mergedCensored(samples))
   if (!optimum) return null
   const { at, stepFor } = optimum
   const [meanDb, sigmaDb] = [at.delta / at.h, 1 / at.h]
-  const locations = samples.filter(({ count, boundsDb }) => count + boundsDb.length > 0)
-  if (!canResample(locations.length, resampling)) return { meanDb, sigmaDb, meanInterval: null, sigmaInterval: null }
-  // To first order the estimate is a mean over locations, of the step that each one's score causes. That is resampled.
-  const steps = locations.map((sample) => {
-    const score = measuredScore(sample, at)
-    for (const boundDb of sample.boundsDb) {
-      const rate = hazard(at.h * boundDb - at.delta)
-      score.delta += rate
-      score.h -= rate * boundDb
-    }
-    return stepFor({ delta: score.delta * locations.length, h: score.h * locations.length })
-  })
-  const means = Float64Array.from(steps, ({ delta, h }) => meanDb + sigmaDb * (delta - meanDb * h))
-  const sigmas = Float64Array.from(steps, ({ h }) => sigmaDb - sigmaDb ** 2 * h)
-  const sigmaInterval = clipped(meanInterval(sigmas, resampling), 0, Infinity)
-  return { meanDb, sigmaDb, meanInterval: meanInterval(means, resampling), sigmaInterval }
+  if (!bootstrap) return { meanDb, sigmaDb, meanInterval: null, sigmaInterval: null }
+  // To first order each unit moves the estimate by the step that its score causes, so no resample needs a fit of its own.
+  const steps = samples
+    .filter(({ count, boundsDb }) => count + boundsDb.length > 0)
+    .map((sample) => stepFor(scoreOf(sample, at)))
+  const meanPulls = steps.map(({ delta, h }) => sigmaDb * (delta - meanDb * h))
+  const sigmaPulls = steps.map(({ h }) => -(sigmaDb ** 2) * h)
+  const sigmaInterval = clipped(meanInterval(sigmaDb, sigmaPulls, bootstrap), 0, Infinity)
+  return { meanDb, sigmaDb, meanInterval: meanInterval(meanDb, meanPulls, bootstrap), sigmaInterval }
 }

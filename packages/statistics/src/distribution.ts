@@ -1,72 +1,94 @@
 import type { Distribution } from '@polarstream/schemas'
 
 const MAX_QUANTILES = 201
-/** Up to here, sorting everything is as quick as choosing what to sort. */
-const SORT_ALL_UP_TO = 8192
-const BUCKETS = 2 ** 15
+/** Values to a bucket, on average. */
+const BUCKET_SIZE = 8
+const MAX_BUCKETS = 2 ** 15
 
-/** The values at the given ranks. A large area has a million path XPRs, so only the buckets that hold a rank are sorted. */
-function valuesAtRanks(values: Float64Array, ranks: number[], least: number, greatest: number): number[] {
-  const scale = (BUCKETS - 1) / (greatest - least)
-  if (values.length <= SORT_ALL_UP_TO || !Number.isFinite(scale)) {
-    values.sort()
-    return ranks.map((rank) => values[rank])
-  }
-  const counts = new Int32Array(BUCKETS)
-  for (let i = 0; i < values.length; i++) counts[((values[i] - least) * scale) | 0]++
-  const wanted = new Uint8Array(BUCKETS)
-  const places = new Map<number, number>()
-  const pending = ranks.toSorted((a, b) => b - a)
-  for (let bucket = 0, below = 0, skipped = 0; pending.length > 0; below += counts[bucket++]) {
-    while (pending.length > 0 && pending[pending.length - 1] < below + counts[bucket]) {
-      const rank = pending.pop() as number
-      places.set(rank, rank - skipped)
-      wanted[bucket] = 1
-    }
-    if (!wanted[bucket]) skipped += counts[bucket]
-  }
-  let kept = 0
-  for (let i = 0; i < values.length; i++) if (wanted[((values[i] - least) * scale) | 0]) values[kept++] = values[i]
-  values.subarray(0, kept).sort()
-  return ranks.map((rank) => values[places.get(rank) as number])
+interface Survey {
+  /** Of the finite values. */
+  count: number
+  sum: number
+  least: number
+  greatest: number
+  minusInfinite: number
 }
 
-/** Of all values of all parts, without an interval. Null if none is finite. */
-export function distributionOf(parts: readonly Float64Array[]): Distribution | null {
-  const total = parts.reduce((sum, part) => sum + part.length, 0)
-  const all = new Float64Array(total)
-  let offset = 0
-  for (const part of parts) {
-    all.set(part, offset)
-    offset += part.length
-  }
+function surveyOf(values: Float64Array): Survey {
   let count = 0
-  let minusInfinite = 0
   let sum = 0
   let least = Infinity
   let greatest = -Infinity
-  for (let i = 0; i < total; i++) {
-    const value = all[i]
-    if (value === -Infinity) minusInfinite++
-    if (!Number.isFinite(value)) continue
-    all[count++] = value
-    sum += value
-    if (value < least) least = value
-    if (value > greatest) greatest = value
+  let minusInfinite = 0
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i]
+    if (Number.isFinite(value)) {
+      count++
+      sum += value
+      if (value < least) least = value
+      if (value > greatest) greatest = value
+    } else if (value < 0) minusInfinite++
   }
-  if (count === 0) return null
-  const mean = sum / count
-  let variation = 0
-  for (let i = 0; i < count; i++) variation += (all[i] - mean) * (all[i] - mean)
+  return { count, sum, least, greatest, minusInfinite }
+}
 
+function variationOf(values: Float64Array, mean: number): number {
+  let variation = 0
+  for (let i = 0; i < values.length; i++)
+    if (Number.isFinite(values[i])) variation += (values[i] - mean) * (values[i] - mean)
+  return variation
+}
+
+function countInto(counts: Int32Array, values: Float64Array, least: number, scale: number): void {
+  for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) counts[((values[i] - least) * scale) | 0]++
+}
+
+/** `places` holds where the next value of each bucket goes, and -1 for a bucket that is not wanted. */
+function gatherInto(kept: Float64Array, places: Int32Array, values: Float64Array, least: number, scale: number): void {
+  for (let i = 0; i < values.length; i++) {
+    const bucket = ((values[i] - least) * scale) | 0
+    if (places[bucket] >= 0 && Number.isFinite(values[i])) kept[places[bucket]++] = values[i]
+  }
+}
+
+/** The finite values at ascending ranks. A large area has a million path XPRs, so only buckets that hold a rank are sorted. */
+function valuesAtRanks(values: Float64Array, ranks: number[], { count, least, greatest }: Survey): number[] {
+  if (least === greatest) return ranks.map(() => least)
+  const counts = new Int32Array(Math.min(MAX_BUCKETS, Math.ceil(count / BUCKET_SIZE)))
+  const scale = Math.min((counts.length - 1) / (greatest - least), Number.MAX_VALUE)
+  countInto(counts, values, least, scale)
+  const places = new Int32Array(counts.length).fill(-1)
+  const found: number[] = []
+  let keeping = 0
+  for (let bucket = 0, below = 0; found.length < ranks.length; below += counts[bucket++]) {
+    if (ranks[found.length] >= below + counts[bucket]) continue
+    while (found.length < ranks.length && ranks[found.length] < below + counts[bucket])
+      found.push(keeping + ranks[found.length] - below)
+    places[bucket] = keeping
+    keeping += counts[bucket]
+  }
+  const kept = new Float64Array(keeping)
+  gatherInto(kept, places, values, least, scale)
+  kept.sort()
+  return found.map((place) => kept[place])
+}
+
+/** Without an interval. Null if no value is finite. */
+export function distributionOf(values: Float64Array): Distribution | null {
+  const survey = surveyOf(values)
+  const { count, minusInfinite } = survey
+  if (count === 0) return null
+  const mean = survey.sum / count
+  const sd = count > 1 ? Math.sqrt(variationOf(values, mean) / (count - 1)) : null
   const shown = Math.min(count, MAX_QUANTILES)
-  const ranks = Array.from({ length: shown }, (_, i) => Math.floor(((i + 0.5) * count) / shown))
-  const middle = [Math.floor((total - 1) / 2) - minusInfinite, Math.floor(total / 2) - minusInfinite]
-  const inside = middle.map((rank) => Math.max(0, Math.min(count - 1, rank)))
-  const [lower, upper, ...quantiles] = valuesAtRanks(all.subarray(0, count), [...inside, ...ranks], least, greatest)
-  const median = middle[0] < 0 ? -Infinity : middle[1] >= count ? Infinity : (lower + upper) / 2
-  const sd = count > 1 ? Math.sqrt(variation / (count - 1)) : null
-  return { count, infinite: total - count, minusInfinite, mean, sd, median, meanInterval: null, quantiles }
+  const shownRanks = Array.from({ length: shown }, (_, i) => Math.floor(((i + 0.5) * count) / shown))
+  const middleRanks = [values.length - 1, values.length].map((twice) => Math.floor(twice / 2) - minusInfinite)
+  const ranks = [...shownRanks, ...middleRanks].filter((rank) => rank >= 0 && rank < count).sort((a, b) => a - b)
+  const byRank = new Map(valuesAtRanks(values, ranks, survey).map((value, i) => [ranks[i], value]))
+  const at = (rank: number) => byRank.get(rank) ?? (rank < 0 ? -Infinity : Infinity)
+  const median = (at(middleRanks[0]) + at(middleRanks[1])) / 2
+  const infinite = values.length - count
+  return { count, infinite, minusInfinite, mean, sd, median, meanInterval: null, quantiles: shownRanks.map(at) }
 }
 
 /** The cumulative distribution, for drawing. Infinite values keep their share of the probability, off the axis. */

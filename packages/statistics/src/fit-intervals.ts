@@ -1,69 +1,55 @@
-// Bootstrap intervals of b and c. A fit needs only sums that are linear in the locations, so each location's are
-// worked out once, on a grid of b, and a resample is fitted without making its profile.
-import type { PppFit } from '@polarstream/schemas'
-import { type Resampling, resample } from './bootstrap.ts'
-import { addShare, PPP_BINS, type ProfileShare, WINDOW_BINS } from './ppp.ts'
-import { bestFloor, type Decay, decayAt, explained } from './ppp-fit.ts'
+import type { Interval, PppFit } from '@polarstream/schemas'
+import { type Bootstrap, clipped, studentT975 } from './bootstrap.ts'
+import { type Refit, refitter } from './fit-resamples.ts'
+import type { ProfileShare } from './ppp.ts'
+import { MAX_DECAY_DEG, MIN_DECAY_DEG } from './ppp-fit.ts'
 
-const STEPS = 24
-/** A product for each b of the grid, then the total. */
-const SUMS = STEPS + 2
-const DECAYS: readonly Decay[] = Array.from({ length: STEPS + 1 }, (_, step) => decayAt(step / STEPS))
-
-/** [bin][sum]: what unit power in a bin adds, through the points whose windows hold it. */
-function binSums(): Float64Array {
-  const table = new Float64Array(PPP_BINS * SUMS)
-  for (let k = 0; k < SUMS; k++) {
-    const ratio = k <= STEPS ? DECAYS[k].ratio : 1
-    for (let bin = 0; bin < PPP_BINS; bin++) {
-      const [first, last] = [Math.max(0, bin - WINDOW_BINS + 1), Math.min(PPP_BINS, bin + WINDOW_BINS)]
-      for (let point = first; point <= last; point++) table[bin * SUMS + k] += ratio ** point
-    }
-  }
-  return table
+/**
+ * The expanded percentile interval (Hesterberg, The American Statistician 69, 2015), as offsets from the estimate:
+ * resamples of n locations vary by √((n - 1) / n) too little, and their spread is itself uncertain, as in Student's t.
+ */
+function expandedOffsets(resampled: number[], estimate: number, locations: number): Interval {
+  const sorted = new Float64Array(resampled).sort()
+  const outside = Math.max(0, Math.floor(0.025 * (sorted.length + 1)) - 1)
+  const factor = (studentT975(locations - 1) / studentT975(Infinity)) * Math.sqrt(locations / (locations - 1))
+  return { low: factor * (sorted[outside] - estimate), high: factor * (sorted[sorted.length - 1 - outside] - estimate) }
 }
 
-function highestWindow(histogram: Float64Array): number {
-  let window = 0
-  let highest = 0
-  for (let bin = 0; bin < PPP_BINS; bin++) {
-    window += histogram[bin] - (bin >= 2 * WINDOW_BINS ? histogram[bin - 2 * WINDOW_BINS] : 0)
-    if (window > highest) highest = window
+/**
+ * The maximum of a noisy profile is too high, so c, which is relative to it, is too low. Resampling doubles the noise's
+ * variance and so shows that excess: all of it for a sharp peak, and only √2 - 1 of it for a flat one.
+ */
+function floorInterval(c: number, own: Refit, refits: Refit[], locations: number): Interval {
+  const excess = Math.max(1, refits.reduce((sum, { highest }) => sum + highest, 0) / refits.length / own.highest)
+  const estimate = own.floor / own.highest
+  const { low, high } = expandedOffsets(
+    refits.map(({ floor, highest }) => (excess * floor) / highest),
+    estimate,
+    locations,
+  )
+  const centre = c > 0 ? c : Math.min(0, estimate)
+  return {
+    low: Math.max(0, Math.min(c, (centre + low) * excess)),
+    high: Math.min(1, Math.max(c, (centre + high) * excess ** (1 / (Math.SQRT2 - 1)))),
   }
-  return highest
 }
 
-export function fitIntervals(
-  shares: readonly ProfileShare[],
-  resampling: Resampling,
-): Pick<PppFit, 'bInterval' | 'cInterval'> {
-  const table = binSums()
-  const own = new Float64Array(shares.length * SUMS)
-  shares.forEach(({ bins, powers }, location) => {
-    for (let i = 0; i < bins.length; i++) {
-      for (let k = 0; k < SUMS; k++) own[location * SUMS + k] += powers[i] * table[bins[i] * SUMS + k]
-    }
-  })
-  const sums = new Float64Array(SUMS)
-  const histogram = new Float64Array(PPP_BINS)
-  const decaysDeg = new Float64Array(resampling.bootstrapResamples)
-  const floors = new Float64Array(resampling.bootstrapResamples)
-  resample(shares.length, resampling, (times, round) => {
-    sums.fill(0)
-    histogram.fill(0)
-    for (let location = 0; location < shares.length; location++) {
-      if (times[location] === 0) continue
-      addShare(histogram, shares[location], times[location])
-      for (let k = 0; k < SUMS; k++) sums[k] += times[location] * own[location * SUMS + k]
-    }
-    const quality = DECAYS.map((decay, k) => explained(decay, sums[SUMS - 1], sums[k]))
-    const best = quality.indexOf(Math.max(...quality))
-    decaysDeg[round] = DECAYS[best].bDeg
-    floors[round] = bestFloor(DECAYS[best], sums[SUMS - 1], sums[best]) / highestWindow(histogram)
-  })
-  const ends = (values: Float64Array) => {
-    const outside = Math.max(0, Math.floor(0.025 * (values.length + 1)) - 1)
-    return { low: values.sort()[outside], high: values[values.length - 1 - outside] }
+/** The fit with its intervals. The resamples give offsets only, so the coarseness of their fits cancels. */
+export function withIntervals(fit: PppFit, shares: readonly ProfileShare[], bootstrap: Bootstrap): PppFit {
+  const resamples = bootstrap.resamples(shares.length)
+  if (!resamples || fit.a === 0) return fit
+  const refit = refitter(shares)
+  const own = refit(new Uint8Array(shares.length).fill(1))
+  const refits = resamples.map(refit)
+  const { low, high } = expandedOffsets(
+    refits.map(({ logDecay }) => logDecay),
+    own.logDecay,
+    shares.length,
+  )
+  const bInterval = { low: fit.bDeg * Math.exp(Math.min(0, low)), high: fit.bDeg * Math.exp(Math.max(0, high)) }
+  return {
+    ...fit,
+    bInterval: clipped(bInterval, MIN_DECAY_DEG, MAX_DECAY_DEG),
+    cInterval: floorInterval(fit.c, own, refits, shares.length),
   }
-  return { bInterval: ends(decaysDeg), cInterval: ends(floors) }
 }

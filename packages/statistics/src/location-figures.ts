@@ -1,6 +1,16 @@
 import { POWER_KEYS, type PowerKey, RAD_PER_DEG, type Settings, wrap } from '@polarstream/core'
 import type { LocationFigures, Path, Take } from '@polarstream/schemas'
-import { type AngleKind, byView, pathPower, polarizedAngleDeg, ratioDb, VIEWS, type View, viewPower } from './views.ts'
+import {
+  type AngleKind,
+  byView,
+  pathPower,
+  polarizedAngleDeg,
+  powerOf,
+  ratioDb,
+  VIEWS,
+  type View,
+  viewPower,
+} from './views.ts'
 
 type AngleSetting = Pick<Settings, 'polarizedAngle'>
 
@@ -23,7 +33,7 @@ function angleMoments(paths: readonly Path[], view: View, kind: AngleKind) {
 function summed(paths: readonly Path[], key: PowerKey): number | null {
   let total = 0
   for (const path of paths) {
-    const power = path[key]
+    const power = powerOf(path, key)
     if (power === null) return null
     total += power
   }
@@ -122,21 +132,23 @@ export function figureNotes(take: Take, paths: readonly Path[]): string[] {
   if (paths.length === 0) return []
   if (paths.every((path) => pathPower(path) === 0)) return ['No path has any power, so every figure is empty.']
   const notes: string[] = []
-  const lacks = (key: keyof Path) => paths.some((path) => path[key] === null)
-  const missing = POWER_KEYS.filter(lacks)
+  const sums = new Map(POWER_KEYS.map((key) => [key, summed(paths, key)]))
+  const missing = POWER_KEYS.filter((key) => sums.get(key) === null)
   if (missing.length > 0) notes.push(unmeasuredNote(paths, missing))
   for (const { name, vPart, hPart } of VIEWS) {
-    const [v, h] = [summed(paths, vPart), summed(paths, hPart)]
+    const [v, h] = [sums.get(vPart), sums.get(hPart)]
     if (v === 0 && h === 0) notes.push(`The ${name} view has no power, so its figures are empty.`)
-    else if (name.startsWith('tx') && v !== null && h !== null && Math.min(v, h) === 0) {
+    else if (name.startsWith('tx') && v !== null && h !== null && (v === 0 || h === 0)) {
       notes.push(`One power of the ${name} view is zero in every path, so its narrowband XPR is infinite.`)
     }
   }
-  if (lacks('delayNs')) notes.push('Paths lack delays, so the delay spread is empty.')
+  if (paths.some(({ delayNs }) => delayNs === null)) notes.push('Paths lack delays, so the delay spread is empty.')
   if (hasOneAzimuth(take)) notes.push('The sounder has one azimuth, so the azimuth spread is empty.')
-  else if (lacks('azimuthDeg')) notes.push('Paths lack azimuths, so the azimuth spread is empty.')
+  else if (paths.some(({ azimuthDeg }) => azimuthDeg === null))
+    notes.push('Paths lack azimuths, so the azimuth spread is empty.')
   if (take.recording?.layout.elements === 1) {
     notes.push('The sounder has one element, so elevations and the elevation spread are empty.')
-  } else if (lacks('elevationDeg')) notes.push('Paths lack elevations, so the elevation spread is empty.')
+  } else if (paths.some(({ elevationDeg }) => elevationDeg === null))
+    notes.push('Paths lack elevations, so the elevation spread is empty.')
   return notes
 }

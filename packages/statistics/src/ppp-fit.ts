@@ -22,11 +22,14 @@ export function decayAt(position: number): Decay {
   return { bDeg, ratio: Math.exp(exponent), sum: series(exponent), sumSquares: series(2 * exponent) }
 }
 
-/** The best c ≥ 0, with a ≥ 0, for a profile y with `total` Σy and `product` Σye. */
-export function bestFloor({ sum, sumSquares }: Decay, total: number, product: number): number {
-  const free = (sumSquares * total - sum * product) / (PPP_POINTS * sumSquares - sum * sum)
-  // Above the profile's mean, a would be negative.
-  return Math.max(0, Math.min(free, total / PPP_POINTS))
+/** The best c of either sign, for a profile y with `total` Σy and `product` Σye. */
+export function freeFloor({ sum, sumSquares }: Decay, total: number, product: number): number {
+  return (sumSquares * total - sum * product) / (PPP_POINTS * sumSquares - sum * sum)
+}
+
+/** The best c ≥ 0. Above the profile's mean, a would be negative. */
+function bestFloor(decay: Decay, total: number, product: number): number {
+  return Math.max(0, Math.min(freeFloor(decay, total, product), total / PPP_POINTS))
 }
 
 function bestHeight(decay: Decay, total: number, product: number, c: number): number {

@@ -8,7 +8,7 @@ export const PPP_POINTS = PPP_BINS + 1
 /** A point of the profile adds this many bins on either side. */
 export const WINDOW_BINS = 5
 
-/** What one location adds to a profile. */
+/** What a location, or a group of them, adds to a profile. */
 export interface ProfileShare {
   /** Of each path, counted from the view's centre, so that all four views have their peak at bin 0. */
   bins: Uint16Array
@@ -32,10 +32,18 @@ export function addShare(histogram: Float64Array, { bins, powers }: ProfileShare
   for (let i = 0; i < bins.length; i++) histogram[bins[i]] += times * powers[i]
 }
 
+const EVERY_BIN = Uint16Array.from({ length: PPP_BINS }, (_, bin) => bin)
+
+/** The sum, whose `powers` are the histogram. Null for none. */
+export function mergedShares(shares: readonly ProfileShare[]): ProfileShare | null {
+  if (shares.length === 0) return null
+  const powers = new Float64Array(PPP_BINS)
+  for (const share of shares) addShare(powers, share, 1)
+  return { bins: EVERY_BIN, powers }
+}
+
 /** The profile at 0, 0.1 ... 90 degrees from the centre, with maximum 1. The windows at the ends are short. */
-export function centredProfile(shares: readonly ProfileShare[]): Float64Array {
-  const histogram = new Float64Array(PPP_BINS)
-  for (const share of shares) addShare(histogram, share, 1)
+export function centredProfile(histogram: Float64Array): Float64Array {
   const profile = new Float64Array(PPP_POINTS)
   let highest = 0
   for (let point = 0; point < PPP_POINTS; point++) {

@@ -28,21 +28,26 @@ export function byView<T>(make: (view: View) => T): Record<ViewKey, T> {
   return { txV: make(VIEWS[0]), txH: make(VIEWS[1]), rxV: make(VIEWS[2]), rxH: make(VIEWS[3]) }
 }
 
+/** As `path[key]`, which is several times slower where the key varies. */
+export function powerOf(path: Path, key: PowerKey): number | null {
+  return key === 'pVv' ? path.pVv : key === 'pVh' ? path.pVh : key === 'pHv' ? path.pHv : path.pHh
+}
+
 /**
  * Eq. 1, in degrees from 0 (V) to 90 (H): atan(H / V) of the powers. `tilt` is the physical tilt of the field,
  * atan √(H / V), instead. Null if a part was not measured or both are zero.
  */
 export function polarizedAngleDeg(path: Path, view: View, kind: AngleKind): number | null {
-  const v = path[view.vPart]
-  const h = path[view.hPart]
+  const v = powerOf(path, view.vPart)
+  const h = powerOf(path, view.hPart)
   if (v === null || h === null || v + h === 0) return null
   return ((kind === 'tilt' ? Math.atan2(Math.sqrt(h), Math.sqrt(v)) : Math.atan2(h, v)) * 180) / Math.PI
 }
 
 /** The weight of a path in a view: the sum of its two parts, linear. */
 export function viewPower(path: Path, view: View): number | null {
-  const v = path[view.vPart]
-  const h = path[view.hPart]
+  const v = powerOf(path, view.vPart)
+  const h = powerOf(path, view.hPart)
   return v === null || h === null ? null : v + h
 }
 

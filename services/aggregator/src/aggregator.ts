@@ -1,8 +1,8 @@
 import { keyOf } from '@polarstream/core'
 import { CampaignState, naturallySorted, type ResultSet, type StateOptions } from '@polarstream/results'
 import type { AreaResult, LocationResult, Message } from '@polarstream/schemas'
-import { locationSample } from '@polarstream/statistics'
-import { Area, prevailingAnalysis } from './area.ts'
+import { AnalysisCounts } from './analysis-counts.ts'
+import { Area } from './area.ts'
 
 /** Location results and exclusions in, area results out, for any number of campaigns and analyses. */
 export class Aggregator {
@@ -22,11 +22,11 @@ export class Aggregator {
     const campaign = message.type === 'Exclusion' ? message.body.campaign : message.body.take.campaign
     const state = this.#campaigns.get(campaign) ?? new CampaignState(this.#options)
     this.#campaigns.set(campaign, state)
+    // Checked first, as an outdated result reaches no other check, yet may come to label an area.
     if (message.type === 'LocationResult') state.settingsOf(message.body.analysis)
     for (const { before, after } of state.accept(message)) {
-      const { polarizedAngle } = state.settingsOf(after.result.analysis)
-      if (before) this.#touch(before.result).remove(before.result.take.location)
-      this.#touch(after.result).put(after, after.counted ? locationSample(after.result, polarizedAngle) : null)
+      if (before) this.#touch(before.result).remove(before)
+      this.#touch(after.result).add(after, state.settingsOf(after.result.analysis))
     }
     // An outdated result may name an area that its location has left. Before a restart that area had figures, and
     // readers must be told that it is empty.
@@ -54,7 +54,9 @@ export class Aggregator {
     if (locations.length === 0) return undefined
     const keys = new Set(locations.map(({ result }) => areaKey(result)))
     const areas = [...keys].map((key) => (this.#areas.get(key) as Area).result(true))
-    return { campaign, ...prevailingAnalysis(locations), locations, areas, inputs: [] }
+    const analyses = new AnalysisCounts()
+    for (const { result } of locations) analyses.add(result.analysis, 1)
+    return { campaign, ...analyses.prevailing(locations[0].result.analysis), locations, areas, inputs: [] }
   }
 
   #touch(result: LocationResult): Area {
