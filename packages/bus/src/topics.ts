@@ -12,6 +12,7 @@ const LATEST_OF_KEY = {
   'segment.ms': '3600000',
   'segment.bytes': '16777216',
   'min.cleanable.dirty.ratio': '0.2',
+  'min.compaction.lag.ms': '600000',
   'delete.retention.ms': '3600000',
 }
 
@@ -33,3 +34,12 @@ export type Topic = keyof typeof TOPICS
 export const TOPIC_NAMES = Object.keys(TOPICS) as Topic[]
 
 export const isCompacted = (topic: Topic): boolean => TOPICS[topic].config === LATEST_OF_KEY
+
+/** Where a stage that gathers messages reads them, and where it keeps its checkpoints. */
+export interface StageTopics {
+  input: Topic
+  changelog: Topic
+}
+
+export const DELAY_PROFILE_TOPICS: StageTopics = { input: 'impulse-responses', changelog: 'delay-profile-state' }
+export const PATH_EXTRACTION_TOPICS: StageTopics = { input: 'sweeps', changelog: 'path-extraction-state' }

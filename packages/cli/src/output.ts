@@ -8,7 +8,7 @@ import { writeResults } from '@polarstream/results/files'
 const OUTPUT_NAMES = ['paths.csv', 'locations.csv', 'areas.json', 'analysis.json', 'tr38901.csv', 'report.html']
 
 /** The exit code of a run that wrote its results, but left out a partial or failed location. */
-const EXIT_LEFT_OUT = 2
+export const EXIT_LEFT_OUT = 2
 
 /** Fails before the work, not after it. A logbook or path list may well bear the name of a result file. */
 export async function prepareOutput(folder: string, inputs: string[] = []): Promise<void> {

@@ -1,7 +1,11 @@
 import type { Command } from 'commander'
 import { registerAnalyze } from './analyze.ts'
 import { registerDemo } from './demo.ts'
+import { registerExclude } from './exclude.ts'
+import { registerExport } from './export.ts'
 import { registerInspect } from './inspect.ts'
+import { registerReplay } from './replay.ts'
+import { registerService } from './service.ts'
 import { registerSimulate } from './simulate.ts'
 import { registerStack } from './stack.ts'
 
@@ -12,4 +16,8 @@ export const COMMANDS: ((program: Command) => void)[] = [
   registerInspect,
   registerSimulate,
   registerStack,
+  registerService,
+  registerExport,
+  registerReplay,
+  registerExclude,
 ]

@@ -1,0 +1,82 @@
+import { type GatheringStage, type MessageRef, messageOf, PolarstreamError, type StageContext } from '@polarstream/core'
+import { MessageError, type MessageType } from '@polarstream/schemas'
+import { type Owner, ownerOf } from '../dead-letters.ts'
+import type { Arrival } from '../intake.ts'
+import type { MessageStore } from '../message-store.ts'
+import type { WholeMessage } from '../routing.ts'
+import type { Held } from './changelog.ts'
+
+// biome-ignore lint/suspicious/noExplicitAny: a runner never looks inside a state
+export type AnyStage = GatheringStage<MessageType, any>
+
+/** What a stage is run against. */
+export interface Surroundings {
+  store: Pick<MessageStore, 'keep' | 'release' | 'load'>
+  /** Throws a MessageError for a message that cannot be sent. */
+  emit(message: WholeMessage, cause: MessageRef): void
+  refuse(ref: MessageRef, owner: Owner, code: string, reason: string): Promise<void>
+}
+
+/**
+ * Calls a stage once. An exception of the stage's own refuses the message `cause`, and gives no state.
+ * A failure to load is no fault of the message: it is thrown, even if the stage caught it.
+ */
+async function call(
+  surroundings: Surroundings,
+  owner: Owner,
+  cause: MessageRef,
+  work: (context: StageContext) => Promise<unknown>,
+): Promise<unknown> {
+  const refusals: [MessageRef, string, string][] = []
+  const loadFailures: unknown[] = []
+  let state: unknown
+  try {
+    state = await work({
+      load: (refs) =>
+        surroundings.store.load(refs).catch((error) => {
+          loadFailures.push(error)
+          throw error
+        }),
+      emit: (message) => surroundings.emit(message as WholeMessage, cause),
+      refuse: (ref, reason) => refusals.push([ref, 'MESSAGE_CONFLICT', reason]),
+    })
+  } catch (error) {
+    const known = error instanceof PolarstreamError || error instanceof MessageError
+    refusals.push([cause, known ? error.code : 'STAGE_FAILED', `it could not be processed: ${messageOf(error)}`])
+  }
+  if (loadFailures.length > 0) throw loadFailures[0]
+  for (const [ref, code, reason] of refusals) await surroundings.refuse(ref, owner, code, reason)
+  return state
+}
+
+/** States by key. A Map will do. */
+interface States {
+  get(key: string): Held | undefined | Promise<Held | undefined>
+  set(key: string, held: Held): void
+}
+
+/** Gives a stage one message, which stays at hand for as long as its key is open. */
+export async function handle(stage: AnyStage, surroundings: Surroundings, states: States, arrival: Arrival) {
+  const { message, ref, value } = arrival
+  const { store } = surroundings
+  const owner = ownerOf(message)
+  const key = stage.keyOf(message)
+  const known = (await states.get(key))?.state
+  store.keep(ref, value, message)
+  const state = (await call(surroundings, owner, ref, (context) => stage.handle(known, message, ref, context))) ?? known
+  if (state === undefined) return store.release([ref])
+  const phase = stage.phaseOf(state)
+  states.set(key, { ...owner, phase, state, lastRef: ref })
+  const refs = stage.refsOf(state)
+  if (phase !== 'open') store.release(refs)
+  if (!refs.includes(ref)) store.release([ref])
+}
+
+/** Has a stage make what it can of an open state. It is not open afterwards, so a stage that throws is asked once. */
+export async function settle(stage: AnyStage, surroundings: Surroundings, held: Held): Promise<Held> {
+  const { campaign, location, lastRef } = held
+  const work = (context: StageContext) => stage.settle(held.state, context)
+  const state = (await call(surroundings, { campaign, location }, lastRef, work)) ?? held.state
+  surroundings.store.release(stage.refsOf(state))
+  return { ...held, phase: stage.phaseOf(state) === 'done' ? 'done' : 'settled', state }
+}

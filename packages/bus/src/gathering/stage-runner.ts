@@ -1,0 +1,155 @@
+import { LIVE_ANALYSIS, PolarstreamError } from '@polarstream/core'
+import type { Batch } from '@polarstream/transport'
+import { patiently, type RunContext } from '../context.ts'
+import { deadLetterWriter } from '../dead-letters.ts'
+import { type Commit, type Member, type Place, runMember } from '../membership.ts'
+import { MessageStore } from '../message-store.ts'
+import { Outbox } from '../outbox.ts'
+import type { StageTopics, Topic } from '../topics.ts'
+import { Changelog, catchUp } from './changelog.ts'
+import type { AnyStage, Surroundings } from './gatherer.ts'
+import { isStageKey, PartitionProcessor, type Workshop } from './partition-processor.ts'
+import { StateTable } from './state-table.ts'
+
+const TIDY_EVERY_MS = 10_000
+
+export interface StageOptions extends StageTopics {
+  /** Of the stage and its consumer group. */
+  name: string
+  stageFor(campaign: string): Promise<AnyStage>
+  /** How long an open key may wait for its next message before it is settled. */
+  idleMs: number
+  /** How many finished keys a partition remembers, to know their duplicates. */
+  keepDone: number
+  /** The processor's own steady clock; no time from a van is ever used. */
+  nowMs?(): number
+  cacheBytes?: number
+}
+
+/** One instance of a gathering stage. It makes safe in this order: outputs, states, position, the group's offsets. */
+export class StageMember implements Member {
+  readonly #workshop: Workshop
+  readonly #nowMs: () => number
+  #processors = new Map<number, PartitionProcessor>()
+  readonly #committed = new Map<number, number>()
+  readonly #untidy = new Set<StateTable>()
+  #tidiedMs: number
+
+  constructor(
+    private readonly context: RunContext,
+    private readonly options: StageOptions,
+  ) {
+    const store = new MessageStore(context, options.input, options.cacheBytes)
+    const outbox = new Outbox(context)
+    const refuse = deadLetterWriter(context, outbox, options.name, LIVE_ANALYSIS)
+    const surroundings: Surroundings = {
+      store,
+      emit: (message) => outbox.post(message),
+      refuse: async (ref, owner, code, reason) =>
+        refuse({ ...owner, topic: store.topic, ref, value: await store.firstValue(ref), code, reason }),
+    }
+    this.#workshop = { context, store, outbox, surroundings, refuse, stageFor: options.stageFor }
+    this.#nowMs = options.nowMs ?? (() => performance.now())
+    this.#tidiedMs = this.#nowMs()
+  }
+
+  async assign(places: Place[]): Promise<void> {
+    const { context, options } = this
+    // Saving first spares the work since the last checkpoint, here or on the instance that takes over.
+    await this.#checkpoint()
+    const changelogs = places.map(
+      ({ partition }) =>
+        this.#processors.get(partition)?.table.changelog ?? new Changelog(context, options.changelog, partition),
+    )
+    await catchUp(context, changelogs)
+    const ranges = await patiently(context, () => context.bus.ranges(options.input))
+    this.#processors = new Map()
+    this.#committed.clear()
+    this.#untidy.clear()
+    this.#workshop.store.release()
+    for (const changelog of changelogs) {
+      const { partition, position } = changelog
+      if (position > ranges[partition].high) {
+        const [input, state] = [options.input, options.changelog].map((topic) => context.bus.nameOf(topic))
+        const problem = `${state} has seen offset ${position} of ${input}, partition ${partition}, which is not there`
+        throw new PolarstreamError('NOT_FOUND', `${problem}; if ${input} was deleted, delete ${state} too`)
+      }
+      const processor = new PartitionProcessor(this.#workshop, partition, new StateTable(changelog, this.#nowMs))
+      await processor.table.restore()
+      this.#processors.set(partition, processor)
+      this.#untidy.add(processor.table)
+    }
+  }
+
+  async take(_topic: Topic, batch: Batch): Promise<void> {
+    await this.#processors.get(batch.partition)?.take(batch)
+  }
+
+  async tick(commit: Commit): Promise<void> {
+    const stopping = this.context.signal.aborted
+    if (!stopping) await this.#settleIdle()
+    await this.#checkpoint()
+    const offsets = [...this.#processors.values()]
+      .map(({ partition, table }) => ({ topic: this.options.input, partition, next: table.position }))
+      .filter(({ partition, next }) => next > (this.#committed.get(partition) ?? 0))
+    if (await commit(offsets)) for (const { partition, next } of offsets) this.#committed.set(partition, next)
+    if (stopping) return
+    if (this.#nowMs() - this.#tidiedMs >= TIDY_EVERY_MS) await this.#tidy()
+    this.#workshop.store.detach()
+    const counts = [...this.#processors.values()].map(({ table }) => table.census(isStageKey))
+    const total = (phase: 'open' | 'settled') => counts.reduce((sum, count) => sum + count[phase], 0)
+    this.context.meter?.waiting(total('open'), total('settled'))
+  }
+
+  /** A key is idle only if nothing for it is in the backlog: so never while this stage is behind or cut off. */
+  async #settleIdle(): Promise<void> {
+    const { context, options } = this
+    let ranges: { high: number }[] | undefined
+    for (const processor of this.#processors.values()) {
+      for (const [key, entry] of processor.table.idle(options.idleMs)) {
+        if (entry.settleAt === undefined) {
+          ranges ??= await patiently(context, () => context.bus.ranges(options.input))
+          entry.settleAt = ranges[processor.partition].high
+        }
+        if (processor.table.position < entry.settleAt || context.signal.aborted) continue
+        await processor.settle(key, entry.held)
+        await this.#workshop.outbox.flush()
+      }
+    }
+  }
+
+  async #checkpoint(): Promise<void> {
+    const { outbox } = this.#workshop
+    const checkpoints = [...this.#processors.values()].map(({ table }) => {
+      const checkpoint = table.checkpoint()
+      if (checkpoint.states.length + checkpoint.position.length > 0) this.#untidy.add(table)
+      return checkpoint
+    })
+    for (const part of ['states', 'position'] as const) {
+      await outbox.flush()
+      outbox.add(checkpoints.flatMap((checkpoint) => checkpoint[part]))
+    }
+    await outbox.flush()
+  }
+
+  /** Right after a checkpoint: drops from memory what the changelog has, and from the changelog what is replaced. */
+  async #tidy(): Promise<void> {
+    const changelogs = [...this.#untidy].map(({ changelog }) => changelog)
+    await catchUp(this.context, changelogs)
+    for (const table of this.#untidy) {
+      // Another instance may have got further with the partition before it learnt that it had lost it.
+      if (table.changelog.position > table.position) await table.restore()
+      else table.shed()
+      const tombstones = table.changelog.garbage(this.options.keepDone)
+      this.#workshop.outbox.add(tombstones)
+      // Tombstones are read back next time, well before compaction acts on them.
+      if (tombstones.length === 0) this.#untidy.delete(table)
+    }
+    this.#tidiedMs = this.#nowMs()
+  }
+}
+
+/** Runs a gathering stage as a member of its group, until stopped. */
+export function runStage(context: RunContext, options: StageOptions): Promise<void> {
+  return runMember(context, options.name, [options.input], new StageMember(context, options))
+}

@@ -1,0 +1,52 @@
+import type { OutgoingRecord } from '@polarstream/transport'
+import { patiently, type RunContext } from './context.ts'
+import { Publisher } from './publisher.ts'
+import type { WholeMessage } from './routing.ts'
+
+const UNSENT_LIMIT_BYTES = 16 * 1024 * 1024
+
+/** Sends in the background, in order, through any outage, so that a runner need not wait for each acknowledgement. */
+export class Outbox {
+  readonly publisher: Publisher
+  #queue: OutgoingRecord[] = []
+  #unsentBytes = 0
+  #sending: Promise<void> = Promise.resolve()
+
+  constructor(private readonly context: RunContext) {
+    this.publisher = new Publisher(context.bus)
+  }
+
+  post(message: WholeMessage): void {
+    this.add(this.publisher.encode(message))
+  }
+
+  add(records: OutgoingRecord[]): void {
+    if (records.length === 0) return
+    if (this.#queue.length === 0) {
+      this.#sending = this.#sending.then(() => this.#send())
+      // A failure stays in the chain, for `flush` to throw.
+      this.#sending.catch(() => {})
+    }
+    for (const record of records) this.#queue.push(record)
+    this.#unsentBytes += sizeOf(records)
+  }
+
+  /** Resolves when all that was added is acknowledged. */
+  flush(): Promise<void> {
+    return this.#sending
+  }
+
+  /** Back-pressure: resolves when more may be added. */
+  async room(): Promise<void> {
+    if (this.#unsentBytes > UNSENT_LIMIT_BYTES) await this.flush()
+  }
+
+  async #send(): Promise<void> {
+    const records = this.#queue
+    this.#queue = []
+    await patiently(this.context, () => this.publisher.send(records))
+    this.#unsentBytes -= sizeOf(records)
+  }
+}
+
+const sizeOf = (records: OutgoingRecord[]) => records.reduce((sum, { value }) => sum + (value?.length ?? 0), 0)

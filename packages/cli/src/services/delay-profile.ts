@@ -1,0 +1,22 @@
+import type { Service } from './service.ts'
+import { addStageOptions } from './stage-options.ts'
+
+/** For each partition. A duplicate of an older sweep is reduced again, and path extraction ignores it. */
+const REMEMBERED_SWEEPS = 512
+
+export const delayProfileService: Service = {
+  name: 'delay-profile',
+  summary: 'reduces raw snapshots to sweeps',
+  addOptions: addStageOptions,
+  async run(context, options) {
+    const { DELAY_PROFILE_TOPICS, runStage } = await import('@polarstream/bus')
+    const { delayProfileStage } = await import('@polarstream/delay-profile')
+    await runStage(context, {
+      ...DELAY_PROFILE_TOPICS,
+      name: delayProfileStage.name,
+      stageFor: async () => delayProfileStage,
+      idleMs: options.idleSeconds * 1000,
+      keepDone: REMEMBERED_SWEEPS,
+    })
+  },
+}

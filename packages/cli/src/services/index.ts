@@ -1,0 +1,7 @@
+import { aggregatorService } from './aggregator.ts'
+import { delayProfileService } from './delay-profile.ts'
+import { pathExtractionService } from './path-extraction.ts'
+import type { Service } from './service.ts'
+
+/** In the order of the flow. */
+export const SERVICES: Service[] = [delayProfileService, pathExtractionService, aggregatorService]

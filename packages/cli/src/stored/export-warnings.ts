@@ -1,0 +1,48 @@
+// What an export must say beside its results.
+import { keyOf, LIVE_ANALYSIS } from '@polarstream/core'
+import type { ResultSet } from '@polarstream/results'
+import type { DeadLetter, LocationResult } from '@polarstream/schemas'
+
+const LISTED = 20
+
+function listed(names: string[]): string {
+  const more = names.length > LISTED ? ` and ${names.length - LISTED} more` : ''
+  return names.slice(0, LISTED).join(', ') + more
+}
+
+/** The dead letters that may bear on one analysis of a campaign, one for each message; its own come first. */
+export function lettersOf(letters: DeadLetter[], campaign: string, analysis: string): DeadLetter[] {
+  const relevant = [campaign, null].flatMap((owner) =>
+    letters.filter((letter) => letter.campaign === owner && [analysis, LIVE_ANALYSIS].includes(letter.analysis)),
+  )
+  return [...new Map(relevant.map((letter) => [keyOf(letter.topic, letter.partition, letter.offset), letter])).values()]
+}
+
+export function deadLetterWarnings(letters: DeadLetter[]): string[] {
+  const warnings = letters.slice(0, LISTED).map(({ campaign, location, topic, partition, offset, reason }) => {
+    const whose = campaign === null ? 'of an unknown campaign' : location === null ? 'of no location' : `of ${location}`
+    return `dead letter: a message ${whose} was refused (${topic}, partition ${partition}, offset ${offset}): ${reason}`
+  })
+  const more = letters.length - LISTED
+  return more > 0 ? [...warnings, `${more} more dead letters are in the topic dead-letters`] : warnings
+}
+
+/** Locations of which nothing is known but refused messages. */
+export function withoutResult(letters: DeadLetter[], set: ResultSet): string[] {
+  const present = new Set(set.locations.map(({ result }) => result.take.location))
+  const absent = new Set(
+    letters.flatMap(({ location }) => (location === null || present.has(location) ? [] : [location])),
+  )
+  return absent.size > 0 ? [`no result, because their messages were refused: ${listed([...absent])}`] : []
+}
+
+/** Locations of which the live analysis has seen later data than the replay in `set`. */
+export function outdatedInReplay(live: LocationResult[], set: ResultSet): string[] {
+  const replayed = new Map(set.locations.map(({ result }) => [result.take.location, result]))
+  const outdated = live.filter(({ take, snapshots }) => {
+    const own = replayed.get(take.location)
+    return !own || (take.take - own.take.take || take.revision - own.take.revision || snapshots - own.snapshots) > 0
+  })
+  const names = [...new Set(outdated.map(({ take }) => take.location))]
+  return names.length > 0 ? [`data has come since this replay, for ${listed(names)}; run it again`] : []
+}
