@@ -65,7 +65,7 @@ export async function guessDelayAxis(variable: Variable, imaginary: Variable | u
       if (profileOf(await linesAlong(variable, imaginary, other)).peakiness > PEAKY) return tap(other)
     }
   }
-  if (long && !transformed.sparse)
+  if (long && (!transformed.sparse || variable.sampleRateHz))
     return { index: longest, name: 'sample', why: 'a long axis without peaks looks like raw I/Q' }
   if (peaky(transformed) && (variable.complex || imaginary)) {
     return { index: longest, name: 'frequency', why: 'the transform along frequency has peaks' }

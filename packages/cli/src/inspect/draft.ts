@@ -22,6 +22,8 @@ export interface Draft {
 export interface Inspection {
   listing: string[]
   draft: Draft | string
+  /** The folder that holds all files of the draft, if that is not the inspected file's own. */
+  top?: string
 }
 
 const READ_AS_OTHER = /^(?:null|true|false|yes|no|on|off|nan|inf)$/i

@@ -22,10 +22,12 @@ async function delayAxisOf(variable: Variable, imaginary: Variable | undefined, 
     : guessed
 }
 
+const topOf = (pattern: string) => dirname(`${pattern.split('{')[0]}_`)
+
 function locationsFor(path: string, pattern: string, spell: Spell): Line[][] {
   const area: Line = { key: 'area', value: 'area-1' }
   if (pattern !== path) {
-    const id = basename(dirname(`${pattern.slice(0, pattern.indexOf('{'))}_`)) || 'location-1'
+    const id = basename(topOf(pattern)) || 'location-1'
     const guess = 'the files so named are the sweeps of one location; Tx comes before Rx, and azimuths are in degrees'
     return [[{ key: 'id', value: id }, area, { key: 'file', value: spell(pattern), guess }]]
   }
@@ -65,6 +67,7 @@ export async function inspectRecording(file: DataFile, wanted: string | undefine
   }
   return {
     listing,
+    top: topOf(pattern),
     draft: { sounder: guessSounder(variable, axes, values), data, locations: locationsFor(path, pattern, spell) },
   }
 }

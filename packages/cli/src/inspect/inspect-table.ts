@@ -51,7 +51,7 @@ function draftFor(table: Table, file: string): Draft | string {
   }
   const columns = guessColumns(table)
   if (!Object.keys(columns).some((key) => /^[pa][VH]/.test(key))) {
-    return 'no heading names a frequency (as in a VNA export), a file (a logbook) or a power (a path list)'
+    return 'its headings are not those of a VNA export (such as Freq(Hz), S21(DB), S21(DEG)), a logbook (file) or a path list (p_vv)'
   }
   const list: Line[] = [
     { key: 'file', value: file },

@@ -27,28 +27,36 @@ async function inspectData(path: string, options: InspectOptions, spell: Spell):
   const type = options.raw ?? RAW_TYPES.get(extname(path).toLowerCase())
   const file = await openDataFile(path, { raw: type ? { type } : undefined })
   try {
-    const { listing, draft } = await inspectRecording(file, options.variable, spell)
+    const inspection = await inspectRecording(file, options.variable, spell)
+    const { draft } = inspection
     if (type && typeof draft !== 'string') {
       draft.data.unshift({ key: 'raw', value: { type }, guess: options.raw ? undefined : "from the name's ending" })
     }
-    return { listing, draft }
+    return inspection
   } finally {
     await file.close()
   }
 }
 
+async function attempt<Result>(work: Promise<Result>): Promise<Result | PolarstreamError> {
+  return work.catch((error) => {
+    if (error instanceof PolarstreamError) return error
+    throw error
+  })
+}
+
+/** A logbook or a path list may have a frequency column too, so whatever gives no draft as a recording is tried as a table. */
 async function inspectAny(path: string, options: InspectOptions, spell: Spell): Promise<Inspection> {
-  try {
-    return await inspectData(path, options, spell)
-  } catch (error) {
-    if (!(error instanceof PolarstreamError) || error.code !== 'FILE_UNSUPPORTED') throw error
-    const table = await readTable(path).catch((tableError) => {
-      throw /\.[ct]sv$/i.test(path) ? tableError : error
-    })
-    // Under a heading of numbers lies a VNA export that has lost its header.
-    if (table.columns.length < 2 || table.columns.every((heading) => /^[-+.,\d][-+.,\de]*$/i.test(heading))) throw error
-    return inspectTable(table, spell)
-  }
+  const recording = await attempt(inspectData(path, options, spell))
+  const failed = recording instanceof PolarstreamError
+  if (!failed && typeof recording.draft !== 'string') return recording
+  const table = await attempt(readTable(path))
+  const inspection = table instanceof PolarstreamError ? undefined : inspectTable(table, spell)
+  if (inspection && typeof inspection.draft !== 'string') return inspection
+  if (!failed) return recording
+  const unknownSheet = recording.code === 'FILE_UNSUPPORTED' && /\.[ct]sv$/i.test(path)
+  if (unknownSheet && inspection) return inspection
+  throw unknownSheet ? table : recording
 }
 
 async function writeDraft(out: string, text: string): Promise<void> {
@@ -65,11 +73,9 @@ export async function inspect(path: string, options: InspectOptions): Promise<vo
   // Where the draft will be saved is not always known, and then only a whole path is sure to hold.
   const home = out ? dirname(resolve(out)) : folder === process.cwd() && folder
   const spell: Spell = (file) => (home ? relative(home, file) : file).replaceAll(sep, '/')
-  const { listing, draft } = await inspectAny(path, options, spell)
+  const { listing, draft, top = folder } = await inspectAny(path, options, spell)
   const body =
-    typeof draft === 'string'
-      ? [comment(`No draft: ${draft}.`)]
-      : draftText(basename(home || folder) || 'campaign', draft)
+    typeof draft === 'string' ? [comment(`No draft: ${draft}.`)] : draftText(basename(home || top) || 'campaign', draft)
   const text = `${[...listing.map(comment), '', ...body].join('\n')}\n`
   if (out && typeof draft === 'string')
     throw new PolarstreamError('FILE_UNSUPPORTED', `${path}: there is no draft to write: ${draft}`)

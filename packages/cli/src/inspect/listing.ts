@@ -22,7 +22,9 @@ export async function smallValues(file: DataFile): Promise<Values> {
     )
   })
   for (const { name } of small.slice(0, MOST_VECTORS)) {
-    const variable = await file.variable(name)
+    // What is wrong with one variable must not keep the others from being listed; choosing it tells why.
+    const variable = await file.variable(name).catch(() => undefined)
+    if (!variable) continue
     const pairs = new Float64Array(2 * sizeOf(variable))
     await variable.read({ start: variable.shape.map(() => 0), count: variable.shape }, pairs)
     values.set(name, [...pairs.filter((_, at) => at % 2 === 0)])

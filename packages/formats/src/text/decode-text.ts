@@ -18,7 +18,7 @@ function markedEncoding(bytes: Uint8Array): string | undefined {
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be'
 }
 
-/** Whether a file that begins so is text in some encoding. Small integer samples can pass for UTF-16, but not for its lines. */
+/** Whether a file that begins so is text in some encoding.  */
 export function isText(head: Uint8Array): boolean {
   const text = new TextDecoder(markedEncoding(head)).decode(head)
   return ![...text].some((character) => character < '\t')
@@ -71,12 +71,14 @@ function undecodable(bytes: Uint8Array, fileName: string, encoding: string | und
   )
 }
 
+function requireText(head: Uint8Array, fileName: string): void {
+  if (!isText(head)) throw unsupported(fileName, 'this is not text; if it is a workbook, save the sheet as CSV')
+}
+
 /** Text with `\n` for every kind of line end and no byte-order mark. A mark overrules `encoding`. */
 export function decodeText(bytes: Uint8Array, fileName: string, encoding?: string): string {
   checkLimit(fileName, 'the size in bytes of this text file', bytes.length, 'textBytes')
-  if (bytes[0] === 0x50 && bytes[1] === 0x4b && bytes[2] === 3) {
-    throw unsupported(fileName, 'this is a workbook or a zip archive, not text; save the sheet as CSV')
-  }
+  requireText(bytes.subarray(0, SNIFFED_BYTES), fileName)
   const known = markedEncoding(bytes) ?? encoding ?? (isUtf8(bytes) ? 'utf-8' : undefined)
   const chosen = known ?? (looksJapanese(bytes) ? 'shift_jis' : undefined)
   const text = chosen && strictly(bytes, chosen, fileName)
@@ -91,6 +93,7 @@ export async function readText(path: string, encoding?: string): Promise<string>
   const source = openFileSource(path)
   try {
     checkLimit(path, 'the size in bytes of this text file', source.size, 'textBytes')
+    requireText(headOf(source, SNIFFED_BYTES), path)
     return decodeText(headOf(source, source.size), path, encoding)
   } finally {
     source.close()

@@ -90,7 +90,7 @@ const TRIAL_ROWS = 200
 /** The likeliest header among the first rows, and a score by which to compare delimiters. */
 function findHeader(rows: TableRow[], expected: Set<string>) {
   const candidates = rows.map(({ line, cells }) => {
-    const filled = cells.filter(Boolean)
+    const filled = cells.filter((cell) => /[^\t;,|]/.test(cell))
     const known = new Set(filled.map(columnKey).filter((key) => expected.has(key))).size
     return { line, width: cells.length, filled, known }
   })

@@ -8,7 +8,10 @@ import { DELIMITERS } from '../text/rows.ts'
 import { type Column, parseColumn } from './csv-columns.ts'
 import { HZ_PER_UNIT, NumberList, specialNumber } from './trace.ts'
 
-const COMMENT = /^[!#%]+\s*/
+const COMMENT = /^\s*[!#%]+\s*/
+
+/** A row of units, or a rule, may stand between the headings and the numbers. */
+const MOST_STRAY_LINES = 4
 
 /** Not csv-parse: Keysight quotes part of a heading, as in `"A,1"(REAL)`, and the delimiter of a comment need not be the data's. */
 function splitLine(text: string): { cells: string[]; delimiter: string } {
@@ -82,12 +85,21 @@ export interface CsvScan {
   hzPerUnit?: number
 }
 
-function headerOf(path: string, line: number, cells: string[]): CsvBlock | undefined {
-  const columns = cells.map((cell, index) =>
-    parseColumn(index === 0 ? cell.replace(COMMENT, '').replace(/^DATA /, '') : cell),
-  )
+function headerOf(path: string, line: number, headings: string[]): CsvBlock | undefined {
+  const columns = headings.map(parseColumn)
   const has = (role: Column['role']) => columns.some((column) => column.role === role)
-  return has('frequency') && has('value') && !cells.some(readNumber) ? new CsvBlock(path, line, columns) : undefined
+  return has('frequency') && has('value') && !headings.some(readNumber) ? new CsvBlock(path, line, columns) : undefined
+}
+
+/** The table that rows go to after a line of text: a new one, the same one, or none. */
+function afterText(path: string, block: CsvBlock | undefined, line: Line, comment: boolean): CsvBlock | undefined {
+  const { cells } = splitLine(line.text.replace(COMMENT, '').replace(/^DATA /, ''))
+  const header = headerOf(path, line.number, cells)
+  if (header || comment || !block) return header ?? block
+  if (block.values.length > 0 || line.number - block.headerLine > MOST_STRAY_LINES) return undefined
+  if (cells.length !== block.columns.length) return block
+  const withUnits = block.columns.map(({ heading }, column) => `${heading} ${cells[column]}`)
+  return headerOf(path, block.headerLine, withUnits) ?? block
 }
 
 export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
@@ -98,26 +110,26 @@ export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
     const { cells, delimiter } = splitLine(line.text)
     const first = cells.find(Boolean)
     if (first === undefined) continue
-    const numbers = cells.slice(0, 3).filter(readNumber).length
     const comment = COMMENT.test(first)
-    // Among rows of numbers, a line with any number is a row too: a damaged one must not be passed over.
-    if (!comment && block && (block.values.length > 0 ? numbers > 0 : readNumber(first))) {
+    // A row whose first cell is damaged is a row all the same, and must not be passed over.
+    const row = !comment && (readNumber(first) || cells.filter(readNumber).length > 1)
+    if (row && block) {
       if (block.values.length === 0) scan.blocks.push(block)
       checkLimit(path, 'the number of columns', scan.blocks.length * cells.length, 'variables')
       block.add(cells, delimiter, line)
       continue
     }
-    if (!comment && !block && scan.blocks.length > 0 && numbers > 1) {
+    if (row && scan.blocks.length > 0) {
       const message = `${path}, line ${line.number}: these numbers follow a line of text that is no header; remove that line`
       throw new PolarstreamError('FILE_MALFORMED', message)
     }
     const text = cells.join(' ')
-    if (/^(?:BEGIN|END)\b/i.test(text)) begun = /^B/i.test(text)
-    if (/^!\s*PARAMETER:/i.test(text)) scan.parameters = text.replace(/^[^:]*:/, '').match(/\S+/g) ?? []
-    scan.hzPerUnit ??= HZ_PER_UNIT.get(/^!\s*FREQ UNIT (\w+)/i.exec(text)?.[1].toLowerCase() ?? '')
-    const header = /^!\s*FREQ UNIT/i.test(text) ? undefined : headerOf(path, line.number, cells)
-    if (header) block = header
-    else if (!comment && block && block.values.length > 0) block = undefined
+    const [, key, value] = /^!\s*(PARAMETER:|FREQ UNIT)(.*)/i.exec(text) ?? []
+    if (key?.endsWith(':')) scan.parameters = value.toUpperCase().match(/\S+/g) ?? []
+    else if (key) scan.hzPerUnit = HZ_PER_UNIT.get(value.trim().toLowerCase())
+    else if (/^BEGIN(?: \S+)?$/i.test(text)) begun = true
+    else block = afterText(path, block, line, comment)
+    if (/^END$/i.test(text)) begun = false
   }
   if (begun) throw truncated(path, 'its data has a BEGIN but no END')
   if (block && scan.blocks.length === 0) throw truncated(path, 'it has headings but no numbers')

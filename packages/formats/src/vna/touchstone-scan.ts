@@ -19,6 +19,7 @@ export class TouchstoneScan {
   options: TouchstoneOptions | undefined
   /** Numbers in a record, which in version 1 the first record shows. */
   width = 0
+  #optionLine = ''
   #section = ''
   #recordStart = 0
   #decimalMark = ''
@@ -54,8 +55,10 @@ export class TouchstoneScan {
       this.keywords.set(name, keyword[2].trim())
       this.#section = name
     } else if (text.startsWith('#')) {
-      // The specification has every option line after the first ignored.
-      this.options ??= parseOptionLine(text)
+      // The specification has every option line after the first ignored; but a bare # may be a comment of someone's script.
+      if (this.#optionLine !== '#' && this.options) return
+      const options = parseOptionLine(text)
+      if (options && this.values.length === 0) [this.options, this.#optionLine] = [options, text]
     } else if (this.#section === 'mixed-mode order') {
       this.keywords.set(this.#section, `${this.keywords.get(this.#section)} ${text}`)
     } else if (/[^\s;,]/.test(text)) this.#takeData(text)
