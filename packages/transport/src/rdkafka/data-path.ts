@@ -34,7 +34,10 @@ async function deliver(producer: Producer, records: OutgoingRecord[], closing: A
       let waiting = records.length
       producer.on('delivery-report', (error) => (error ? reject(error) : --waiting === 0 && resolve()))
       producer.on('event.error', (error) => error.code === ALL_BROKERS_DOWN && reject(error))
-      for (const { topic, partition, value, key } of records) producer.produce(topic, partition, value, key)
+      for (const { topic, partition, value, key } of records) {
+        // node-rdkafka makes a tombstone of a buffer with no memory behind it, and cuts a string key at a NUL.
+        producer.produce(topic, partition, value?.length === 0 ? Buffer.alloc(1).subarray(1) : value, Buffer.from(key))
+      }
       timer = setInterval(() => (closing.aborted ? reject(new Error('closed')) : producer.poll()), 1)
     })
   } finally {

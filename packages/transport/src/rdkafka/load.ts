@@ -13,7 +13,7 @@ export interface Client extends EventEmitter {
 }
 
 export interface Producer extends Client {
-  produce(topic: string, partition: number, value: Buffer | null, key: string): void
+  produce(topic: string, partition: number, value: Buffer | null, key: Buffer): void
   poll(): void
   disconnect(flushMs: number, done: Callback): void
 }
