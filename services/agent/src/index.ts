@@ -1,1 +1,6 @@
+export { type Agent, sendCampaign, watchCampaign } from './agent.ts'
+export { type Change, followCampaign } from './follow-campaign.ts'
+export type { LedgerEntry } from './ledger-entry.ts'
+export type { Outcome, Uplink } from './send-location.ts'
+export { StateFile } from './state-file.ts'
 export { takeMessages } from './take-messages.ts'

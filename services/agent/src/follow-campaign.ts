@@ -1,0 +1,107 @@
+// Polls, because file-system events do not cross the network shares that sounders write to.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Campaign, type CampaignLocation, loadCampaign } from '@polarstream/campaign'
+import { messageOf, PolarstreamError } from '@polarstream/core'
+import { digestOf, filesOf, stampOf } from './stamps.ts'
+
+export interface Change {
+  location: CampaignLocation
+  /**
+   * True after a short rest: open it with `growing`, and wait if that fails. Unless it changes again, the location then
+   * comes once more, with false: read it as `analyze` does.
+   */
+  growing: boolean
+  /** Of its files, as they were at rest. */
+  stamp: string
+}
+
+export interface FollowOptions {
+  vehicle?: string
+  signal: AbortSignal
+  /** How long files must stay as they are to be read, and to be taken for finished. */
+  restMs?: number
+  settleMs?: number
+  /** Each time the campaign file has been read. */
+  onCampaign?(campaign: Campaign): void
+  warn(message: string): void
+  /** Asked at every look: the ids of locations that must come again though nothing has changed. */
+  again?(): Promise<string[]>
+}
+
+/** The last take of each location, as an earlier one has no part in any result; of one vehicle, if given. */
+export function standingTakes({ locations }: Campaign, vehicle?: string): CampaignLocation[] {
+  const ascending = locations.toSorted((a, b) => a.take.take - b.take.take)
+  const last = new Map(ascending.map((location) => [location.take.location, location]))
+  return [...last.values()].filter(({ take }) => vehicle === undefined || take.vehicle === vehicle)
+}
+
+/** Says for how long something has looked the same. */
+class Rest {
+  #look = ''
+  #sinceMs = 0
+  /** How often this look has been acted on. */
+  handled = 0
+
+  ms(look: string): number {
+    if (look !== this.#look) {
+      this.#look = look
+      this.#sinceMs = performance.now()
+      this.handled = 0
+    }
+    return performance.now() - this.#sinceMs
+  }
+}
+
+/** Yields the locations whose files or keys are new or changed, once they are at rest. Ends with the signal. */
+export async function* followCampaign(path: string, options: FollowOptions): AsyncIterable<Change> {
+  const { vehicle, signal, restMs = 1000, settleMs = 15_000, onCampaign, warn, again } = options
+  const inputsRest = new Rest()
+  const rests = new Map<string, Rest>()
+  let inputs: string[] = []
+  let listed: { location: CampaignLocation; keys: string }[] = []
+  let complaint = ''
+
+  async function load(): Promise<void> {
+    const campaign = await loadCampaign(path, { allowEmpty: true })
+    inputs = campaign.inputs
+    listed = standingTakes(campaign, vehicle).map((location) => ({ location, keys: digestOf(JSON.stringify(location)) }))
+    complaint = ''
+    onCampaign?.(campaign)
+  }
+
+  async function reloadIfChanged(): Promise<void> {
+    if (inputsRest.ms(await stampOf(inputs)) < restMs || inputsRest.handled > 0) return
+    try {
+      await load()
+      inputsRest.handled++
+    } catch (error) {
+      // Someone is editing it. The mend may be in a file that we do not know yet, so it is tried at every look.
+      if (!(error instanceof PolarstreamError || 'syscall' in (error as Error))) throw error
+      if (messageOf(error) !== complaint) warn(`${messageOf(error)}; going on with the campaign as it was`)
+      complaint = messageOf(error)
+    }
+  }
+
+  await load()
+  while (!signal.aborted) {
+    for (const id of (await again?.()) ?? []) rests.delete(id)
+    const startMs = performance.now()
+    await reloadIfChanged()
+    const changes: Change[] = []
+    for (const { location, keys } of listed) {
+      const files = await filesOf(location)
+      const stamp = await stampOf(files)
+      const rest = rests.get(location.take.location) ?? new Rest()
+      rests.set(location.take.location, rest)
+      const restedMs = rest.ms(keys + stamp)
+      const due = restedMs >= settleMs ? 2 : restedMs >= restMs ? 1 : 0
+      if (files.length === 0 || due <= rest.handled) continue
+      rest.handled = due
+      changes.push({ location, growing: due === 1, stamp })
+    }
+    // Looking at thousands of locations takes a tenth of the time at most.
+    const pauseMs = Math.max(restMs / 4, 9 * (performance.now() - startMs))
+    for (const change of changes) if (!signal.aborted) yield change
+    await sleep(Math.min(pauseMs, settleMs), undefined, { signal }).catch(() => {})
+  }
+}

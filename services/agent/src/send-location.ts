@@ -1,0 +1,169 @@
+import { type CampaignLocation, openLocation } from '@polarstream/campaign'
+import { keyOf, messageOf, PolarstreamError, type SweepSource, type TakeSource } from '@polarstream/core'
+import { type Message, type Take, validateMessage } from '@polarstream/schemas'
+import type { Change } from './follow-campaign.ts'
+import { type LedgerEntry, nextEntry, type Survey, survey, sweepDigest, sweepKey } from './ledger-entry.ts'
+import { digestOf, filesOf, stampOf } from './stamps.ts'
+import type { Progress, StateFile } from './state-file.ts'
+import { sweepMessages } from './take-messages.ts'
+
+/** The way to the servers. Each call waits out an outage, and resolves when it is acknowledged. */
+export interface Uplink {
+  publish(messages: Message<'Take' | 'Snapshot' | 'Sweep'>[]): Promise<void>
+  /** A campaign's ledger as it is now, by location. */
+  ledger(campaign: string): Promise<ReadonlyMap<string, LedgerEntry>>
+  enter(campaign: string, location: string, entry: LedgerEntry): Promise<void>
+}
+
+export interface Sender {
+  uplink: Uplink
+  state: StateFile
+  reduce: boolean
+}
+
+export type Outcome =
+  /** `rewritten`: the samples contradict those sent earlier, so they went as a new take. */
+  | { kind: 'sent'; take: Take; sweeps: number; rewritten: boolean }
+  | { kind: 'unchanged' }
+  /** Sent as a Take with this problem. */
+  | { kind: 'failed'; problem: string }
+  /** What the broker has is left to stand. */
+  | { kind: 'kept'; reason: string }
+  /** The sounder is still at work on its files. */
+  | { kind: 'moving' }
+
+class Moved extends Error {}
+
+/** What is known of one location before anything is sent. */
+interface Errand extends Sender, Change {
+  earlier: LedgerEntry | undefined
+  /** Undefined unless it is about this cluster. */
+  progress: Progress | undefined
+}
+
+const stateKey = ({ take }: CampaignLocation) => keyOf(take.campaign, take.location)
+const takeDigest = (take: Take) => digestOf(JSON.stringify(take))
+/** Without the folder, which may be mounted elsewhere tomorrow. */
+const readingOf = ({ source }: CampaignLocation) =>
+  'data' in source ? digestOf(JSON.stringify([source.data, source.sounder])) : ''
+
+/** The outcome, if this very take was sent from these very files. */
+function sentBefore({ progress, earlier, stamp, reduce, location }: Errand, take: Take): Outcome | undefined {
+  if (progress?.finished?.stamp !== stamp || progress.finished.take !== takeDigest(take) + readingOf(location)) return
+  if (progress.revision !== earlier?.revision) {
+    return { kind: 'kept', reason: 'another agent has sent it since; delete the state file to replace that' }
+  }
+  return progress.reduce === reduce ? { kind: 'unchanged' } : undefined
+}
+
+/** Stores the next entry, and notes which of its sweeps are still to be sent. */
+async function announce(errand: Errand, found: Survey | undefined) {
+  const { uplink, state, reduce, location, earlier, progress } = errand
+  const entry = nextEntry(earlier, { listedTake: location.take.take, reading: readingOf(location) }, found)
+  const resumed = progress?.revision === earlier?.revision && progress?.reduce === reduce && entry.take === earlier?.take
+  const pending = new Set(resumed ? [...progress.pending, ...(found?.added ?? [])] : Object.keys(entry.sweeps))
+  await uplink.enter(location.take.campaign, location.take.location, entry)
+  const note = (sent?: Take) => {
+    const finished = sent && { stamp: errand.stamp, take: takeDigest(sent) + readingOf(location) }
+    const { lineage, revision } = entry
+    state.set(stateKey(location), { lineage, revision, reduce, pending: [...pending], finished })
+  }
+  note()
+  // Unsaved, the progress on the entry before this one would count for nothing.
+  state.save()
+  return { entry, pending, note }
+}
+
+async function sendProblem(errand: Errand, error: unknown): Promise<Outcome> {
+  const { location, growing, earlier, uplink } = errand
+  if (growing || (await stampOf(await filesOf(location))) !== errand.stamp) return { kind: 'moving' }
+  const problem = messageOf(error)
+  const stored = earlier?.listedTake === location.take.take && Object.keys(earlier.sweeps).length > 0
+  if (stored && error instanceof PolarstreamError && error.code === 'FILE_MISSING') {
+    return { kind: 'kept', reason: problem }
+  }
+  const take = { ...location.take, problem }
+  if (sentBefore(errand, take)?.kind !== 'unchanged') {
+    const { entry, note } = await announce(errand, undefined)
+    await uplink.publish([{ type: 'Take', body: { ...take, take: entry.take, revision: entry.revision } }])
+    note(take)
+  }
+  return { kind: 'failed', problem }
+}
+
+/** A sweep that reads only as it was announced. */
+const verified = (sweep: SweepSource, { sweeps }: LedgerEntry): SweepSource => ({
+  ...sweep,
+  async read(into) {
+    await sweep.read(into)
+    if (sweepDigest(sweep, into) !== sweeps[sweepKey(sweep)][1]) throw new Moved()
+  },
+})
+
+async function sendSamples(errand: Errand, source: TakeSource, found: Survey): Promise<Outcome> {
+  const { uplink, reduce, earlier, location, state } = errand
+  const { entry, pending, note } = await announce(errand, found)
+  const take = { ...source.take, take: entry.take, revision: entry.revision }
+  const due = source.sweeps.filter((sweep) => pending.has(sweepKey(sweep)))
+  if (due.length > 0) await uplink.publish([{ type: 'Take', body: { ...take, revision: entry.revision - 1 } }])
+  for (const sweep of due) {
+    const messages = await sweepMessages(take, verified(sweep, entry), { reduce }).catch((error: Error) => error)
+    if (messages instanceof Moved) return { kind: 'moving' }
+    if (!Array.isArray(messages)) {
+      return sendProblem({ ...errand, earlier: entry, progress: state.get(stateKey(location)) }, messages)
+    }
+    await uplink.publish(messages)
+    pending.delete(sweepKey(sweep))
+    note()
+  }
+  await uplink.publish([{ type: 'Take', body: { ...take, sweepsSent: take.recording && source.sweeps.length } }])
+  note(source.take)
+  const rewritten = earlier?.listedTake === entry.listedTake && entry.take > earlier.take
+  return { kind: 'sent', take, sweeps: due.length, rewritten }
+}
+
+async function sendOpened(errand: Errand, source: TakeSource): Promise<Outcome> {
+  const { location, earlier, stamp } = errand
+  const files = await filesOf(location)
+  if ((await stampOf(files)) !== stamp) return { kind: 'moving' }
+  const outcome = sentBefore(errand, source.take)
+  if (outcome) return outcome
+  let found: Survey
+  try {
+    validateMessage({ type: 'Take', body: source.take })
+    found = await survey(source.sweeps, earlier?.listedTake === location.take.take ? earlier.sweeps : {})
+  } catch (error) {
+    return sendProblem(errand, error)
+  }
+  if ((await stampOf(files)) !== stamp) return { kind: 'moving' }
+  // Files that are moved away once sent must not take their results with them.
+  const { added, altered, gone } = found
+  if (gone.length > 0 && added.length + altered.length === 0 && earlier?.reading === readingOf(location)) {
+    if (errand.growing) return { kind: 'moving' }
+    return { kind: 'kept', reason: `${gone.length} of its sweeps are no longer on disk; raise "take" to do without them` }
+  }
+  return sendSamples(errand, source, found)
+}
+
+/** Brings the broker up to date with one location's files. Only a failure of the uplink is thrown. */
+export async function sendLocation(sender: Sender, change: Change): Promise<Outcome> {
+  const { location, growing } = change
+  const earlier = (await sender.uplink.ledger(location.take.campaign)).get(location.take.location)
+  if (earlier && earlier.listedTake > location.take.take) {
+    const mend = `to replace it, give this one take: ${earlier.listedTake + 1}`
+    return { kind: 'kept', reason: `take ${earlier.listedTake} has been sent, and this is take ${location.take.take}; ${mend}` }
+  }
+  const saved = sender.state.get(stateKey(location))
+  const errand = { ...sender, ...change, earlier, progress: saved?.lineage === earlier?.lineage ? saved : undefined }
+  let source: TakeSource
+  try {
+    source = await openLocation(location, { growing })
+  } catch (error) {
+    return sendProblem(errand, error)
+  }
+  try {
+    return await sendOpened(errand, source)
+  } finally {
+    await source.close()
+  }
+}
