@@ -1,3 +1,4 @@
+export { AgentLedger } from './agent-ledger.ts'
 export { runAggregator } from './aggregator-runner.ts'
 export { AnalysisRegistry, differingSettings } from './analyses.ts'
 export { Bus } from './bus.ts'

@@ -24,6 +24,7 @@ export const TOPICS = {
   progress: { partitions: 1, config: FOR_A_WEEK },
   'dead-letters': { partitions: 1, config: LATEST_OF_KEY },
   analyses: { partitions: 1, config: FOR_EVER },
+  'agent-ledger': { partitions: 8, config: LATEST_OF_KEY },
   'delay-profile-state': { partitions: 12, config: LATEST_OF_KEY },
   'path-extraction-state': { partitions: 12, config: LATEST_OF_KEY },
 } as const

@@ -26,5 +26,6 @@ export async function locationFiles({ source }: CampaignLocation): Promise<strin
   if ('pathListFile' in source) return [source.pathListFile]
   const patterns = [source.data.file, calibrationSpec(source)?.data.file, source.data.correlator?.reference?.file]
   const found = await Promise.all(patterns.map((pattern) => (pattern ? existingFiles(pattern, source) : [])))
-  return [...new Set(found.flat())]
+  // A calibration that all locations share does not show that this one has been measured.
+  return found[0].length > 0 ? [...new Set(found.flat())] : []
 }

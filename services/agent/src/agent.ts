@@ -21,7 +21,7 @@ function unknownVehicle(campaign: Campaign, vehicle: string | undefined): string
 /** Those that the ledger lacks: the cluster has been wiped since they were sent. */
 async function lost({ uplink }: Agent, campaign: string, ids: string[]): Promise<string[]> {
   const ledger = await uplink.ledger(campaign)
-  return ids.filter((id) => !ledger.has(id))
+  return ids.filter((id) => !ledger.get(id))
 }
 
 /** Sends the files that there are now, and returns when all is acknowledged. */

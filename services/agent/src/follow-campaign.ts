@@ -64,7 +64,10 @@ export async function* followCampaign(path: string, options: FollowOptions): Asy
   async function load(): Promise<void> {
     const campaign = await loadCampaign(path, { allowEmpty: true })
     inputs = campaign.inputs
-    listed = standingTakes(campaign, vehicle).map((location) => ({ location, keys: digestOf(JSON.stringify(location)) }))
+    listed = standingTakes(campaign, vehicle).map((location) => ({
+      location,
+      keys: digestOf(JSON.stringify(location)),
+    }))
     complaint = ''
     onCampaign?.(campaign)
   }

@@ -1,6 +1,5 @@
-export { type Agent, sendCampaign, watchCampaign } from './agent.ts'
-export { type Change, followCampaign } from './follow-campaign.ts'
-export type { LedgerEntry } from './ledger-entry.ts'
+export { sendCampaign, watchCampaign } from './agent.ts'
+export { type Change, followCampaign, standingTakes } from './follow-campaign.ts'
 export type { Outcome, Uplink } from './send-location.ts'
 export { StateFile } from './state-file.ts'
 export { takeMessages } from './take-messages.ts'

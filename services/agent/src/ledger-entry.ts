@@ -1,23 +1,43 @@
 // What the broker holds of a location, as the agents have declared it. An entry is stored before the data that it
 // announces, and beside it, so it is neither lost with a van's state file nor left over from a wiped cluster.
 import { randomUUID } from 'node:crypto'
-import { type SweepShape, type SweepSource, sweepFloats } from '@polarstream/core'
+import { PolarstreamError, type SweepShape, type SweepSource, sweepFloats } from '@polarstream/core'
 import { azimuthKey } from '@polarstream/schemas'
+import { z } from 'zod'
 import { digestOf } from './stamps.ts'
 
-type SweepDigests = Record<string, [snapshots: number, digest: string]>
+const VERSION = 1
 
-export interface LedgerEntry {
+const ledgerEntry = z.object({
   /** Drawn for the location's first entry: it tells this cluster's history from another's. */
-  lineage: string
+  lineage: z.string(),
   /** The take in the campaign file, and the one on the broker, which is higher once files have been rewritten. */
-  listedTake: number
-  take: number
+  listedTake: z.int(),
+  take: z.int(),
   /** The highest that may have been sent. */
-  revision: number
+  revision: z.int(),
   /** Digest of the keys that say how to read the files. */
-  reading: string
-  sweeps: SweepDigests
+  reading: z.string(),
+  /** The snapshots and the digest of each sweep. */
+  sweeps: z.record(z.string(), z.tuple([z.int(), z.string()])),
+})
+
+const storedEntry = ledgerEntry.extend({ version: z.literal(VERSION) })
+
+export type LedgerEntry = z.infer<typeof ledgerEntry>
+type SweepDigests = LedgerEntry['sweeps']
+
+export const entryText = (entry: LedgerEntry): string => JSON.stringify({ version: VERSION, ...entry })
+
+/** An entry that cannot be read is not guessed at: samples might then be mixed. */
+export function parseEntry(text: string | undefined, location: string): LedgerEntry | undefined {
+  if (!text) return undefined
+  try {
+    return storedEntry.parse(JSON.parse(text))
+  } catch {
+    const complaint = `the ledger's entry for location ${location} is not of this version; upgrade polarstream`
+    throw new PolarstreamError('SERVER_REFUSED', complaint)
+  }
 }
 
 /** The samples on disk, against those of an entry. */
@@ -65,7 +85,8 @@ export function nextEntry(
   found: Survey | undefined,
 ): LedgerEntry {
   const sweeps = found?.sweeps
-  if (!earlier) return { lineage: randomUUID(), listedTake, take: listedTake, revision: 2, reading, sweeps: sweeps ?? {} }
+  if (!earlier)
+    return { lineage: randomUUID(), listedTake, take: listedTake, revision: 2, reading, sweeps: sweeps ?? {} }
   const contradicts = found !== undefined && found.altered.length + found.gone.length > 0
   const isNew = contradicts || listedTake > earlier.listedTake
   return {

@@ -2,7 +2,16 @@ import { type CampaignLocation, openLocation } from '@polarstream/campaign'
 import { keyOf, messageOf, PolarstreamError, type SweepSource, type TakeSource } from '@polarstream/core'
 import { type Message, type Take, validateMessage } from '@polarstream/schemas'
 import type { Change } from './follow-campaign.ts'
-import { type LedgerEntry, nextEntry, type Survey, survey, sweepDigest, sweepKey } from './ledger-entry.ts'
+import {
+  entryText,
+  type LedgerEntry,
+  nextEntry,
+  parseEntry,
+  type Survey,
+  survey,
+  sweepDigest,
+  sweepKey,
+} from './ledger-entry.ts'
 import { digestOf, filesOf, stampOf } from './stamps.ts'
 import type { Progress, StateFile } from './state-file.ts'
 import { sweepMessages } from './take-messages.ts'
@@ -11,8 +20,8 @@ import { sweepMessages } from './take-messages.ts'
 export interface Uplink {
   publish(messages: Message<'Take' | 'Snapshot' | 'Sweep'>[]): Promise<void>
   /** A campaign's ledger as it is now, by location. */
-  ledger(campaign: string): Promise<ReadonlyMap<string, LedgerEntry>>
-  enter(campaign: string, location: string, entry: LedgerEntry): Promise<void>
+  ledger(campaign: string): Promise<{ get(location: string): string | undefined }>
+  enter(campaign: string, location: string, text: string): Promise<void>
 }
 
 export interface Sender {
@@ -60,9 +69,10 @@ function sentBefore({ progress, earlier, stamp, reduce, location }: Errand, take
 async function announce(errand: Errand, found: Survey | undefined) {
   const { uplink, state, reduce, location, earlier, progress } = errand
   const entry = nextEntry(earlier, { listedTake: location.take.take, reading: readingOf(location) }, found)
-  const resumed = progress?.revision === earlier?.revision && progress?.reduce === reduce && entry.take === earlier?.take
+  const resumed =
+    progress?.revision === earlier?.revision && progress?.reduce === reduce && entry.take === earlier?.take
   const pending = new Set(resumed ? [...progress.pending, ...(found?.added ?? [])] : Object.keys(entry.sweeps))
-  await uplink.enter(location.take.campaign, location.take.location, entry)
+  await uplink.enter(location.take.campaign, location.take.location, entryText(entry))
   const note = (sent?: Take) => {
     const finished = sent && { stamp: errand.stamp, take: takeDigest(sent) + readingOf(location) }
     const { lineage, revision } = entry
@@ -140,7 +150,10 @@ async function sendOpened(errand: Errand, source: TakeSource): Promise<Outcome> 
   const { added, altered, gone } = found
   if (gone.length > 0 && added.length + altered.length === 0 && earlier?.reading === readingOf(location)) {
     if (errand.growing) return { kind: 'moving' }
-    return { kind: 'kept', reason: `${gone.length} of its sweeps are no longer on disk; raise "take" to do without them` }
+    return {
+      kind: 'kept',
+      reason: `${gone.length} of its sweeps are no longer on disk; raise "take" to do without them`,
+    }
   }
   return sendSamples(errand, source, found)
 }
@@ -148,10 +161,14 @@ async function sendOpened(errand: Errand, source: TakeSource): Promise<Outcome> 
 /** Brings the broker up to date with one location's files. Only a failure of the uplink is thrown. */
 export async function sendLocation(sender: Sender, change: Change): Promise<Outcome> {
   const { location, growing } = change
-  const earlier = (await sender.uplink.ledger(location.take.campaign)).get(location.take.location)
+  const ledger = await sender.uplink.ledger(location.take.campaign)
+  const earlier = parseEntry(ledger.get(location.take.location), location.take.location)
   if (earlier && earlier.listedTake > location.take.take) {
     const mend = `to replace it, give this one take: ${earlier.listedTake + 1}`
-    return { kind: 'kept', reason: `take ${earlier.listedTake} has been sent, and this is take ${location.take.take}; ${mend}` }
+    return {
+      kind: 'kept',
+      reason: `take ${earlier.listedTake} has been sent, and this is take ${location.take.take}; ${mend}`,
+    }
   }
   const saved = sender.state.get(stateKey(location))
   const errand = { ...sender, ...change, earlier, progress: saved?.lineage === earlier?.lineage ? saved : undefined }

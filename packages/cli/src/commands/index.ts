@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { registerAgent } from './agent.ts'
 import { registerAnalyze } from './analyze.ts'
 import { registerDemo } from './demo.ts'
 import { registerExclude } from './exclude.ts'
@@ -16,6 +17,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   registerInspect,
   registerSimulate,
   registerStack,
+  registerAgent,
   registerService,
   registerExport,
   registerReplay,

@@ -1,0 +1,27 @@
+import type { Command } from 'commander'
+import { addBusOptions, type BusOptions } from '../bus-options.ts'
+
+export interface AgentOptions extends BusOptions {
+  vehicle?: string
+  watch?: boolean
+  reduce?: boolean
+  state?: string
+}
+
+export function registerAgent(program: Command): void {
+  const command = program
+    .command('agent')
+    .description("publish a vehicle's files to Kafka, waiting out outages and going on where it stopped")
+    .argument('<campaign>', 'the campaign file, or its folder')
+    .option('--vehicle <id>', "only this vehicle's locations")
+    .option('--watch', 'keep following the folder while the sounder writes to it')
+    .option('--reduce', 'send sweeps in place of raw snapshots: fewer bytes, the same results')
+    .option('--state <file>', 'where it notes what is acknowledged (default: under ~/.local/state/polarstream)')
+    .addHelpText(
+      'after',
+      '\nExit code: 0 if all is acknowledged, 2 if a location could not be read, 1 on any other error.',
+    )
+  addBusOptions(command).action(async (campaign: string, options: AgentOptions) =>
+    (await import('../van/run-agent.ts')).runAgent(campaign, options),
+  )
+}
