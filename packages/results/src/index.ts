@@ -1,4 +1,4 @@
-// Safe in a browser. What reads or writes files is `@polarstream/results/files`.
+// Safe in a browser. What needs Node is `@polarstream/results/files` and `@polarstream/results/compare`.
 export { CampaignState, type LocationChange, type StateOptions } from './campaign-state.ts'
 export { guardCell, unguardCell } from './cell-text.ts'
 export { naturallySorted } from './natural-order.ts'

@@ -1,19 +1,25 @@
 import { settingsOf } from '@polarstream/core'
-import type { AreaResult, Distribution, Interval } from '@polarstream/schemas'
+import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
 import type { ResultSet, StandingLocation } from './result-set.ts'
-import { aligned, counted, decimal, EMPTY, percent, shortened, wrapped } from './terminal-text.ts'
+import {
+  aligned,
+  counted,
+  decimal,
+  EMPTY,
+  paragraphs,
+  percent,
+  shortened,
+  someOf,
+  withInterval,
+  wrapped,
+} from './terminal-text.ts'
 import { verdictOf } from './verdict.ts'
 
 /** Beyond these a list is cut short, and points to the file that has it all. */
 const MAX_LOCATION_ROWS = 12
 const MAX_AREAS = 6
 const MAX_REMARKS = 8
-
-function withInterval(value: number | null | undefined, interval: Interval | null | undefined, digits: number): string {
-  const ends = interval ? ` [${decimal(interval.low, digits)}, ${decimal(interval.high, digits)}]` : ''
-  return decimal(value, digits) + ends
-}
 
 function locationRows(locations: StandingLocation[]): string[] {
   const rows = locations.map(({ result: { take, paths, figures, status: ended }, status }) => [
@@ -104,9 +110,7 @@ function grouped(locations: StandingLocation[], remarksOf: (location: StandingLo
     const id = location.result.take.location
     for (const remark of new Set(remarksOf(location))) if (!places.get(remark)?.push(id)) places.set(remark, [id])
   }
-  return [...places].map(
-    ([remark, ids]) => `${ids.slice(0, 3).join(', ')}${ids.length > 3 ? ` and ${ids.length - 3} more` : ''}: ${remark}`,
-  )
+  return [...places].map(([remark, ids]) => `${someOf(ids)}: ${remark}`)
 }
 
 /** What `analyze` and `export` print: at most 100 columns, and about a screen or two for any campaign. */
@@ -121,7 +125,7 @@ export function summaryTable({ campaign, analysis, locations, areas, warnings }:
     [...result.take.notes, ...result.notes].filter((note) => !said.has(note)),
   )
   const size = `${counted(locations.length, 'location')} in ${counted(areas.length, 'area')}`
-  const blocks = [
+  return paragraphs([
     wrapped(`Campaign ${campaign}${label}: ${size}; analysis ${analysis.name}, estimator ${estimator}`),
     locations.length > 0 && locations.length <= MAX_LOCATION_ROWS ? locationRows(locations) : [],
     ...areas.slice(0, MAX_AREAS).map(areaLines),
@@ -141,9 +145,5 @@ export function summaryTable({ campaign, analysis, locations, areas, warnings }:
     ),
     listed('Notes', notes, 'locations.csv'),
     listed('Warnings', warnings, 'analysis.json'),
-  ]
-  return `${blocks
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join('\n'))
-    .join('\n\n')}\n`
+  ])
 }

@@ -1,4 +1,6 @@
 // Plain text for a terminal 100 columns wide.
+import type { Interval } from '@polarstream/schemas'
+
 const COLUMNS = 100
 export const EMPTY = '-'
 
@@ -76,3 +78,23 @@ export const percent = (share: number | null | undefined): string =>
   typeof share === 'number' ? `${decimal(100 * share)}%` : EMPTY
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
+
+export function withInterval(
+  value: number | null | undefined,
+  interval: Interval | null | undefined,
+  digits: number,
+): string {
+  const ends = interval ? ` [${decimal(interval.low, digits)}, ${decimal(interval.high, digits)}]` : ''
+  return decimal(value, digits) + ends
+}
+
+export const someOf = (ids: string[]): string =>
+  ids.slice(0, 3).join(', ') + (ids.length > 3 ? ` and ${ids.length - 3} more` : '')
+
+/** Blocks of lines, with an empty line between those that hold any. */
+export function paragraphs(blocks: string[][]): string {
+  return blocks
+    .filter((lines) => lines.length > 0)
+    .map((lines) => `${lines.join('\n')}\n`)
+    .join('\n')
+}

@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import { registerAgent } from './agent.ts'
 import { registerAnalyze } from './analyze.ts'
+import { registerCompare } from './compare.ts'
 import { registerDemo } from './demo.ts'
 import { registerExclude } from './exclude.ts'
 import { registerExport } from './export.ts'
@@ -14,6 +15,7 @@ import { registerStack } from './stack.ts'
 export const COMMANDS: ((program: Command) => void)[] = [
   registerDemo,
   registerAnalyze,
+  registerCompare,
   registerInspect,
   registerSimulate,
   registerStack,
