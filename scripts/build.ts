@@ -1,28 +1,29 @@
 // Builds each workspace's assets with turbo, then bundles the workspaces into dist/.
 import { execFileSync } from 'node:child_process'
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs'
-import { createRequire } from 'node:module'
+import { cpSync, existsSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
+import { collectDeclarations } from './declarations.ts'
+import { ROOT_MANIFEST, WORKSPACES } from './workspaces.ts'
 
-const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
-const turbo = createRequire(import.meta.url).resolve('turbo/bin/turbo')
+const LIBRARY = 'packages/cli/src/library.ts'
 
-execFileSync(process.execPath, [turbo, 'run', 'build', '--output-logs=errors-only', '--cache=local:rw'], {
-  stdio: ['ignore', 2, 2],
-  env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1', TURBO_TELEMETRY_MESSAGE_DISABLED: '1' },
-})
+function runTool(script: string, args: string[]): void {
+  execFileSync(process.execPath, [join('node_modules', script), ...args], {
+    stdio: ['ignore', 2, 2],
+    env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1', TURBO_TELEMETRY_MESSAGE_DISABLED: '1' },
+  })
+}
+
+runTool('turbo/bin/turbo', ['run', 'build', '--output-logs=errors-only', '--cache=local:rw'])
 
 rmSync('dist', { recursive: true, force: true })
-for (const group of ['packages', 'services']) {
-  for (const name of readdirSync(group)) {
-    const assets = join(group, name, 'dist')
-    if (existsSync(assets)) cpSync(assets, 'dist/assets', { recursive: true })
-  }
+for (const { folder } of WORKSPACES) {
+  if (existsSync(join(folder, 'dist'))) cpSync(join(folder, 'dist'), 'dist/assets', { recursive: true })
 }
 
 await build({
-  entryPoints: { cli: 'packages/cli/src/main.ts', worker: 'packages/cli/src/local/worker.ts' },
+  entryPoints: { cli: 'packages/cli/src/main.ts', worker: 'packages/cli/src/local/worker.ts', index: LIBRARY },
   outdir: 'dist',
   bundle: true,
   splitting: true,
@@ -30,6 +31,10 @@ await build({
   platform: 'node',
   target: 'node20',
   chunkNames: 'chunks/[name]-[hash]',
-  external: Object.keys({ ...dependencies, ...peerDependencies }),
+  external: Object.keys({ ...ROOT_MANIFEST.dependencies, ...ROOT_MANIFEST.peerDependencies }),
   logLevel: 'warning',
 })
+
+runTool('typescript/bin/tsc', ['-p', 'tsconfig.library.json'])
+collectDeclarations(LIBRARY, '.cache/declarations', 'dist/types')
+writeFileSync('dist/index.d.ts', `export * from './types/${LIBRARY.replace(/\.ts$/, '.js')}'\n`)

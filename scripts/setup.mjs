@@ -12,8 +12,13 @@ function npm(command) {
 }
 
 const lockDigest = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex')
-if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== lockDigest) {
-  npm('ci --include=dev --ignore-scripts --no-audit --no-fund')
+// As `prepare`, this mostly runs at the end of an install, which must not be started again.
+const installed =
+  process.env.npm_lifecycle_event === 'prepare'
+    ? existsSync('node_modules/tsx')
+    : existsSync(STAMP) && readFileSync(STAMP, 'utf8') === lockDigest
+if (!installed) {
+  npm('ci --include=dev --global=false --dry-run=false --ignore-scripts --no-audit --no-fund')
   writeFileSync(STAMP, lockDigest)
 }
-npm('run --silent build')
+npm('run --silent --global=false build')
