@@ -1,7 +1,6 @@
 // What a worker thread needs. Nothing here loads zod or yaml.
 import { PolarstreamError, type TakeSource } from '@polarstream/core'
 import type { CampaignLocation } from './location.ts'
-import { calibrationSpec } from './recording/calibration.ts'
 import { existingFiles } from './recording/name-pattern.ts'
 import { openRecording } from './recording/open-recording.ts'
 
@@ -24,7 +23,7 @@ export async function openLocation(
 /** The files of a location that exist now, as absolute paths. */
 export async function locationFiles({ source }: CampaignLocation): Promise<string[]> {
   if ('pathListFile' in source) return [source.pathListFile]
-  const patterns = [source.data.file, calibrationSpec(source)?.data.file, source.data.correlator?.reference?.file]
+  const patterns = [source.data.file, source.data.calibration?.file, source.data.correlator?.reference?.file]
   const found = await Promise.all(patterns.map((pattern) => (pattern ? existingFiles(pattern, source) : [])))
   // A calibration that all locations share does not show that this one has been measured.
   return found[0].length > 0 ? [...new Set(found.flat())] : []

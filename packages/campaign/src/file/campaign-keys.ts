@@ -34,7 +34,8 @@ const column = text.meta({ type: ['string', 'number'] })
 /** The keys whose values fit one cell of a logbook. */
 export const LOGBOOK_KEYS = [
   ...(['id', 'area', 'vehicle', 'take', 'lat', 'lon', 'heading', 'exclude', 'simulated'] as const),
-  ...(['file', 'variable', 'imaginaryVariable', 'calibration', 'scale', 'snapshots', 'frequencyStepHz'] as const),
+  ...(['file', 'variable', 'imaginaryVariable', 'calibration', 'scale', 'snapshots'] as const),
+  ...(['frequencyStepHz', 'frequencyOffsetHz'] as const),
   ...(['carrierHz', 'sampleRateHz', 'chipRateHz', 'elementSpacingWavelengths', 'fullScale', 'elementOrder'] as const),
   ...(['azimuthStepDeg', 'azimuthStartDeg', 'azimuthCount', 'azimuthDirection', 'fullCircle'] as const),
 ]

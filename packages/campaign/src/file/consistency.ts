@@ -54,7 +54,14 @@ export function doubtsAbout(locations: CampaignLocation[]): string[] {
       if (first !== take[kind]) doubts.add(`"${first}" and "${take[kind]}" count as two ${kind}s; is one misspelt?`)
     }
     if ('pathListFile' in source) continue
-    const rates = { ...source.sounder, frequencyStepHz: source.data.frequencyStepHz }
+    const { axes, frequencyStepHz, frequencyOffsetHz } = source.data
+    if (frequencyStepHz && !axes.includes('frequency'))
+      doubts.add('frequencyStepHz is not used where no axis is "frequency"')
+    if (frequencyOffsetHz && !axes.includes('sample'))
+      doubts.add('frequencyOffsetHz is not used where no axis is "sample"')
+    const { chipRateHz = 0, sampleRateHz = Infinity } = source.sounder
+    if (chipRateHz > 1.001 * sampleRateHz) doubts.add('chipRateHz is above sampleRateHz; are the two swapped?')
+    const rates = { ...source.sounder, frequencyStepHz }
     for (const key of Object.keys(LEAST_HZ) as (keyof typeof LEAST_HZ)[]) {
       if ((rates[key] ?? Infinity) < LEAST_HZ[key])
         doubts.add(`${key} is only ${rates[key]} Hz; 30 MHz is written 30e6`)

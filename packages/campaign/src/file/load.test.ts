@@ -71,6 +71,10 @@ test.each([
   expect(error.message).toContain('campaign.yaml')
 })
 
+test('no-break spaces from a web page do not break the indentation', async () => {
+  expect((await load(ONE.replace(/(?<=^ *|:) /gm, '\u00a0'))).locations[0].take.location).toBe('L1')
+})
+
 test('a second take is kept, and an empty campaign is allowed when asked for', async () => {
   const { locations } = await load(withLocations('id: L1, file: a', 'id: L1, take: 2, file: b'))
   expect(locations.map(({ take }) => take.take)).toEqual([1, 2])

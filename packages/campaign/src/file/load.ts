@@ -116,10 +116,9 @@ export async function loadCampaign(fileOrFolder: string, { allowEmpty = false } 
   const loading: Loading = { keys, locate, folder: dirname(file), inputs: new Set([file]), warnings: [] }
   const listed = [...(await recordedLocations(loading)), ...(await pathListLocations(loading))]
   if (listed.length === 0 && !allowEmpty) {
-    throw invalid(
-      locate(['locations']),
-      'there are no locations; add one under "locations", such as - { id: L1, file: L1.npy }',
-    )
+    const logbook = keys.locations && !Array.isArray(keys.locations) && keys.locations.file
+    const mend = logbook ? `add a row to ${logbook}` : 'add one under "locations", such as - { id: L1, file: L1.npy }'
+    throw invalid(locate(['locations']), `there are no locations; ${mend}`)
   }
   requireDistinct(listed)
   requireAreas(listed)

@@ -72,17 +72,22 @@ const correlator = mapOf({
     'The first bits of the m-sequence; all ones by default.',
   ),
   reference: optional(fileOrMap(mapOf(arrayFile)), 'One period of the sent waveform, at the sample rate.'),
-  frequencyOffsetHz: optional(anyNumber, 'Received carrier minus the tuning of the receiver, in Hz.'),
+  maxPeriods: optional(whole(1), 'The most periods to use of each record; all by default.'),
   skipSamples: optional(whole(0), 'Samples to leave out at the start of each record.'),
   removeMean: optional(flag, "Subtracts each record's mean, for a receiver with a DC offset."),
 })
 
+const frequencyOffsetHz = optional(
+  anyNumber,
+  'For raw I/Q: the received carrier minus the tuning of the receiver, in Hz.',
+)
 const axes = listOf(axis, '[snapshot, element, tap]')
 
 const calibration = mapOf({
   ...arrayFile,
   imaginaryVariable: optional(text, 'The imaginary parts, if stored apart.'),
-  axes: optional(axes, 'Its axes, if they are not those of the data.'),
+  axes: optional(axes, 'Its axes, if it is neither one row nor shaped as the data.'),
+  frequencyOffsetHz,
   floorDb: optional(between(-120, 0), 'Frequencies further under its strongest are faded out; -40 by default.'),
 })
 
@@ -107,6 +112,7 @@ export const dataKeys = mapOf({
   firstAzimuthIndex: optional(whole(0), 'The number that {azimuthIndex} counts from.'),
   frequencyStepHz: optional(positive, 'Step of a frequency axis in Hz. VNA files state their own.'),
   window: optional(choice('hann', 'none'), 'Window over a frequency axis; hann by default.'),
+  frequencyOffsetHz,
   correlator: optional(correlator, 'Turns a `sample` axis of raw I/Q into impulse responses.'),
   calibration: optional(fileOrMap(calibration), 'A back-to-back recording to divide by.'),
 })

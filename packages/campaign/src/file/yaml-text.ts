@@ -19,7 +19,9 @@ function withoutNulls(value: unknown): unknown {
 }
 
 /** Reads YAML (or JSON) with every scalar left as the text that was typed. */
-export function parseYaml(source: string, fileName: string): { values: unknown; locate: Locator } {
+export function parseYaml(text: string, fileName: string): { values: unknown; locate: Locator } {
+  // Text from a web page or a Japanese keyboard has spaces that YAML does not take for indentation or separation.
+  const source = text.replace(/(?<=^[ \u00a0\u3000]*-?|\w:)[\u00a0\u3000]/gm, ' ')
   const lineCounter = new LineCounter()
   const options = { schema: 'failsafe', customTags: ['null' as const], merge: true, prettyErrors: false, lineCounter }
   const document = parseDocument(source, options)

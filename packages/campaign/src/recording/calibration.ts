@@ -1,26 +1,27 @@
 // Division by a back-to-back recording, which takes the response of the sounder itself out of the data.
 
-import { rxPolsOf } from '@polarstream/core'
+import { PolarstreamError, rxPolsOf } from '@polarstream/core'
 import { mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
-import { equalizer, pulseSpectrum } from '../signal/equalizer.ts'
+import { alignedMean, equalizer, pulseSpectrum } from '../signal/equalizer.ts'
 import type { Filter } from '../signal/fft.ts'
+import { DELAY_AXES } from './axes.ts'
 import { FilePool } from './file-pool.ts'
+import { placeholdersOf } from './name-pattern.ts'
 import type { PassPlan } from './passes.ts'
 import { planRecording, type RecordingPlan } from './plan-recording.ts'
-import { readSweep } from './read-sweep.ts'
-import type { SweepPlan } from './sweep-plan.ts'
+import { type ReadableSweep, readSweep } from './read-sweep.ts'
 
 const DEFAULT_FLOOR_DB = -40
 
+type Calibration = NonNullable<RecordingSpec['data']['calibration']>
+
 /** The calibration as a recording of its own: stored as the data is, but for what its keys say. */
-export function calibrationSpec(spec: RecordingSpec): RecordingSpec | null {
-  const { calibration, ...data } = spec.data
-  if (!calibration) return null
-  const { floorDb: _floorDb, ...own } = calibration
-  const axes = own.axes ?? data.axes
-  const has = (...names: string[]) => names.some((name) => `${axes} ${own.file}`.includes(name))
-  const perPort = has('element', 'port') || (has('rxPol') && !data.ports)
+function ownSpec(spec: RecordingSpec, { floorDb: _floorDb, ...own }: Calibration): RecordingSpec {
+  const { data } = spec
+  const { axes = data.axes, variable = data.variable } = own
+  const inVariable = typeof variable === 'object' ? ['txPol', 'rxPol'] : placeholdersOf(variable ?? '')
+  const held = new Set([...axes, ...placeholdersOf(own.file), ...inVariable])
   return {
     ...spec,
     data: {
@@ -29,105 +30,105 @@ export function calibrationSpec(spec: RecordingSpec): RecordingSpec | null {
       ...own,
       axes,
       window: 'none',
+      calibration: undefined,
       pairs: undefined,
       elements: undefined,
-      txPols: has('txPol') ? data.txPols : undefined,
-      rxPols: has('rxPol') ? data.rxPols : undefined,
-      ports: perPort ? data.ports : undefined,
+      txPols: held.has('txPol') ? data.txPols : undefined,
+      rxPols: held.has('rxPol') ? data.rxPols : undefined,
+      ports: held.has('element') || held.has('port') ? data.ports : undefined,
     },
-    // Where it keeps the axes of the data, any azimuths are only repeats.
-    sounder: {
-      ...spec.sounder,
-      azimuthsDeg: undefined,
-      azimuthCount: undefined,
-      azimuthStepDeg: axes.includes('azimuth') ? 0.1 : undefined,
-    },
+    // Only its first azimuth is used, so any step will do.
+    sounder: { ...spec.sounder, azimuthsDeg: undefined, azimuthCount: undefined, azimuthStepDeg: 0.1 },
   }
 }
 
-/** The mean of the snapshots, each turned to the phase of the first: a sounder's phase drifts between them. */
-function alignedMean(snapshots: Float64Array, floats: number): Float64Array {
-  const mean = new Float64Array(floats)
-  for (let from = 0; from < snapshots.length; from += floats) {
-    const one = snapshots.subarray(from, from + floats)
-    let [re, im] = [0, 0]
-    for (let at = 0; at < floats; at += 2) {
-      re += snapshots[at] * one[at] + snapshots[at + 1] * one[at + 1]
-      im += snapshots[at + 1] * one[at] - snapshots[at] * one[at + 1]
-    }
-    const weight = floats / snapshots.length / Math.hypot(re, im)
-    for (let at = 0; at < floats; at += 2) {
-      mean[at] += weight * (one[at] * re - one[at + 1] * im)
-      mean[at + 1] += weight * (one[at] * im + one[at + 1] * re)
-    }
+/** Without axes of its own, a calibration has those of the data or is a single row. */
+async function planOwn(spec: RecordingSpec, calibration: Calibration, pool: FilePool): Promise<RecordingPlan> {
+  try {
+    return await planRecording(ownSpec(spec, calibration), pool, false)
+  } catch (cause) {
+    if (calibration.axes || !(cause instanceof PolarstreamError) || cause.code !== 'SHAPE_MISMATCH') throw cause
+    const axes = DELAY_AXES.filter((axis) => spec.data.axes.includes(axis))
+    return planRecording(ownSpec(spec, { ...calibration, axes }), pool, false).catch(() => {
+      throw new PolarstreamError(cause.code, `${cause.message} ("calibration" may have "axes" of its own)`, { cause })
+    })
   }
-  return mean
 }
 
-/** The port of the calibration for each port of a pass. One that has a single port or polarization serves for all. */
-function portsFor(pass: PassPlan, own: PassPlan, plan: RecordingPlan, fail: (complaint: string) => Error): number[] {
-  const [elements, ownElements] = [pass, own].map(({ channels, rxPols }) => channels.length / rxPols.length)
-  if (ownElements !== 1 && ownElements !== elements) throw fail(`has ${ownElements} elements, and the data ${elements}`)
-  return rxPolsOf(pass.rxPols).flatMap((rxPol) => {
-    const shared = !plan.part.labels.rxPol && own.rxPols.length === 1
-    const row = shared ? 0 : own.rxPols.indexOf(rxPol)
-    if (row < 0) throw fail(`has no Tx ${pass.txPol} to Rx ${rxPol}`)
+const unfit = ({ part }: RecordingPlan, complaint: string) => mismatch(part.name, `this calibration ${complaint}`)
+
+function requireSameBand(own: RecordingPlan, data: RecordingPlan): void {
+  const { taps } = data.layout
+  if (own.layout.taps !== taps) throw unfit(own, `has ${own.layout.taps} taps or frequencies, and the data ${taps}`)
+  const [ownHz, dataHz] = [own, data].map(({ part, sounder }) => [
+    sounder.sampleRateHz,
+    part.info.frequenciesHz?.[0] ?? NaN,
+  ])
+  if (ownHz.some((hz, at) => Math.abs(hz - dataHz[at]) > (0.05 * data.sounder.sampleRateHz) / taps)) {
+    throw unfit(own, `has another sample rate or band than ${data.part.name}`)
+  }
+}
+
+/** The calibration's sweep for a pass, and its port for each port. One with a single port or pass serves for all. */
+function matchPass(pass: PassPlan, own: RecordingPlan): { sweep: ReadableSweep; ports: number[] } {
+  const { labels } = own.part
+  const sweep = own.sweeps.find((one) => one.pass.txPol === pass.txPol || (own.passes.length === 1 && !labels.txPol))
+  if (!sweep) throw unfit(own, `has no whole sweep for Tx ${pass.txPol}`)
+  const [elements, ownElements] = [pass, sweep.pass].map(({ channels, rxPols }) => channels.length / rxPols.length)
+  if (ownElements > 1 && ownElements !== elements)
+    throw unfit(own, `has ${ownElements} elements, and the data ${elements}`)
+  const ports = rxPolsOf(pass.rxPols).flatMap((rxPol) => {
+    const row = sweep.pass.rxPols.length === 1 && !labels.rxPol ? 0 : sweep.pass.rxPols.indexOf(rxPol)
+    if (row < 0) throw unfit(own, `has no Tx ${pass.txPol} to Rx ${rxPol}`)
     return Array.from({ length: elements }, (_, element) => row * ownElements + (element % ownElements))
   })
+  return { sweep, ports }
+}
+
+/** The mean impulse response of each port. */
+async function readResponses(pool: FilePool, sweep: ReadableSweep, own: RecordingPlan): Promise<Float64Array[]> {
+  const { channels } = sweep.pass
+  const floats = 2 * own.layout.taps
+  const snapshots = new Float64Array(sweep.records * sweep.periods * channels.length * floats)
+  await readSweep(pool, sweep, own.conversion, undefined, snapshots)
+  const mean = alignedMean(snapshots, channels.length * floats)
+  return channels.map((_, port) => mean.subarray(floats * port, floats * (port + 1)))
 }
 
 /** One filter per port for each pass of the data. */
 export async function planCalibration(spec: RecordingSpec, data: RecordingPlan) {
   const equalizers = new Map<PassPlan, Filter[]>()
-  const ownSpec = calibrationSpec(spec)
-  if (!ownSpec) return { equalizers, notes: [] }
-  const pool = new FilePool(ownSpec.data)
+  const { calibration, axes } = spec.data
+  if (!calibration) return { equalizers, notes: [] }
+  const { floorDb = DEFAULT_FLOOR_DB } = calibration
+  const { taps } = data.layout
+  // A frequency response has its pulse from its window already.
+  const target = axes.includes('frequency') ? new Float64Array(taps).fill(1) : pulseSpectrum(data.sounder, taps)
+  const pool = new FilePool({ ...spec.data, ...calibration })
+  let fadedShare = 0
   try {
-    const plan = await planRecording(ownSpec, pool, false)
-    const fail = (complaint: string) => mismatch(plan.part.name, `this calibration ${complaint}`)
-    const { taps, periods } = plan.conversion
-    if (taps !== data.conversion.taps)
-      throw fail(`has ${taps} taps or frequencies, and the data ${data.conversion.taps}`)
-    const bandOf = ({ part, sounder }: RecordingPlan) => [sounder.sampleRateHz, part.info.frequenciesHz?.[0] ?? NaN]
-    if (bandOf(plan).some((hz, at) => Math.abs(hz - bandOf(data)[at]) > (0.05 * data.sounder.sampleRateHz) / taps)) {
-      throw fail(`has another sample rate or band than ${data.part.name}`)
-    }
-
-    // A frequency response has its pulse from its window already.
-    const target = spec.data.axes.includes('frequency')
-      ? new Float64Array(taps).fill(1)
-      : pulseSpectrum(data.sounder, taps)
-    const floorDb = spec.data.calibration?.floorDb ?? DEFAULT_FLOOR_DB
-    const designs = new Map<SweepPlan, ReturnType<typeof equalizer>[]>()
+    const own = await planOwn(spec, calibration, pool)
+    requireSameBand(own, data)
     for (const pass of data.passes) {
-      const serves = (sweep: SweepPlan) =>
-        sweep.pass.txPol === pass.txPol || (plan.passes.length === 1 && !plan.part.labels.txPol)
-      const sweep = plan.sweeps.find(serves)
-      if (!sweep) throw fail(`has no whole sweep for Tx ${pass.txPol}`)
-      const floats = 2 * taps * sweep.pass.channels.length
-      if (!designs.has(sweep)) {
-        const snapshots = new Float64Array(sweep.records * periods * floats)
-        await readSweep(pool, sweep, plan.conversion, undefined, snapshots)
-        const mean = alignedMean(snapshots, floats)
-        const responses = sweep.pass.channels.map((_, port) => mean.subarray(2 * taps * port, 2 * taps * (port + 1)))
-        if (!responses.every((one) => one.every(Number.isFinite) && one.some((part) => part !== 0))) {
-          throw fail('has a port or a snapshot that is all zero or holds NaN; record it again')
+      const { sweep, ports } = matchPass(pass, own)
+      const responses = await readResponses(pool, sweep, own)
+      const filters = new Map<number, Filter>()
+      for (const port of new Set(ports)) {
+        if (!responses[port].every(Number.isFinite) || responses[port].every((part) => part === 0)) {
+          throw unfit(own, 'has a port or a snapshot that is all zero or holds NaN; record it again')
         }
-        designs.set(
-          sweep,
-          responses.map((response) => equalizer(response, target, floorDb)),
-        )
+        const design = equalizer(responses[port], target, floorDb)
+        filters.set(port, design.filter)
+        fadedShare = Math.max(fadedShare, design.fadedShare)
       }
-      const own = designs.get(sweep) ?? []
       equalizers.set(
         pass,
-        portsFor(pass, sweep.pass, plan, fail).map((port) => own[port].filter),
+        ports.flatMap((port) => filters.get(port) ?? []),
       )
     }
-    const percent = Math.round(100 * Math.max(...[...designs.values()].flat().map(({ fadedShare }) => fadedShare)))
-    const note = `the calibration is under its floorDb of ${floorDb} for ${percent}% of the pulse's energy, which is faded out`
-    return { equalizers, notes: percent > 1 ? [note] : [] }
   } finally {
     await pool.close()
   }
+  const note = `the calibration is under its floorDb of ${floorDb} for ${Math.round(100 * fadedShare)}% of the pulse's energy, which is faded out`
+  return { equalizers, notes: fadedShare > 0.015 ? [note] : [] }
 }

@@ -33,21 +33,33 @@ test('each whole period of oversampled I/Q gives one snapshot, in spite of offse
   const period = delayed(CODE, CHANNEL)
   const record = turned(joined([period, period, period.subarray(0, 100)]), 300e3 / 30e6).map((part) => part + 3)
   const files = { 'x.npy': npyOf([7 + record.length / 2], [...new Array(14).fill(99), ...record]) }
-  const read = (correlator: object) =>
+  const read = (frequencyOffsetHz: number) =>
     openOne(
       {
         sounder: PN.sounder,
-        data: { file: 'x.npy', axes: ['sample'], correlator: { ...PN.correlator, skipSamples: 7, ...correlator } },
+        data: {
+          file: 'x.npy',
+          axes: ['sample'],
+          correlator: { ...PN.correlator, skipSamples: 7, removeMean: true },
+          frequencyOffsetHz,
+        },
       },
       files,
     )
   const expected = joined([1, 2].map(() => delayed(triangle(510, 2), CHANNEL)))
 
-  const { layout, sounder, sweeps } = await read({ frequencyOffsetHz: 300e3, removeMean: true })
+  const { layout, sounder, sweeps } = await read(300e3)
   expect([layout.taps, layout.snapshots, sounder.pulse]).toEqual([510, 2, 'triangle'])
   // The sidelobes are Σ|gains| × 2/255, and the mean that is removed holds a little of the signal.
   expect(largestError(sweeps[0].samples, expected)).toBeLessThan(0.025)
-  expect(largestError((await read({ removeMean: true })).sweeps[0].samples, expected)).toBeGreaterThan(0.5)
+  expect(largestError((await read(0)).sweeps[0].samples, expected)).toBeGreaterThan(0.5)
+})
+
+test('captures of unequal length each give their own periods, up to maxPeriods', async () => {
+  const files = { '0.npy': npy([15]), '10.npy': npy([100]), '20.npy': npy([7]) }
+  const data = { file: '{azimuth}.npy', axes: ['sample'], correlator: { polynomial: [3, 1], maxPeriods: 5 } }
+  expect((await openOne({ data }, files)).sweeps.map((sweep) => sweep.snapshots)).toEqual([2, 5, 1])
+  expect((await openOne({ data }, { ...files, '20.npy': npy([6]) }, true)).held).toEqual(['V0', 'V10'])
 })
 
 test('a reference waveform with a flat spectrum gives the channel itself', async () => {
@@ -94,7 +106,7 @@ test('one calibration row serves every port of raw I/Q, and leaves the triangle 
     'x.npy': npyOf([2, 510], joined([1, 2].map(() => delayed(sent, CHANNEL)))),
     'b2b.npy': npyOf([510], sent),
   }
-  const calibration = { file: 'b2b.npy', axes: ['sample'], floorDb: -100 }
+  const calibration = { file: 'b2b.npy', floorDb: -100 }
   const data = { file: 'x.npy', axes: ['element', 'sample'], correlator: PN.correlator, calibration }
   const { sweeps } = await openOne({ sounder: PN.sounder, data }, files)
   expect(largestError(sweeps[0].samples, joined([1, 2].map(() => delayed(triangle(510, 2), CHANNEL))))).toBeLessThan(

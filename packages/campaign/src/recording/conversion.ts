@@ -1,7 +1,7 @@
 // From what is stored (taps, frequencies or raw I/Q) to impulse responses, and the sounder that results.
 
 import type { Pulse, Sounder } from '@polarstream/schemas'
-import { invalid, mismatch } from '../failures.ts'
+import { invalid } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
 import { createCorrelator } from '../signal/correlator.ts'
 import { inverseTransformer } from '../signal/frequency-response.ts'
@@ -36,7 +36,7 @@ function fromFrequencies({ data, sounder }: RecordingSpec, parts: Part[]): Deriv
   const filter = inverseTransformer(taps, window)
   const ownPulse = (sounder.chipRateHz ?? sampleRateHz) > sampleRateHz - 1.5 * stepHz
   return {
-    conversion: { firstPoint: 0, points: taps, taps, periods: 1, filter },
+    conversion: { firstPoint: 0, taps, filter },
     sampleRateHz,
     carrierHz: centreHz,
     pulse: ownPulse ? (window === 'hann' ? 'hann' : 'sinc') : undefined,
@@ -57,33 +57,19 @@ function sampleRateOf({ sounder }: RecordingSpec, parts: Part[]): number {
   return sampleRateHz
 }
 
-async function fromRawIq(spec: RecordingSpec, [part]: Part[], sampleRateHz: number): Promise<Derived> {
-  const { polynomial, frequencyOffsetHz = 0, skipSamples = 0, removeMean } = spec.data.correlator ?? {}
-  const reference = await referenceWaveform(spec, sampleRateHz)
-  const taps = reference.length / 2
-  const periods = Math.floor((part.sizes.point - skipSamples) / taps)
-  if (periods < 1) {
-    const held = `a record has ${part.sizes.point} samples${skipSamples ? ` (skipSamples is ${skipSamples})` : ''}`
-    const mend = 'check "axes", "correlator" and chipRateHz'
-    throw mismatch(part.name, `${held}, but one period of the code has ${taps}; ${mend}`)
-  }
-  const offsetCyclesPerSample = frequencyOffsetHz / sampleRateHz
-  const filter = createCorrelator(reference, periods, { offsetCyclesPerSample, removeMean })
-  const conversion = { firstPoint: skipSamples, points: periods * taps, taps, periods, filter }
-  return { conversion, sampleRateHz, pulse: polynomial && 'triangle' }
-}
-
 async function derive(spec: RecordingSpec, parts: Part[]): Promise<Derived> {
-  const { axes, calibration } = spec.data
+  const { axes, calibration, correlator = {}, frequencyOffsetHz = 0 } = spec.data
   if (axes.includes('frequency')) return fromFrequencies(spec, parts)
   const sampleRateHz = sampleRateOf(spec, parts)
-  if (axes.includes('sample')) {
-    const derived = await fromRawIq(spec, parts, sampleRateHz)
-    return calibration ? { ...derived, pulse: 'triangle' } : derived
+  if (!axes.includes('sample')) {
+    const conversion = { firstPoint: 0, taps: parts[0].sizes.point, filter: null }
+    return { conversion, sampleRateHz, pulse: calibration && 'triangle' }
   }
-  const taps = parts[0].sizes.point
-  const conversion = { firstPoint: 0, points: taps, taps, periods: 1, filter: null }
-  return { conversion, sampleRateHz, pulse: calibration && 'triangle' }
+  const { polynomial, skipSamples = 0, removeMean } = correlator
+  const reference = await referenceWaveform(spec, sampleRateHz)
+  const filter = createCorrelator(reference, { offsetCyclesPerSample: frequencyOffsetHz / sampleRateHz, removeMean })
+  const conversion = { firstPoint: skipSamples, taps: reference.length / 2, filter }
+  return { conversion, sampleRateHz, pulse: (polynomial ?? calibration) && 'triangle' }
 }
 
 export async function planConversion(spec: RecordingSpec, parts: Part[]) {

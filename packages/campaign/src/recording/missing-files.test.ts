@@ -45,6 +45,12 @@ test('a sweep short of snapshots reports its own count', async () => {
   expect([layout.snapshots, ...sweeps.map((sweep) => sweep.snapshots)]).toEqual([6, 6, 2])
 })
 
+test('a pass whose file stops early leaves its last azimuths missing', async () => {
+  const keys = { sounder: { azimuthStepDeg: 120 }, data: { file: '{txPol}.npy', axes: ['azimuth', 'tap'] } }
+  const { layout, held } = await openOne(keys, { 'V.npy': npy([3, 4]), 'H.npy': npy([1, 4]) })
+  expect([layout.azimuthsDeg.length, held]).toEqual([3, ['V0', 'V120', 'V240', 'H0']])
+})
+
 test('a gap among element files does not close up into a shorter array', async () => {
   const opening = openOne({ data: { file: 'e{element}.npy', axes: ['tap'] } }, filesNamed('e1 e2 e4'))
   await expect(opening).rejects.toThrow(/channels 1, 2, 4/)

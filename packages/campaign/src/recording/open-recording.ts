@@ -29,7 +29,7 @@ export async function openRecording(spec: RecordingSpec, growing: boolean) {
         txPol: sweep.pass.txPol,
         azimuthDeg: sweep.azimuthDeg,
         rxPols: sweep.pass.rxPols,
-        snapshots: sweep.records * conversion.periods,
+        snapshots: sweep.records * sweep.periods,
         elements: layout.elements,
         taps: layout.taps,
         read: (into) => readSweep(pool, sweep, conversion, equalizers.get(sweep.pass), into),

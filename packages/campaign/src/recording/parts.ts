@@ -64,12 +64,13 @@ async function partsOf(file: DataFile, path: string, known: Labels, spec: Record
   return parts
 }
 
-function requireOneShape(parts: Part[]): void {
-  const size = ({ sizes }: Part) => String(Object.values({ ...sizes, snapshot: 1 }))
+/** Files may stop early, and so differ in their snapshots, azimuths and raw samples, but in nothing else. */
+function requireOneShape(parts: Part[], rawIq: boolean): void {
+  const size = ({ sizes }: Part) => String([sizes.txPol, sizes.rxPol, sizes.channel, rawIq || sizes.point])
   const odd = parts.find((part) => size(part) !== size(parts[0]))
   if (!odd) return
   const [one, other] = [parts[0], odd].map(({ name, info }) => `${name} has the shape ${info.shape.join(' × ')}`)
-  const mend = 'the files of a location may differ only in their snapshots. Is one cut short?'
+  const mend = 'the files of a location must agree in their ports and taps. Is one cut short?'
   throw new PolarstreamError('SHAPE_MISMATCH', `${other}, but ${one}; ${mend}`)
 }
 
@@ -96,13 +97,12 @@ export async function findParts(spec: RecordingSpec, pool: FilePool, growing: bo
 
   const notes = unread.slice(0, 3).map(({ message }) => `not readable yet: ${message}`)
   // A text or raw file has no header that would show that it is half written: it is just shorter than the others.
-  const longest = (role: 'point' | 'azimuth') => found.reduce((most, { sizes }) => Math.max(most, sizes[role]), 0)
-  const [points, azimuths] = [longest('point'), longest('azimuth')]
-  const whole = found.filter(({ sizes }) => sizes.point === points && sizes.azimuth === azimuths)
-  const parts = growing && whole.length > 0 ? whole : found
-  if (parts.length < found.length) {
-    notes.push(`not whole yet: ${found.find((part) => !parts.includes(part))?.name} is shorter than the others`)
-  }
-  requireOneShape(parts)
+  const rawIq = spec.data.axes.includes('sample')
+  const points = found.reduce((most, { sizes }) => Math.max(most, sizes.point), 0)
+  const isWhole = ({ sizes }: Part) => !growing || rawIq || sizes.point === points
+  const parts = found.filter(isWhole)
+  const short = found.find((part) => !isWhole(part))
+  if (short) notes.push(`not whole yet: ${short.name} is shorter than the others`)
+  requireOneShape(parts, rawIq)
   return { parts, labels: [...files, ...found].map(({ labels }) => labels), notes }
 }

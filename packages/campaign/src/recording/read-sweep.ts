@@ -7,17 +7,20 @@ import type { Piece, SweepPlan } from './sweep-plan.ts'
 /** How the stored points of one channel of one record become impulse responses. */
 export interface Conversion {
   firstPoint: number
-  points: number
   taps: number
-  /** Impulse responses per record. */
-  periods: number
-  /** From `points` to `periods` × `taps` samples; null where the points are the taps. */
+  /** Turns whole periods of `taps` points into as many impulse responses; null where the points are the taps. */
   filter: Filter | null
   scale: number
 }
 
+export interface ReadableSweep extends SweepPlan {
+  /** Impulse responses per record: 1, but for raw I/Q. */
+  periods: number
+}
+
 /** Fills `into` with the sweep's stored points, [record][stored channel][point]. */
-async function readStored(pool: FilePool, sweep: SweepPlan, { firstPoint, points }: Conversion, into: Samples) {
+async function readStored(pool: FilePool, sweep: ReadableSweep, { firstPoint, taps }: Conversion, into: Samples) {
+  const points = sweep.periods * taps
   const { storedChannels, txIndex } = sweep.pass
   const readBox = (variable: Variable, piece: Piece, iq: number, target: Samples) => {
     const { sizes, roles } = piece.part
@@ -55,13 +58,15 @@ async function readStored(pool: FilePool, sweep: SweepPlan, { firstPoint, points
  */
 export async function readSweep(
   pool: FilePool,
-  sweep: SweepPlan,
+  sweep: ReadableSweep,
   conversion: Conversion,
   equalizers: Filter[] | undefined,
   into: Samples,
 ): Promise<void> {
   const { channels, storedChannels } = sweep.pass
-  const { points, taps, periods, filter, scale } = conversion
+  const { taps, filter, scale } = conversion
+  const { periods } = sweep
+  const points = periods * taps
   const storedFloats = 2 * sweep.records * storedChannels * points
   const inOrder = channels.length === storedChannels && channels.every((channel, port) => channel === port)
   if (inOrder && !filter && !equalizers && scale === 1) {

@@ -119,7 +119,8 @@ function sweepsOfPass(parts: Part[], pass: PassPlan, azimuths: AzimuthPlan, numb
 export function planSweeps(spec: RecordingSpec, parts: Part[], labels: Labels[], growing: boolean) {
   const [part] = parts
   const numbers = channelNumbers(spec.data, parts, labels, growing)
-  const azimuths = planAzimuths(spec, labels, part.sizes.azimuth, part.name)
+  const longest = parts.reduce((a, b) => (b.sizes.azimuth > a.sizes.azimuth ? b : a))
+  const azimuths = planAzimuths(spec, labels, longest.sizes.azimuth, longest.name)
   const { passes, notes } = planPasses(spec.data, part, labels, numbers?.length ?? part.sizes.channel, growing)
   const planned = passes.map((pass) => sweepsOfPass(parts, pass, azimuths, numbers))
   const gaps = [...new Set(planned.flatMap((one) => one.notes))]

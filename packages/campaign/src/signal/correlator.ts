@@ -1,4 +1,4 @@
-import { circularFilter, multiply, phasors, type Samples } from './fft.ts'
+import { circularFilter, type Filter, multiply, phasors, type Samples } from './fft.ts'
 
 export interface CorrelatorOptions {
   /** The carrier frequency offset over the sample rate: the record turns by this many cycles per sample. */
@@ -19,37 +19,37 @@ function matchedKernel(reference: Samples, length: number): Float64Array {
   return kernel
 }
 
-/** Returns a function that copies a record of `length` samples with its DC and frequency offsets taken out. */
-function offsetRemover(length: number, { offsetCyclesPerSample = 0, removeMean = false }: CorrelatorOptions) {
-  const turn = offsetCyclesPerSample !== 0 && phasors(length, (n) => -2 * Math.PI * offsetCyclesPerSample * n)
-  const clean = new Float64Array(2 * length)
-  return (record: Samples) => {
-    clean.set(record)
-    if (removeMean) {
-      const sums = [0, 0]
-      for (let at = 0; at < clean.length; at++) sums[at & 1] += clean[at]
-      for (let at = 0; at < clean.length; at++) clean[at] -= sums[at & 1] / length
+/** Filters each period of a record with `kernel`, after taking out the record's DC and frequency offsets. */
+function periodFilter(kernel: Samples, { offsetCyclesPerSample = 0, removeMean = false }: CorrelatorOptions): Filter {
+  const filter = circularFilter(kernel)
+  const clean = new Float64Array(kernel.length)
+  const phaseRad = (n: number) => -2 * Math.PI * offsetCyclesPerSample * n
+  const turn = phasors(kernel.length / 2, phaseRad)
+  return (record, output) => {
+    if (record.length % clean.length !== 0) throw new RangeError('the record is no whole number of periods')
+    const mean = [0, 0]
+    if (removeMean) for (let at = 0; at < record.length; at++) mean[at & 1] += (2 * record[at]) / record.length
+    for (let from = 0; from < record.length; from += clean.length) {
+      const [cos, sin] = [Math.cos(phaseRad(from / 2)), Math.sin(phaseRad(from / 2))]
+      for (let at = 0; at < clean.length; at += 2) {
+        const re = record[from + at] - mean[0]
+        const im = record[from + at + 1] - mean[1]
+        clean[at] = re * cos - im * sin
+        clean[at + 1] = re * sin + im * cos
+      }
+      multiply(clean, turn, clean)
+      filter(clean, output.subarray(from, from + clean.length))
     }
-    if (turn) multiply(clean, turn, clean)
-    return clean
   }
 }
 
 /**
- * The PN correlator (section 3.1 of the paper) for records of `periods` whole periods of a repeating `reference`.
+ * The PN correlator (section 3.1 of the paper) for records of whole periods of a repeating `reference`.
  * Each period gives one impulse response, h[k] = Σ y[n]·conj(r[(n − k) mod N]) / Σ|r|², and they follow one another in
  * the output. This is the matched filter, not a deconvolution: an m-sequence of L chips leaves sidelobes of −1/L.
  */
-export function createCorrelator(reference: Samples, periods = 1, options: CorrelatorOptions = {}) {
-  const floats = reference.length
-  const filter = circularFilter(matchedKernel(reference, floats / 2))
-  const removeOffsets = offsetRemover((periods * floats) / 2, options)
-  return (record: Samples, output: Samples): void => {
-    const clean = removeOffsets(record)
-    for (let at = 0; at < clean.length; at += floats) {
-      filter(clean.subarray(at, at + floats), output.subarray(at, at + floats))
-    }
-  }
+export function createCorrelator(reference: Samples, options: CorrelatorOptions = {}): Filter {
+  return periodFilter(matchedKernel(reference, reference.length / 2), options)
 }
 
 /**
@@ -58,7 +58,7 @@ export function createCorrelator(reference: Samples, periods = 1, options: Corre
  */
 export function correlate(record: Samples, reference: Samples, options: CorrelatorOptions = {}): Float64Array {
   if (reference.length > record.length) throw new RangeError('the reference is longer than the record')
-  const clean = offsetRemover(record.length / 2, options)(record)
-  circularFilter(matchedKernel(reference, record.length / 2))(clean, clean)
-  return clean.slice(0, record.length - reference.length + 2)
+  const circular = new Float64Array(record.length)
+  periodFilter(matchedKernel(reference, record.length / 2), options)(record, circular)
+  return circular.slice(0, record.length - reference.length + 2)
 }

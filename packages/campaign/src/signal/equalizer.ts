@@ -27,6 +27,25 @@ export function pulseSpectrum({ pulse, pulseRollOff, sampleRateHz, chipRateHz }:
   return gains.map((gain) => gain / peak)
 }
 
+/** The mean of the snapshots, each turned to the phase of the first: a sounder's phase drifts between them. */
+export function alignedMean(snapshots: Float64Array, floats: number): Float64Array {
+  const mean = new Float64Array(floats)
+  for (let from = 0; from < snapshots.length; from += floats) {
+    const one = snapshots.subarray(from, from + floats)
+    let [re, im] = [0, 0]
+    for (let at = 0; at < floats; at += 2) {
+      re += snapshots[at] * one[at] + snapshots[at + 1] * one[at + 1]
+      im += snapshots[at + 1] * one[at] - snapshots[at] * one[at + 1]
+    }
+    const weight = floats / snapshots.length / Math.hypot(re, im)
+    for (let at = 0; at < floats; at += 2) {
+      mean[at] += weight * (one[at] * re - one[at + 1] * im)
+      mean[at + 1] += weight * (one[at] * im + one[at + 1] * re)
+    }
+  }
+  return mean
+}
+
 /**
  * Division by a back-to-back response C, towards the spectrum T: G = T·conj(C) / max(|C|², floor × max|C|²).
  * Above the floor this is exactly T/C. Under it G falls with C, so a null in C amplifies no noise.

@@ -23,6 +23,7 @@ const OTHER_HEADINGS: Partial<Record<Key, string[]>> = {
 const LARGEST: Partial<Record<Key, number>> = {
   ...{ lat: 90, lon: 180, heading: 360, azimuthStepDeg: 360, azimuthStartDeg: 360, elementSpacingWavelengths: 100 },
   ...{ take: Infinity, snapshots: Infinity, azimuthCount: Infinity, scale: Infinity, fullScale: Infinity },
+  frequencyOffsetHz: Infinity,
   ...{ carrierHz: Infinity, sampleRateHz: Infinity, chipRateHz: Infinity, frequencyStepHz: Infinity },
 }
 
@@ -75,5 +76,6 @@ export async function readLogbook(path: string, { columns: named = {}, encoding 
   const columns = findColumns(table, named)
   const isRemark = ({ cells }: TableRow) => /^#\s/.test(cells[0]) && cells.filter(Boolean).length === 1
   const rows = table.rows.filter((row) => !isRemark(row) && [...columns.values()].some((column) => row.cells[column]))
-  return { entries: rows.map((row) => entryOf(table, row, columns)), warnings: unusedColumns(table, columns) }
+  const warnings = unusedColumns(table, columns)
+  return { entries: rows.map((row) => entryOf(table, row, columns)), warnings }
 }

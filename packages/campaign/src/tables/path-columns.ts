@@ -113,8 +113,12 @@ function pathColumn(table: Table, key: string, columns: number[]): PathColumn {
     const complaint = `${value} is out of range for ${key}${mend ? `; ${mend}` : ''}`
     throw malformed(table.where(row, column), complaint)
   }
-  const read = (row: TableRow) =>
-    columns.map((column) => readCell(row, column)).reduce((a, b) => (a === null || b === null ? null : a + b))
+  const read = (row: TableRow) => {
+    const parts = columns.map((column) => readCell(row, column))
+    if (parts.every((part) => part === null)) return null
+    if (!parts.includes(null)) return parts.reduce((sum: number, part) => sum + (part ?? 0), 0)
+    throw malformed(table.where(row, columns[parts.indexOf(null)]), 'a number is missing; give both parts or neither')
+  }
   return { columns, read }
 }
 

@@ -20,6 +20,7 @@ export interface PathListEntry {
 }
 
 const PLACE_COLUMNS = ['location', 'area', 'vehicle', 'lat', 'lon', 'heading', 'simulated', 'counted'] as const
+const SUM_LABEL = /^((grand )?total|sum|summe|gesamt|average|mean|合計|平均):?$/i
 const SCALED = [...POWER_KEYS, 'pVhBound', 'pHvBound'] as const
 
 function readPaths(table: Table, rows: TableRow[], columns: Map<Quantity, PathColumn>, mirrored: boolean): Path[] {
@@ -41,7 +42,10 @@ function readPaths(table: Table, rows: TableRow[], columns: Map<Quantity, PathCo
     const { gain, ...path } = values
     for (const key of SCALED) if (path[key] !== null) path[key] *= gain ?? 1
     if (POWER_KEYS.every((key) => path[key] === null) || SCALED.some((key) => path[key] === Infinity)) {
-      throw new PolarstreamError('FILE_MALFORMED', `${table.path}, line ${row.line}: this path has no finite power`)
+      throw malformed(
+        `${table.path}, line ${row.line}`,
+        'this path has no finite power; give it one, or remove the row',
+      )
     }
     if (mirrored && path.azimuthDeg !== null) path.azimuthDeg = wrap(-path.azimuthDeg, 360)
     return path
@@ -102,6 +106,11 @@ export async function readPathList(path: string, keys: PathListKeys): Promise<Pa
     if (empty !== undefined) throw invalid(table.where(row, empty), 'it is empty; every path needs its location')
     const key = keyOf(...[...placeColumns.area, ...placeColumns.location].map((column) => row.cells[column]))
     if (!groups.get(key)?.push(row)) groups.set(key, [row])
+  }
+
+  const [last] = [...groups.values()].slice(-1)
+  if (last.length === 1 && placeColumns.location.some((column) => SUM_LABEL.test(last[0].cells[column]))) {
+    throw invalid(`${path}, line ${last[0].line}`, 'this looks like a row of sums, not a path; remove it')
   }
 
   const absent = ([...POWER_KEYS, 'delayNs', 'azimuthDeg', 'elevationDeg'] as const).filter((key) => !columns.has(key))

@@ -82,6 +82,7 @@ test.each([
 test.each([
   ['location,delay,p_vv\na,1,1\n', {}, /"delay" has no unit.*delayNs, delayUs, delayS/],
   ['location,power\na,1\n', {}, /known to hold powers/],
+  ['location,p_vv\na,1\nTotal,1\n', {}, /line 3.*row of sums/],
   ['link,p_vv\na,1\n', {}, /no column "location"/],
   ['location,power\na,1\n', { columns: { pVv: 'powr' } }, /no column "powr".*did you mean "power"/],
   ['area,location,p_vv\nx,1,1\ny,1,1\n', {}, /also in.*add a column to columns.location/],
