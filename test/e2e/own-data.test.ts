@@ -4,7 +4,7 @@ import { correlate, mSequence, pnWaveform } from '@polarstream/campaign/signal'
 import { openDataFile } from '@polarstream/formats'
 import { simulatedCampaign, simulateTake } from '@polarstream/simulator'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { folderWith, npyOf } from '../../packages/campaign/src/testing/campaign-folder.ts'
+import { type Files, folderWith, npyOf } from '../../packages/campaign/src/testing/campaign-folder.ts'
 import { delayed, type Echo, turned } from '../../packages/campaign/src/testing/signals.ts'
 import { GOLDEN, readCsv, runCli, scratchFolders, TEST_DATA } from '../support/cli.ts'
 import { expectGoldenResults } from '../support/golden.ts'
@@ -21,7 +21,7 @@ const campaignWith = (keys: object, files = {}) =>
 async function analyze(campaign: string, expectedCode = 0): Promise<string> {
   const out = scratch()
   const { code, stderr } = await runCli(['analyze', campaign, '--out', out, '--set', 'bootstrapResamples=0'])
-  expect(Math.sign(code ?? -1), stderr).toBe(expectedCode)
+  expect(code, stderr).toBe(expectedCode)
   return out
 }
 
@@ -40,7 +40,7 @@ describe('the golden campaign, saved by NumPy, SciPy and h5py', () => {
     const folder = join(saved, 'file-a-sweep')
     rmSync(join(folder, 'L1/txH_az90.npy'))
     writeFileSync(join(folder, 'L2/txV_az0.npy'), readFileSync(join(folder, 'L2/txV_az0.npy')).subarray(0, 999))
-    const locations = readCsv(await analyze(folder, 1), 'locations.csv')
+    const locations = readCsv(await analyze(folder, 2), 'locations.csv')
     expect(locations.map(({ status }) => status)).toEqual(['partial', 'failed', 'complete'])
   })
 })
@@ -64,51 +64,59 @@ test('a logbook’s ids and figures survive a round trip through paths.csv', asy
 })
 
 test('PN-modulated I/Q from the simulator gives the strong paths of its impulse responses', async () => {
-  const [chips, samplesPerChip, offsetHz] = [1023, 2, 40e3]
+  const [chips, offsetHz] = [1023, 40e3]
   const [location] = simulatedCampaign({ locations: 1, seed: 3, taps: chips, snapshots: 1, elements: 4, azimuths: 12 })
-  const responses: Float32Array[] = []
+  const responses: number[][] = []
   for (const sweep of simulateTake(location).sweeps) {
     const samples = new Float32Array(2 * 8 * chips)
     await sweep.read(samples)
-    for (let port = 0; port < 8; port++) responses.push(samples.subarray(2 * chips * port, 2 * chips * (port + 1)))
+    for (let port = 0; port < 8; port++) responses.push([...samples.subarray(2 * chips * port, 2 * chips * (port + 1))])
   }
   // The transmitter and the channel as plain sums, with no code of the correlator.
   const bits = new Array(10).fill(1)
   while (bits.length < chips) bits.push(bits.at(-10) ^ bits.at(-3))
   const code = bits.flatMap((bit) => [1 - 2 * bit, 0])
-  const records = responses.flatMap((response) => {
-    const echoes = Array.from({ length: chips }, (_, tap): Echo => [tap, response[2 * tap], response[2 * tap + 1]])
-    const atChipRate = delayed(code, echoes)
-    const held = Array.from(
-      { length: 2 * chips * samplesPerChip },
-      (_, at) => atChipRate[2 * Math.floor(at / 2 / samplesPerChip) + (at % 2)],
-    )
-    return turned(held, offsetHz / (30e6 * samplesPerChip))
-  })
+  const received = responses.map((h) =>
+    delayed(
+      code,
+      Array.from({ length: chips }, (_, tap): Echo => [tap, h[2 * tap], h[2 * tap + 1]]),
+    ),
+  )
 
   const outer = ['txPol', 'azimuth', 'rxPol', 'element']
-  const rawIq = { correlator: { polynomial: [10, 3] }, frequencyOffsetHz: offsetHz }
-  const keys = {
-    sounder: { sampleRateHz: 30e6, chipRateHz: 30e6, elementSpacingWavelengths: 0.5, azimuthStepDeg: 30 },
-    locations: [
-      { id: 'taps', file: 'taps.npy', axes: [...outer, 'tap'] },
-      { id: 'iq', file: 'iq.npy', axes: [...outer, 'sample'], sampleRateHz: 30e6 * samplesPerChip, ...rawIq },
-    ],
+  const files: Files = { 'taps.npy': npyOf([2, 12, 2, 4, chips], responses.flat()) }
+  const locations: object[] = [{ id: 'taps', axes: [...outer, 'tap'] }]
+  for (const samplesPerChip of [1, 2]) {
+    const [id, sampleRateHz, samples] = [`iq${samplesPerChip}`, 30e6 * samplesPerChip, chips * samplesPerChip]
+    const records = received.flatMap((row) => {
+      const held = Array.from(
+        { length: 2 * samples },
+        (_, at) => row[2 * Math.floor(at / 2 / samplesPerChip) + (at % 2)],
+      )
+      return turned(held, offsetHz / sampleRateHz)
+    })
+    files[`${id}.npy`] = npyOf([2, 12, 2, 4, samples], records)
+    locations.push({
+      id,
+      axes: [...outer, 'sample'],
+      sampleRateHz,
+      correlator: { polynomial: [10, 3] },
+      frequencyOffsetHz: offsetHz,
+    })
   }
-  const files = {
-    'taps.npy': npyOf(
-      [2, 12, 2, 4, chips],
-      responses.flatMap((response) => [...response]),
-    ),
-    'iq.npy': npyOf([2, 12, 2, 4, chips * samplesPerChip], records),
-  }
-  const paths = readCsv(await analyze(campaignWith(keys, files)), 'paths.csv')
-  const [direct, correlated] = ['taps', 'iq'].map((id) => paths.filter((path) => path.location === id))
+  const sounder = { sampleRateHz: 30e6, chipRateHz: 30e6, elementSpacingWavelengths: 0.5, azimuthStepDeg: 30 }
+  const paths = readCsv(
+    await analyze(campaignWith({ sounder, data: { file: '{id}.npy' }, locations }, files)),
+    'paths.csv',
+  )
 
-  for (const [these, those] of [
-    [direct, correlated],
-    [correlated, direct],
+  // Oversampling may add a cluster: a dip between two taps makes a peak of a shoulder. So iq2 is checked one way.
+  for (const ids of [
+    ['taps', 'iq1'],
+    ['iq1', 'taps'],
+    ['taps', 'iq2'],
   ]) {
+    const [these, those] = ids.map((id) => paths.filter((path) => path.location === id))
     const strong = these.filter((path) => totalOf(path) > totalOf(strongestOf(these)) / 100)
     expect(strong.length).toBeGreaterThan(10)
     for (const path of strong) {
@@ -117,8 +125,9 @@ test('PN-modulated I/Q from the simulator gives the strong paths of its impulse 
       const twin = those.find(
         (other) => near(other, 'delay_ns', 0.01) && near(other, 'azimuth_deg', 0) && near(other, 'elevation_deg', 1),
       )
-      // Sidelobes of 1/1023 of the strongest are 1% in amplitude, 2% in power, of a path 20 dB under it; twice that for several.
-      for (const name of POWERS) expect(twin && near(twin, name, 0.04 * totalOf(path)), JSON.stringify(path)).toBe(true)
+      // The code's sidelobes, 1/1023 of a path, are 2% of the power of one 20 dB under it; twice that for several.
+      const same = POWERS.every((name) => twin && near(twin, name, 0.04 * totalOf(path)))
+      expect(same, `${ids}: ${path.delay_ns} ns, ${path.azimuth_deg}°`).toBe(true)
     }
   }
 })

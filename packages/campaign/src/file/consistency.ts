@@ -69,3 +69,11 @@ export function doubtsAbout(locations: CampaignLocation[]): string[] {
   }
   return [...doubts]
 }
+
+/** `inspect` marks what it had to guess. A placeholder rate must not reach a report unnoticed. */
+export function unconfirmedGuesses(text: string, fileName: string): string[] {
+  const lines = text.split('\n').flatMap((line, index) => (/^\s*[^#\s].*#\s*GUESS:/.test(line) ? [index + 1] : []))
+  if (lines.length === 0) return []
+  const where = `${fileName}, ${lines.length > 1 ? 'lines' : 'line'} ${lines.join(', ')}`
+  return [`${where}: "inspect" had to guess here; check each value, then delete its GUESS remark`]
+}

@@ -83,6 +83,11 @@ test('a second take is kept, and an empty campaign is allowed when asked for', a
   ).toEqual([])
 })
 
+test('a guess of inspect that nobody confirmed is pointed out', async () => {
+  const { warnings } = await load(`${ONE.replace('30e6', '30e6 # GUESS: a placeholder')}# lat: 1 # GUESS: unused`)
+  expect(warnings).toEqual([expect.stringContaining('campaign.yaml, line 3: "inspect" had to guess')])
+})
+
 test('a rate in MHz and an area spelt two ways are pointed out', async () => {
   const { warnings } = await load(
     withLocations('id: a, file: a, area: North', 'id: b, file: a, area: north, carrierHz: 2225.5'),

@@ -11,7 +11,7 @@ import { readLogbook } from '../tables/logbook.ts'
 import { readPathList } from '../tables/path-list.ts'
 import { type CampaignKeys, campaignKeys } from './campaign-keys.ts'
 import { check, type Locator } from './check.ts'
-import { doubtsAbout, type Listed, requireAreas, requireDistinct } from './consistency.ts'
+import { doubtsAbout, type Listed, requireAreas, requireDistinct, unconfirmedGuesses } from './consistency.ts'
 import { type LocationEntry, recordingKeysOf, takeOf } from './resolve-location.ts'
 import { parseYaml } from './yaml-text.ts'
 
@@ -109,11 +109,18 @@ async function pathListLocations(loading: Loading): Promise<Listed[]> {
 /** Reads and checks a campaign file. It opens no recording, so a bad one fails only its own location, later. */
 export async function loadCampaign(fileOrFolder: string, { allowEmpty = false } = {}): Promise<Campaign> {
   const fileName = await findCampaignFile(fileOrFolder)
-  const { values, locate } = parseYaml(await readText(fileName), fileName)
+  const text = await readText(fileName)
+  const { values, locate } = parseYaml(text, fileName)
   if (values === undefined) throw invalid(fileName, 'it is empty; it needs "campaign" and "locations"')
   const keys = check(campaignKeys, values, locate)
   const file = resolve(fileName)
-  const loading: Loading = { keys, locate, folder: dirname(file), inputs: new Set([file]), warnings: [] }
+  const loading: Loading = {
+    keys,
+    locate,
+    folder: dirname(file),
+    inputs: new Set([file]),
+    warnings: unconfirmedGuesses(text, fileName),
+  }
   const listed = [...(await recordedLocations(loading)), ...(await pathListLocations(loading))]
   if (listed.length === 0 && !allowEmpty) {
     const logbook = keys.locations && !Array.isArray(keys.locations) && keys.locations.file
