@@ -51,6 +51,14 @@ describe.each(Object.entries(committed))('%s', (_, text) => {
     expect(new Set(cells).size).toBe(cells.length)
   })
 
+  test('lets Grafana guess the type of no id, which would turn 007 into 7', () => {
+    for (const { targets = [], transformations } of panels) {
+      const ids = JSON.stringify(targets).match(/\b\w+_name\b/g) ?? []
+      const conversions = transformations?.find(({ id }) => id === 'convertFieldType')?.options.conversions ?? []
+      for (const targetField of ids) expect(conversions).toContainEqual({ targetField, destinationType: 'string' })
+    }
+  })
+
   test('has no XY chart that Grafana would take for one from before 11.1, and migrate', () => {
     for (const { pluginVersion } of panels) expect(parseFloat(pluginVersion ?? '')).toBeGreaterThanOrEqual(11.1)
   })

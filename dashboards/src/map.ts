@@ -44,7 +44,7 @@ export function map(title: string, colouring: Colouring, conditions: string[]): 
     .title(title)
     .datasource(DATA_SOURCE)
     .targets(targetsOf([{ text }]))
-    .withTransformation(titling(columns))
+    .transformations(titling(columns))
     .basemap(new MapLayerOptionsBuilder().type('default').name('Base map'))
     .layers([markers.config({ style, showLegend: colouring.showLegend })])
     .view(new MapViewConfigBuilder().id('fit').allLayers(true).zoom(17).padding(10))

@@ -8,7 +8,12 @@ import {
   TableSortByFieldStateBuilder,
   VizLegendOptionsBuilder,
 } from '@grafana/grafana-foundation-sdk/common'
-import { DashboardLinkBuilder, FieldColorBuilder, FieldColorModeId } from '@grafana/grafana-foundation-sdk/dashboard'
+import {
+  DashboardLinkBuilder,
+  type DataTransformerConfig,
+  FieldColorBuilder,
+  FieldColorModeId,
+} from '@grafana/grafana-foundation-sdk/dashboard'
 import { PanelBuilder as StatBuilder } from '@grafana/grafana-foundation-sdk/stat'
 import { PanelBuilder as TableBuilder } from '@grafana/grafana-foundation-sdk/table'
 import { XYSeriesConfigBuilder, XYShowMode, PanelBuilder as XyBuilder } from '@grafana/grafana-foundation-sdk/xychart'
@@ -16,11 +21,20 @@ import { type Columns, GRADE_COLOURS, labelled } from './columns.ts'
 import { addressOf } from './dashboard.ts'
 import { DATA_SOURCE, having, named, standing, targetsOf } from './query.ts'
 
-/** Titles the columns, and drops the time that every InfluxQL table has: for results it means nothing. */
-export const titling = (columns: Columns, keepTime = false) => ({
-  id: 'organize',
-  options: { excludeByName: { Time: !keepTime }, renameByName: columns },
-})
+const ID_FIELD = /^(location|area|offset|\w+_name)$/
+
+/**
+ * Titles the columns, and drops the time that every InfluxQL table has: for results it means nothing.
+ * Grafana guesses a column's type from its first value, and would show the id 007 as 7.
+ */
+export function titling(columns: Columns, keepTime = false): DataTransformerConfig[] {
+  const ids = Object.keys(columns).filter((field) => ID_FIELD.test(field))
+  const conversions = ids.map((targetField) => ({ targetField, destinationType: 'string' }))
+  return [
+    ...(ids.length > 0 ? [{ id: 'convertFieldType', options: { conversions } }] : []),
+    { id: 'organize', options: { excludeByName: { Time: !keepTime }, renameByName: columns } },
+  ]
+}
 
 export const selectionOf = (columns: Columns): string[] => Object.keys(columns).map((field) => `"${field}"`)
 
@@ -66,7 +80,7 @@ export class Table extends TableBuilder {
 }
 
 export function table(title: string, columns: Columns, measurement: string, conditions: string[]): Table {
-  return new Table(title, standing(selectionOf(columns), measurement, conditions)).withTransformation(titling(columns))
+  return new Table(title, standing(selectionOf(columns), measurement, conditions)).transformations(titling(columns))
 }
 
 export function stat(title: string, query: string): StatBuilder {

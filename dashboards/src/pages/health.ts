@@ -68,7 +68,7 @@ export function healthPage(): Page {
         height: 7,
         panels: [
           new Table('Series that InfluxDB refused', refusals)
-            .withTransformation(titling({ series: 'Series', reason: 'Reason' }, true))
+            .transformations(titling({ series: 'Series', reason: 'Reason' }, true))
             .wrapped()
             .description('They were left empty. Each start of the sink tries them again.'),
         ],

@@ -63,11 +63,13 @@ export class Database {
     const { answer } = await this.#request(
       `/query?${new URLSearchParams({ db: this.#name, epoch: 'ns' })}`,
       String(new URLSearchParams({ q: statements.join(';') })),
-      { method: 'POST', headers: { 'content-type': 'application/x-www-form-urlencoded' } },
+      { method: 'POST', headers: { 'content-type': 'application/x-www-form-urlencoded', accept: 'application/json' } },
     )
     const results = (answer as QueryAnswer | undefined)?.results ?? []
     const error = results.find((result) => result.error)?.error
-    if (error) throw this.#failure(/not found/.test(error) ? 404 : /authoriz/.test(error) ? 403 : 500, error)
+    // Of several statements on a missing database, InfluxDB 1.6 says no more than this.
+    if (error === 'not executed' && statements.length > 1) await this.query(statements.slice(0, 1))
+    if (error) throw this.#failure(/not found/.test(error) ? 404 : /authoriz|permission/.test(error) ? 403 : 500, error)
     if (results.length === 0) throw this.#stranger()
     if (results.length < statements.length || results.some((one) => one.partial || one.series?.[0].partial)) {
       throw new PolarstreamError('SERVER_REFUSED', `${this.label} cut an answer short; set its max-row-limit to 0`)

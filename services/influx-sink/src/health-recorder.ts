@@ -17,7 +17,7 @@ const SAMPLE_INTERVAL_MS = 5000
 const DEAD_LETTERS_SHOWN = 200
 
 function letterRow({ stage, analysis, topic, partition, offset, campaign, location, code, reason }: DeadLetter): Row {
-  const ids = { analysis_name: analysis, campaign_name: campaign, location_name: location }
+  const ids = { analysis_name: analysis, campaign_name: campaign ?? '', location_name: location ?? '' }
   return { stage, topic, partition, offset, ...ids, code, reason }
 }
 

@@ -1,14 +1,16 @@
 import { messageOf, PolarstreamError } from '@polarstream/core'
 import { type Database, PointsRefused } from './database.ts'
 import {
-  type EncodedSeries,
-  encodeSeries,
+  digestOf,
   lineOf,
+  linesByTimeNs,
   pointOf,
+  type Row,
   retiringLine,
   type SeriesContent,
   type SeriesName,
-  standingRowsQuery,
+  summaryQuery,
+  timesQuery,
 } from './series.ts'
 
 export interface Refusal extends SeriesName {
@@ -30,6 +32,8 @@ const REQUEST_CHARS = 2_000_000
 /** Makes series hold exactly the given rows. Any call can be repeated after a failure. */
 export class SeriesStore {
   #marked = false
+  /** Lines that tell the health dashboard of refusals. */
+  readonly #records: string[] = []
 
   constructor(
     private readonly database: Database,
@@ -38,31 +42,24 @@ export class SeriesStore {
 
   /** A series that InfluxDB refuses is emptied and reported, and costs the others nothing. */
   async replace(contents: SeriesContent[]): Promise<void> {
-    const stored = await this.#read(contents.map(standingRowsQuery))
-    const changes: Change[] = []
-    for (const [at, series] of contents.entries()) {
-      const oldTimesNs = stored[at].map(([timeNs]) => String(timeNs))
-      let encoded: EncodedSeries
-      try {
-        encoded = encodeSeries(series)
-      } catch (error) {
-        await this.#giveUp(series, oldTimesNs, messageOf(error))
-        continue
-      }
-      const { digest, lines } = encoded
-      const surplus = oldTimesNs.filter((timeNs) => !lines.has(timeNs))
-      const unchanged =
-        surplus.length === 0 && oldTimesNs.length === lines.size && (stored[at][0]?.[2] ?? digest) === digest
-      if (unchanged) continue
-      // The row with the digest goes last, so a series that was cut off half way is not taken for finished.
-      const retiring = surplus.map((timeNs) => retiringLine(series, timeNs))
-      changes.push({
-        series,
-        lines: [...lines.values(), ...retiring].reverse(),
-        timesNs: [...lines.keys(), ...surplus],
-      })
-    }
-    await this.#apply(changes)
+    const summaries = await this.#read(contents.map(summaryQuery))
+    const outdated = contents.flatMap((series, at) => {
+      const rows = this.#rowsOf(series)
+      const digest = digestOf(rows)
+      const [, storedRows = 0, storedDigests, storedDigest] = summaries[at][0] ?? []
+      const same = storedRows === rows.length && (rows.length === 0 || (storedDigests === 1 && storedDigest === digest))
+      return same ? [] : [{ series, rows, digest }]
+    })
+    const stored = outdated.length > 0 ? await this.#read(outdated.map(({ series }) => timesQuery(series))) : []
+    await this.#apply(
+      outdated.map((next, at) =>
+        changeTo(
+          next,
+          stored[at].map(([timeNs]) => String(timeNs)),
+        ),
+      ),
+    )
+    await this.#writeIfTaken(this.#records.splice(0))
   }
 
   /** Adds points of a true time series. */
@@ -71,28 +68,43 @@ export class SeriesStore {
     await this.#write([lines])
   }
 
+  /** A result that no rows can be made of is a refusal like any other. */
+  #rowsOf(series: SeriesContent): Row[] {
+    try {
+      return series.rows()
+    } catch (error) {
+      this.#report(series, messageOf(error))
+      return []
+    }
+  }
+
+  #report({ measurement, tags }: SeriesName, reason: string): void {
+    const series = JSON.stringify({ measurement, ...tags })
+    const nowNs = `${Date.now()}${String(process.hrtime.bigint() % 1_000_000n).padStart(6, '0')}`
+    this.#records.push(lineOf(pointOf({ measurement: 'refusal', tags: {} }, { series, reason }), nowNs))
+    this.onRefusal({ measurement, tags, reason })
+  }
+
   async #apply(changes: Change[]): Promise<void> {
     try {
       await this.#write(changes.map((change) => change.lines))
     } catch (error) {
       if (!(error instanceof PointsRefused)) throw error
-      if (changes.length === 1) return this.#giveUp(changes[0].series, changes[0].timesNs, error.message)
-      for (const change of changes) await this.#apply([change])
+      if (changes.length > 1) {
+        for (const change of changes) await this.#apply([change])
+        return
+      }
+      const [{ series, timesNs }] = changes
+      await this.#writeIfTaken(timesNs.map((timeNs) => retiringLine(series, timeNs)))
+      this.#report(series, error.message)
     }
   }
 
-  async #giveUp(series: SeriesName, timesNs: string[], reason: string): Promise<void> {
-    const { measurement, tags } = series
-    const record = pointOf(
-      { measurement: 'refusal', tags: {} },
-      { series: JSON.stringify({ measurement, ...tags }), reason },
-    )
-    const nowNs = `${Date.now()}${String(process.hrtime.bigint() % 1_000_000n).padStart(6, '0')}`
-    const lines = [...timesNs.map((timeNs) => retiringLine(series, timeNs)), lineOf(record, nowNs)]
+  /** For the clearing-up after a refusal, which is reported in any case. */
+  async #writeIfTaken(lines: string[]): Promise<void> {
     await this.#write([lines]).catch((error) => {
       if (!(error instanceof PointsRefused)) throw error
     })
-    this.onRefusal({ measurement, tags, reason })
   }
 
   /** A group goes in one request, which InfluxDB stores whole, unless it is too large for any. */
@@ -137,6 +149,17 @@ export class SeriesStore {
 }
 
 const isMissing = (error: unknown): boolean => error instanceof PolarstreamError && error.code === 'NOT_FOUND'
+
+function changeTo(
+  { series, rows, digest }: { series: SeriesName; rows: Row[]; digest: string },
+  oldTimesNs: string[],
+): Change {
+  const lines = linesByTimeNs(series, rows, digest)
+  const surplus = oldTimesNs.filter((timeNs) => !lines.has(timeNs))
+  const retiring = surplus.map((timeNs) => retiringLine(series, timeNs))
+  // The row with the digest goes last, so a series that was cut off half way is not taken for finished.
+  return { series, lines: [...lines.values(), ...retiring].reverse(), timesNs: [...lines.keys(), ...surplus] }
+}
 
 function inRequests(texts: string[]): string[][] {
   const requests: string[][] = []

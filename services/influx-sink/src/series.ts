@@ -1,5 +1,6 @@
 // A series used as a small table: its rows as points, in line protocol.
 import { createHash } from 'node:crypto'
+import { serialize } from 'node:v8'
 import { Point } from '@influxdata/influxdb-client'
 import { tagValue } from './tag-value.ts'
 
@@ -17,18 +18,14 @@ export interface SeriesContent extends SeriesName {
   rows(): Row[]
 }
 
-export interface EncodedSeries {
-  /** Of all rows; stored in the first. */
-  digest: string
-  /** By time in ns. */
-  lines: Map<string, string>
-}
-
 const NS_PER_SECOND = 1_000_000_000n
 /** InfluxDB takes 64 KB in a string, and a UTF-16 unit is at most three bytes. */
 const LONGEST_TEXT = 20_000
 
-const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex')
+const sha256 = (data: string | Buffer): string => createHash('sha256').update(data).digest('hex')
+
+/** Equal rows may give two digests, which costs one needless write; JSON would take an infinity for null. */
+export const digestOf = (rows: Row[]): string => sha256(serialize(rows)).slice(0, 32)
 
 export function pointOf({ measurement, tags }: SeriesName, row: Row): Point {
   const point = new Point(measurement)
@@ -53,9 +50,8 @@ export const lineOf = (point: Point, timeNs: string): string => point.timestamp(
  * Row n stands in second n of 1970, so rows keep their order and no clock is involved. Points of one time merge their
  * fields, which would keep a figure that has become null; so the fraction of the second is a hash of the field names.
  */
-export function encodeSeries(series: SeriesContent): EncodedSeries {
-  const points = series.rows().map((row) => pointOf(series, { ...row, current: true }))
-  const digest = sha256(JSON.stringify(points.map((point) => point.fields))).slice(0, 32)
+export function linesByTimeNs(series: SeriesName, rows: Row[], digest: string): Map<string, string> {
+  const points = rows.map((row) => pointOf(series, row).booleanField('current', true))
   points[0]?.stringField('digest', digest)
   const fractions = new Map<string, bigint>()
   const lines = new Map<string, string>()
@@ -66,15 +62,19 @@ export function encodeSeries(series: SeriesContent): EncodedSeries {
     const timeNs = String(BigInt(index) * NS_PER_SECOND + fractionNs)
     lines.set(timeNs, lineOf(point, timeNs))
   })
-  return { digest, lines }
+  return lines
 }
 
 /** Takes a row out of every panel. A delete would do, but it is slow, and stalls writes to the whole shard. */
 export const retiringLine = (series: SeriesName, timeNs: string): string =>
   lineOf(pointOf(series, { current: false }), timeNs)
 
-/** Gives time, `current` and `digest` of each row that stands. */
-export function standingRowsQuery({ measurement, tags }: SeriesName): string {
+function ofStandingRows(selection: string, { measurement, tags }: SeriesName): string {
   const matches = Object.entries(tags).map(([key, id]) => ` AND "${key}" = '${tagValue(id).replaceAll("'", "\\'")}'`)
-  return `SELECT "current", "digest" FROM "${measurement}" WHERE "current" = true${matches.join('')}`
+  return `SELECT ${selection} FROM "${measurement}" WHERE "current" = true${matches.join('')}`
 }
+
+export const summaryQuery = (series: SeriesName): string =>
+  ofStandingRows('count("current"), count("digest"), last("digest")', series)
+
+export const timesQuery = (series: SeriesName): string => ofStandingRows('"current"', series)
