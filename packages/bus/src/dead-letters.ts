@@ -22,6 +22,12 @@ export function ownerOf({ type, body }: WholeMessage): Owner {
   return { campaign: ids.campaign, location: 'location' in ids ? ids.location : null }
 }
 
+/** For a record that cannot be read: what its key says, if that has the form that agents write and no id has a slash. */
+export function ownerByKey(key: string | null): Owner {
+  const [, campaign = null, location = null] = /^([^/]+)\/([^/]+)\/\d+(?:\/[VH]\/\d+)?$/.exec(key ?? '') ?? []
+  return { campaign, location }
+}
+
 export interface Refusal extends Owner {
   topic: Topic
   ref: MessageRef

@@ -1,7 +1,7 @@
 import type { MessageRef } from '@polarstream/core'
 import { type Fragment, MessageError } from '@polarstream/schemas'
 import type { StoredRecord } from '@polarstream/transport'
-import { NO_OWNER, type Refusal } from './dead-letters.ts'
+import { ownerByKey, type Refusal } from './dead-letters.ts'
 import { type Assembly, addSlice, assemblyKey } from './fragments.ts'
 import { decodeRecord, type MessageStore, refOf } from './message-store.ts'
 import type { WholeMessage } from './routing.ts'
@@ -48,7 +48,8 @@ export function intake(
       return { ...(await store.assemble(ref)), ref }
     } catch (error) {
       if (!(error instanceof MessageError)) throw error
-      refuse({ ...NO_OWNER, topic: store.topic, ref, value: record.value, code: error.code, reason: error.message })
+      const { key, value } = record
+      refuse({ ...ownerByKey(key), topic: store.topic, ref, value, code: error.code, reason: error.message })
       return undefined
     }
   }

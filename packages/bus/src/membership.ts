@@ -49,6 +49,7 @@ export async function runMember(context: RunContext, group: string, topics: Topi
         inTurn(async () => {
           if (!signal.aborted) await member.take(topicOf.get(batch.topic) as Topic, batch)
         }),
+      onOutage: (error) => log.warn({ reason: error.message }, 'waiting for a server'),
       onFatal: (error) => failed.abort(error),
     }),
   )

@@ -1,0 +1,227 @@
+// The stage runner on a real broker, moved step by step, so that each crash and each overlap happens for certain.
+import type { WholeMessage } from '@polarstream/bus'
+import { type GatheringStage, keyOf, newTake, PolarstreamError } from '@polarstream/core'
+import type { Take } from '@polarstream/schemas'
+import type { OutgoingRecord, StoredRecord } from '@polarstream/transport'
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest'
+import { StageMember, type StageOptions } from '../../packages/bus/src/gathering/stage-runner.ts'
+import { readRecords } from '../../packages/bus/src/records.ts'
+import { partitionOf } from '../../packages/bus/src/routing.ts'
+import { PATH_EXTRACTION_TOPICS, type Topic } from '../../packages/bus/src/topics.ts'
+import { Installation } from '../support/installation.ts'
+import { startKafka, type TestKafka } from '../support/stack.ts'
+
+const IDLE_MS = 60_000
+const TIDY_MS = 10_000
+const PARTITION = partitionOf('c/L/1', 12)
+let kafka: TestKafka
+let site: Installation
+let nowMs: number
+
+beforeAll(async () => {
+  kafka = await startKafka()
+})
+afterAll(() => kafka?.remove())
+beforeEach(async () => {
+  site = await Installation.open(kafka)
+  nowMs = 0
+})
+afterEach(() => site.close())
+
+interface Gathered {
+  refs: string[]
+  notes: string[]
+  reported: boolean
+}
+
+/** Gathers three Takes of one area. It counts duplicates, so a message that is handled twice shows. */
+const threes: GatheringStage<'Take', Gathered> = {
+  name: 'threes',
+  accepts: ['Take'],
+  keyOf: ({ body }) => keyOf(body.area),
+  async handle(known, { body }, ref, context) {
+    if (body.vehicle === 'poison') throw new TypeError('a bug')
+    const state = { refs: [...(known?.refs ?? []), ref], notes: body.notes, reported: false }
+    return state.refs.length === 3 ? this.settle(state, context) : state
+  },
+  async settle(state, context) {
+    const takes = (await context.load(state.refs).catch(() => [])).map(({ body }) => body as Take)
+    const vehicle = takes.map((take) => take.vehicle).join('')
+    context.emit({ type: 'Progress', body: { ...takes[0], vehicle, analysis: 'live', azimuthsDeg: [], passes: [] } })
+    return { ...state, reported: true }
+  },
+  phaseOf: ({ refs, reported }) => (!reported ? 'open' : refs.length < 3 ? 'settled' : 'done'),
+  refsOf: ({ refs }) => refs,
+}
+
+const take = (vehicle: string, fields: Partial<Take> = {}): WholeMessage => ({
+  type: 'Take',
+  body: newTake({ campaign: 'c', location: 'L', area: 'x', vehicle, problem: 'none', ...fields }),
+})
+const outputs = async () => (await site.stored('Progress')).map(({ vehicle }) => vehicle)
+
+async function recordsOf(topic: Topic, from = 0): Promise<StoredRecord[]> {
+  const { high } = (await site.bus.ranges(topic))[PARTITION]
+  const records = []
+  for await (const record of readRecords(site.context, topic, PARTITION, from, high)) records.push(record)
+  return records
+}
+
+/** The keys that compaction leaves in the changelog. */
+async function survivors(): Promise<string[]> {
+  const last = new Map((await recordsOf('path-extraction-state')).map(({ key, value }) => [key as string, value]))
+  return [...last].flatMap(([key, value]) => (value ? [key.slice(key.indexOf('/') + 1)] : []))
+}
+
+async function instance(options: Partial<StageOptions> = {}) {
+  const member = new StageMember(site.context, {
+    ...PATH_EXTRACTION_TOPICS,
+    name: 'threes',
+    stageFor: async () => threes,
+    idleMs: IDLE_MS,
+    keepDone: Infinity,
+    nowMs: () => nowMs,
+    cacheBytes: 0,
+    ...options,
+  })
+  await member.assign([{ topic: 'sweeps', partition: PARTITION }])
+  return {
+    /** As a group would deliver from the offset `from`. */
+    async read(from = 0) {
+      const records = await recordsOf('sweeps', from)
+      const next = (records.at(-1) as StoredRecord).offset + 1
+      await member.take('sweeps', { topic: 'sweeps', partition: PARTITION, records, next, high: next })
+    },
+    tick(passedMs = 0) {
+      nowMs += passedMs
+      return member.tick(async () => true)
+    },
+  }
+}
+
+/** Makes the process die, as far as the runner can tell, at the first send that `fatal` picks. */
+function crashAt(fatal: (record: OutgoingRecord) => boolean) {
+  const { transport } = site.bus
+  const send = transport.send.bind(transport)
+  return vi.spyOn(transport, 'send').mockImplementation((records) => {
+    return records.some(fatal) ? Promise.reject(new Error('crash')) : send(records)
+  })
+}
+
+test.each([
+  ['its output', ({ topic }: OutgoingRecord) => topic.endsWith('progress'), ['abc']],
+  ['its state', ({ key }: OutgoingRecord) => key.includes('/done/'), ['abc', 'abc']],
+  ['its position', ({ key }: OutgoingRecord) => key.includes('/position/'), ['abc', 'abc']],
+])('a crash before %s is stored loses no message and counts none twice', async (_, fatal, expected) => {
+  const first = await instance()
+  await site.publish([take('a')])
+  await first.read()
+  await first.tick()
+  await site.publish([take('b'), take('c')])
+  const spy = crashAt(fatal)
+  await expect(first.read().then(() => first.tick())).rejects.toThrow('crash')
+  spy.mockRestore()
+  const second = await instance()
+  await second.read()
+  await second.tick()
+  expect(await outputs()).toEqual(expected)
+})
+
+test('the late checkpoint of an instance that has lost its partition replaces nothing', async () => {
+  const zombie = await instance()
+  await site.publish([take('a')])
+  await zombie.read()
+  await site.publish([take('b')])
+  const owner = await instance()
+  await owner.read()
+  await owner.tick(TIDY_MS)
+  await zombie.tick(TIDY_MS)
+  await owner.tick()
+
+  await site.publish([take('c')])
+  const next = await instance()
+  await next.read(1)
+  await next.tick()
+  expect(await outputs()).toEqual(['abc'])
+  expect(await survivors()).toContain('2/open/["x"]')
+})
+
+test('offsets that another member has committed too far skip no message', async () => {
+  await site.publish([take('a'), take('b'), take('c')])
+  const owner = await instance()
+  await owner.read(2)
+  await owner.tick()
+  expect(await outputs()).toEqual(['abc'])
+})
+
+test('a key is not idle while its next message waits in the backlog, and late data completes it', async () => {
+  const owner = await instance()
+  await site.publish([take('a')])
+  await owner.read()
+  await site.publish([take('b')])
+  await owner.tick(10 * IDLE_MS)
+  await owner.read()
+  await owner.tick(IDLE_MS - 1)
+  expect(await outputs()).toEqual([])
+  await owner.tick(1)
+  await owner.tick(10 * IDLE_MS)
+  await site.publish([take('c')])
+  await owner.read()
+  await owner.tick()
+  expect(await outputs()).toEqual(['ab', 'abc'])
+})
+
+test('what a restart must read does not grow with finished keys', async () => {
+  const owner = await instance({ keepDone: 2 })
+  for (const area of ['p', 'q', 'r', 's', 't']) {
+    for (const vehicles of ['a', 'bc']) {
+      await site.publish([...vehicles].map((vehicle) => take(vehicle, { area })))
+      await owner.read()
+      await owner.tick(TIDY_MS)
+    }
+  }
+  await owner.tick(TIDY_MS)
+  expect(await survivors()).toEqual(['12/done/["s"]', '15/done/["t"]', '15/position/'])
+})
+
+test('a state too large for one record is restored, and cleared when it is replaced', async () => {
+  const first = await instance()
+  await site.publish([take('a'), take('b', { notes: ['n'.repeat(2_000_000)] })])
+  await first.read()
+  await first.tick()
+  expect(await survivors()).toContain('4/open/["x"]#2')
+  await site.publish([take('c')])
+  const second = await instance()
+  await second.read()
+  await second.tick(TIDY_MS)
+  await second.tick()
+  expect(await outputs()).toEqual(['abc'])
+  expect(await survivors()).toEqual(['5/done/["x"]', '5/position/'])
+})
+
+test('a message that makes the stage throw is a dead letter, and the others go on', async () => {
+  await site.publish([take('a'), take('poison'), take('b'), take('c')])
+  const owner = await instance()
+  await owner.read()
+  await owner.tick()
+  expect(await outputs()).toEqual(['abc'])
+  expect(await site.stored('DeadLetter')).toMatchObject([
+    { code: 'STAGE_FAILED', offset: '1', campaign: 'c', location: 'L', reason: 'it could not be processed: a bug' },
+  ])
+})
+
+test('a failed read is no dead letter: an outage is waited out, and a refusal stops the runner', async () => {
+  await site.publish([...'abcdef'].map((vehicle, at) => take(vehicle, { area: at < 3 ? 'x' : 'y' })))
+  const { transport } = site.bus
+  const read = transport.read.bind(transport)
+  const failing = (code: 'SERVER_UNAVAILABLE' | 'SERVER_REFUSED') => () => ({
+    [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(new PolarstreamError(code, code)) }),
+  })
+  const owner = await instance()
+  const spy = vi.spyOn(transport, 'read')
+  for (const step of [read, failing('SERVER_UNAVAILABLE'), read, failing('SERVER_REFUSED')])
+    spy.mockImplementationOnce(step)
+  await expect(owner.read()).rejects.toThrow('SERVER_REFUSED')
+  await vi.waitFor(async () => expect(await outputs()).toEqual(['abc']), 30_000)
+  expect(await site.stored('DeadLetter')).toEqual([])
+})
