@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { exampleMessages } from '../scripts/examples.ts'
 import { renderGenerated } from '../scripts/render.ts'
 import { fingerprintOf } from './avro-schema.ts'
 import { decodeMessage, encodeMessage } from './codec.ts'
 import { LIMITS, type Message, MessageError } from './message.ts'
-import { exampleMessages } from './testing/examples.ts'
 
 const examples = exampleMessages()
 const example = (type: string) => examples.find((message) => message.type === type) as Message

@@ -16,6 +16,7 @@ export function registerAnalyze(program: Command): void {
     .description('turn the recordings of a campaign into paths, statistics and a report, with no servers')
     .argument('<campaign>', 'the campaign file, or its folder')
     .requiredOption('--out <folder>', 'where the results go')
+    .option('--watch', 'keep following the folder, and serve the live page, until Ctrl-C')
     .option('--workers <count>', 'threads that read and reduce', wholeNumber(1, 1024), availableParallelism())
     .addHelpText(
       'after',
@@ -25,7 +26,8 @@ export function registerAnalyze(program: Command): void {
     const settings = settingsFrom(options)
     const pool = new WorkerPool(options.workers)
     try {
-      await (await import('../local/analyze.ts')).analyze(campaign, settings, pool, options.out)
+      if (options.watch) await (await import('../local/watch.ts')).watch(campaign, settings, pool, options)
+      else await (await import('../local/analyze.ts')).analyze(campaign, settings, pool, options.out)
     } finally {
       await pool.close()
     }

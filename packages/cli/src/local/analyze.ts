@@ -1,4 +1,5 @@
-import { type CampaignLocation, loadCampaign } from '@polarstream/campaign'
+import { standingTakes } from '@polarstream/agent'
+import { loadCampaign } from '@polarstream/campaign'
 import type { Settings } from '@polarstream/core'
 import type { ResultSet } from '@polarstream/results'
 import { conclude, prepareOutput, writeOutput } from '../output.ts'
@@ -6,16 +7,10 @@ import { ProgressBar } from '../progress-bar.ts'
 import { LocalRun } from './local-run.ts'
 import type { WorkerPool } from './worker-pool.ts'
 
-/** An earlier take has no part in any result, so it need not be read. */
-function latestTakes(locations: CampaignLocation[]): CampaignLocation[] {
-  const ascending = locations.toSorted((a, b) => a.take.take - b.take.take)
-  return [...new Map(ascending.map((location) => [location.take.location, location])).values()]
-}
-
 export async function analyze(path: string, settings: Settings, pool: WorkerPool, folder: string): Promise<void> {
   const campaign = await loadCampaign(path)
   await prepareOutput(folder, campaign.inputs)
-  const locations = latestTakes(campaign.locations)
+  const locations = standingTakes(campaign)
   const run = new LocalRun(pool, settings)
   const bar = new ProgressBar(locations.length, 'locations')
   await Promise.all(

@@ -26,7 +26,7 @@ export async function demo(options: DemoOptions): Promise<void> {
     const drive = async (van: string) => {
       for (const location of locations.filter(({ take }) => take.vehicle === van)) {
         const result = await run.process({ kind: 'simulated', location, stopSeconds })
-        if (stop.aborted) return
+        if (stop.aborted || !result) return
         process.stdout.write(resultLine(result))
       }
     }

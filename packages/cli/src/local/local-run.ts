@@ -21,8 +21,8 @@ export class LocalRun {
     this.#analysis = defineAnalysis(LIVE_ANALYSIS, settings)
   }
 
-  /** Resolves with the take's result, a failed one if need be. */
-  async process(source: JobSource): Promise<LocationResult> {
+  /** Resolves with the take's result, a failed one if need be; with none if its files are still growing and unreadable. */
+  async process(source: JobSource): Promise<LocationResult | undefined> {
     const results: LocationResult[] = []
     const onEvent = (event: Exclude<JobEvent, { type: 'Done' }>) => {
       if (event.type === 'Warning') this.#warnings.add(event.body)
@@ -40,7 +40,7 @@ export class LocalRun {
       await runTakePipeline([{ type: 'Take', body }], { analysis, pictures: false, emit: onEvent, warn: () => {} })
     }
     this.#showAreas()
-    return results[results.length - 1]
+    return results.at(-1)
   }
 
   /** Undefined while there is no result. */

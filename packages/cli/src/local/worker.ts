@@ -25,6 +25,8 @@ async function runFiles({ location, revision, growing }: Source<'files'>, option
       await source.close()
     }
   } catch (error) {
+    // The sounder may be in mid-file. The location comes again when it has been at rest for longer.
+    if (growing) return
     await runTakePipeline([{ type: 'Take', body: { ...location.take, revision, problem: messageOf(error) } }], options)
   }
 }

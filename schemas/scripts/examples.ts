@@ -1,7 +1,7 @@
-import type { NamedSchema, RecordSchema, Schema } from '../avro-schema.ts'
-import { namedTypesOf } from '../avro-schema.ts'
-import { CURRENT_SCHEMAS } from '../generated/schemas.ts'
-import type { Message } from '../message.ts'
+import type { NamedSchema, RecordSchema, Schema } from '../src/avro-schema.ts'
+import { namedTypesOf } from '../src/avro-schema.ts'
+import { CURRENT_SCHEMAS } from '../src/generated/schemas.ts'
+import type { Message } from '../src/message.ts'
 
 const schemas: RecordSchema[] = Object.values(CURRENT_SCHEMAS)
 const named = namedTypesOf(schemas)
@@ -45,4 +45,9 @@ export function exampleMessages(): Message[] {
     }
     return { type: root.name, body: fill(root) } as Message
   })
+}
+
+/** Bytes as arrays of numbers. */
+export function plainJson(message: Message): string {
+  return JSON.stringify(message, (_, value) => (value?.type === 'Buffer' ? value.data : value))
 }
