@@ -9,11 +9,8 @@ export function downloadSvg(chart: Chart): void {
   const svg = drawChart(chart, WIDTH_PX)
   for (const aid of svg.querySelectorAll('.screen-only')) aid.remove()
   for (const link of svg.querySelectorAll('a')) link.replaceWith(...link.childNodes)
-  for (const image of svg.querySelectorAll('image')) {
-    // Drawing programs that predate SVG 2 know only this spelling.
-    image.setAttributeNS('http://www.w3.org/1999/xlink', 'xlink:href', image.getAttribute('href') ?? '')
-    image.removeAttributeNS(null, 'href')
-  }
+  // Some drawing programs find a picture only under this prefix.
+  svg.setAttributeNS('http://www.w3.org/2000/xmlns/', 'xmlns:xlink', 'http://www.w3.org/1999/xlink')
   // A name may hold control characters, which XML forbids.
   const text = new XMLSerializer().serializeToString(svg).replace(/\p{Cc}/gu, ' ')
   const link = document.createElement('a')

@@ -1,15 +1,15 @@
 import * as Plot from '@observablehq/plot'
 import type { Axis, Chart } from '../src/chart.ts'
 import { colourScale, drawLegend } from './legend.ts'
-import { plotMark } from './marks.ts'
-import { FONT, FONT_PX, fitted, INK, svgElement } from './style.ts'
+import { plotMarks } from './marks.ts'
+import { FONT, FONT_PX, fitted, INK, svgElement, textWidthPx } from './style.ts'
 
 const TITLE_FONT = 'bold 13px'
 const MARGIN = { left: 56, right: 14, bottom: 42 }
 
 function scaleOf({ label, domain, ticks, period, log, hidden }: Axis, tickSpacing: number): Plot.ScaleOptions {
   if (hidden) return { axis: null, domain }
-  const wrapped = (value: number) => (period && value > period ? value % period : value)
+  const wrapped = (value: number) => (period && value >= period ? value % period : value)
   const tickFormat = (value: number) => `${Number(wrapped(value).toPrecision(10))}`.replace('-', '−')
   const type = log ? 'log' : 'linear'
   return {
@@ -44,7 +44,9 @@ export function drawChart(chart: Chart, widthPx: number, clearPx = 0): SVGSVGEle
   const marginLeft = chart.y.hidden ? MARGIN.right : MARGIN.left
   const marginTop = chart.labels.length > 0 ? 44 : 30
   const frameWidthPx = widthPx - marginLeft - MARGIN.right
-  const frameHeightPx = Math.round(Math.min(300, frameWidthPx * (chart.square ? 0.9 : 0.72)))
+  const frameHeightPx = Math.round(
+    chart.square ? Math.min(420, 0.85 * frameWidthPx) : Math.min(300, 0.72 * frameWidthPx),
+  )
   const legendLeft = widthPx < 420 ? 8 : marginLeft
   const legend = drawLegend(chart, widthPx - legendLeft - 4)
   const height = marginTop + frameHeightPx + (chart.x.hidden ? 8 : MARGIN.bottom)
@@ -61,7 +63,7 @@ export function drawChart(chart: Chart, widthPx: number, clearPx = 0): SVGSVGEle
     y: { ...scaleOf(y, 45), labelOffset: 52 },
     color: chart.colour && colourScale(chart.colour),
     ariaLabel: [chart.title, ...chart.labels].join('. '),
-    marks: [...chart.marks.map((mark) => plotMark(mark, chart)), Plot.frame({ strokeOpacity: 0.7 })],
+    marks: plotMarks(chart),
   }) as SVGSVGElement
 
   const heading = { x: 8, 'text-anchor': 'start' }
@@ -76,11 +78,19 @@ export function drawChart(chart: Chart, widthPx: number, clearPx = 0): SVGSVGEle
     legend.group,
   )
   if (chart.labels.length > 0) {
+    // Shrunk and never cut: none of them may be lost.
+    const labels = chart.labels.join(' · ')
     svg.append(
       svgElement(
         'text',
-        { ...heading, y: 33, 'font-size': 11, 'font-style': 'italic', fill: '#8a4b00' },
-        chart.labels.join(' · '),
+        {
+          ...heading,
+          y: 33,
+          'font-size': Math.min(11, (11 * (widthPx - 12)) / textWidthPx(labels, 'italic 11px')),
+          'font-style': 'italic',
+          fill: '#8a4b00',
+        },
+        labels,
       ),
     )
   }

@@ -5,6 +5,9 @@ import { drawChart } from './draw-chart.ts'
 const BUTTON_PX = 50
 const SLICE_MS = 40
 
+/** On paper a figure is scaled to its place, from a width that leaves its lettering at about 7 pt. */
+const printWidthPx = (figure: HTMLElement) => (figure.closest('.per-row-3') ? 300 : 430)
+
 function fill(figure: HTMLElement, widthPx: number): void {
   const chart: Chart = JSON.parse(figure.dataset.chart ?? '')
   const button = figure.querySelector('button') ?? figure.appendChild(document.createElement('button'))
@@ -21,18 +24,20 @@ export function keepFiguresDrawn(): () => void {
   const drawn = new WeakMap<HTMLElement, { chart?: string; widthPx: number }>()
   let rest: ReturnType<typeof setTimeout> | undefined
 
+  let printing = false
+
   function draw(sliceMs = SLICE_MS): void {
     clearTimeout(rest)
     const started = performance.now()
     // Measured before any is drawn, so that the browser lays the page out once.
     const all = [...document.querySelectorAll<HTMLElement>('figure[data-chart]')].map((figure) => ({
       figure,
-      widthPx: Math.max(260, figure.clientWidth),
+      widthPx: printing ? printWidthPx(figure) : Math.max(260, figure.clientWidth),
     }))
     for (const { figure, widthPx } of all) {
       const last = drawn.get(figure)
       if (last?.widthPx === widthPx && last.chart === figure.dataset.chart) continue
-      if (performance.now() - started > sliceMs) {
+      if (!printing && performance.now() - started > sliceMs) {
         rest = setTimeout(draw)
         return
       }
@@ -42,7 +47,12 @@ export function keepFiguresDrawn(): () => void {
   }
 
   addEventListener('resize', () => draw())
-  addEventListener('beforeprint', () => draw(Number.POSITIVE_INFINITY))
+  for (const name of ['beforeprint', 'afterprint']) {
+    addEventListener(name, () => {
+      printing = name === 'beforeprint'
+      draw()
+    })
+  }
   // All at once the first time, so that a link to a section lands on it.
   draw(2000)
   return () => draw()

@@ -1,6 +1,8 @@
 import * as Plot from '@observablehq/plot'
 import type { Chart, Dots, Line, Mark, Picture, Rule } from '../src/chart.ts'
-import { INK, SYMBOLS, strokeOf } from './style.ts'
+import { fitted, INK, SYMBOLS, strokeOf } from './style.ts'
+
+const ID_PX = 54
 
 export function lineStyle({ tone, ...mark }: Line | Rule) {
   const { colour, dash } = strokeOf(tone)
@@ -8,7 +10,7 @@ export function lineStyle({ tone, ...mark }: Line | Rule) {
   return {
     stroke: colour,
     strokeDasharray: thin ? undefined : dash,
-    strokeWidth: thin ? 1 : mark.kind === 'rule' ? 1.3 : 1.8,
+    strokeWidth: thin ? 1 : tone === 'limit' ? 4 : 1.7,
   }
 }
 
@@ -40,21 +42,47 @@ function line(mark: Line): Plot.Markish {
   })
 }
 
+function linksOf({ links, tips }: Dots) {
+  return links && { href: links.ids.map((id) => links.base + encodeURIComponent(id)), title: tips }
+}
+
+/** A finger needs more room than a dot takes. */
+function touchAreas(mark: Mark): Plot.Markish {
+  if (mark.kind !== 'dots' || !mark.links || mark.x.length > 500) return null
+  const { x, y } = mark
+  return Plot.dot(x, { x, y, r: 18, fill: 'white', fillOpacity: 0, className: 'screen-only', ...linksOf(mark) })
+}
+
+/** One for all dots, so that only the nearest speaks. */
+function tips(marks: Mark[]): Plot.Markish {
+  const told = marks.flatMap((mark) =>
+    mark.kind === 'dots' && mark.tips && !mark.links
+      ? mark.tips.map((tip, at) => ({ tip, x: mark.x[at], y: mark.y[at] }))
+      : [],
+  )
+  return told.length > 0
+    ? Plot.tip(told, Plot.pointer({ x: 'x', y: 'y', title: 'tip', maxRadius: 24, className: 'screen-only' }))
+    : null
+}
+
 function dots(mark: Dots, overPicture: boolean): Plot.Markish {
-  const { x, y, radiusPx, values, tips, links } = mark
-  const placed = { x, y, r: radiusPx, clip: overPicture }
-  const drawn = { ...placed, ...dotStyle(mark) }
-  const linked = links && { href: links.ids.map((id) => links.base + encodeURIComponent(id)), title: tips }
+  const { x, y, radiusPx, values, links } = mark
+  const drawn = { x, y, r: radiusPx, clip: overPicture, ...dotStyle(mark) }
   return [
     // A white rim shows on every colour of the picture.
-    overPicture && Plot.dot(x, { ...drawn, fill: 'none', stroke: 'white', strokeWidth: 3.2 }),
-    // A finger needs more room than a dot takes.
-    linked &&
-      x.length <= 500 &&
-      Plot.dot(x, { ...placed, ...linked, r: 18, fill: 'white', fillOpacity: 0, className: 'screen-only' }),
-    Plot.dot(x, { ...drawn, ...linked, ...(values && { fill: values }) }),
-    tips && !links && Plot.tip(x, Plot.pointer({ x, y, title: tips, maxRadius: 24, className: 'screen-only' })),
-  ].map((one) => one || null)
+    overPicture && mark.shape === 'ring' ? Plot.dot(x, { ...drawn, stroke: 'white', strokeWidth: 3.2 }) : null,
+    Plot.dot(x, { ...drawn, ...linksOf(mark), ...(values && { fill: values }) }),
+    links?.written
+      ? Plot.text(x, {
+          x,
+          y,
+          text: links.ids.map((id) => fitted(id, ID_PX)),
+          dy: radiusPx + 9,
+          fontSize: 10,
+          pointerEvents: 'none',
+        })
+      : null,
+  ]
 }
 
 function picture({ columns, levels }: Picture, { x, y, colour }: Chart): Plot.Markish {
@@ -76,9 +104,16 @@ function picture({ columns, levels }: Picture, { x, y, colour }: Chart): Plot.Ma
   })
 }
 
-export function plotMark(mark: Mark, chart: Chart): Plot.Markish {
+function plotMark(mark: Mark, chart: Chart): Plot.Markish {
   if (mark.kind === 'line') return line(mark)
   if (mark.kind === 'picture') return picture(mark, chart)
   if (mark.kind === 'dots') return dots(mark, chart.marks[0].kind === 'picture')
   return (mark.axis === 'x' ? Plot.ruleX : Plot.ruleY)([mark.at], { clip: true, ...lineStyle(mark) })
+}
+
+/** From the back to the front. */
+export function plotMarks(chart: Chart): Plot.Markish[] {
+  const rulesFirst = [...chart.marks].sort((a, b) => Number(b.kind === 'rule') - Number(a.kind === 'rule'))
+  const drawn = rulesFirst.map((mark) => plotMark(mark, chart))
+  return [...chart.marks.map(touchAreas), ...drawn, Plot.frame({ strokeOpacity: 0.7 }), tips(chart.marks)]
 }

@@ -17,7 +17,7 @@ const SERIES = [
 const NAMED = {
   ink: { colour: INK, dash: undefined },
   reference: { colour: '#6b7280', dash: '4 4' },
-  limit: { colour: INK, dash: '1.5 3' },
+  limit: { colour: '#c3c9d1', dash: undefined },
 }
 
 export function strokeOf(tone: Tone): { colour: string; dash: string | undefined } {

@@ -1,29 +1,36 @@
+import { VIEWS } from '@polarstream/statistics'
 import { list } from './blocks.ts'
 import { pathDistributions, spreadDistributions, xprDistributions } from './distribution-charts.ts'
 import { html } from './html.ts'
 import { fitTable, spreadTable } from './paper-tables.ts'
 import { profileFits, profiles } from './profile-charts.ts'
 import { powerAgainstXpr, spreadAgainstXpr } from './scatter-charts.ts'
-import type { Part, Subject } from './subject.ts'
+import { type Part, type Subject, whyEmpty } from './subject.ts'
 import { tr38901Table } from './tr38901-table.ts'
 import { xprTable } from './xpr-table.ts'
 
 /** Every figure and table of area statistics. `drawn` may hold fewer areas than `listed`. */
-export function areaParts(listed: Subject, drawn = listed) {
-  return {
-    fig3: xprDistributions(drawn, 'narrowband'),
-    fig4: xprDistributions(drawn, 'path'),
-    fig5: powerAgainstXpr(drawn),
-    xpr: xprTable(listed),
-    fig6: profiles(drawn),
-    fig7: spreadDistributions(drawn),
-    table2: spreadTable(listed),
-    fig8: profileFits(drawn),
-    table3: fitTable(listed),
-    fig9: spreadAgainstXpr(drawn),
-    paths: pathDistributions(drawn),
-    tr38901: tr38901Table(listed),
+export function areaParts(listed: Subject, drawn = listed): Part[] {
+  const { areas } = listed
+  const others = areas.some(({ locations }) => locations > 0) ? [pathDistributions(drawn), tr38901Table(listed)] : []
+  // The reason once, in place of ten empty sections.
+  if (areas.every(({ views }) => VIEWS.every(({ key }) => !views[key]))) {
+    const body = whyEmpty(areas, VIEWS, () => false)
+    return [{ id: 'polarization', name: 'Polarization', title: 'Figs. 3 to 9, Tables 2 and 3', body }, ...others]
   }
+  return [
+    xprDistributions(drawn, 'narrowband'),
+    xprDistributions(drawn, 'path'),
+    powerAgainstXpr(drawn),
+    xprTable(listed),
+    profiles(drawn),
+    spreadDistributions(drawn),
+    spreadTable(listed),
+    profileFits(drawn),
+    fitTable(listed),
+    spreadAgainstXpr(drawn),
+    ...others,
+  ]
 }
 
 /** Each remark once, with the areas or locations that it is about unless it is about all. */

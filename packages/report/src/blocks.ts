@@ -41,7 +41,7 @@ export function table<Row>(
 ): Html {
   const body = rows.map((row) => {
     const cells = columns.map(({ text, cell }) =>
-      text ? html`<td class="text">${cell(row)}</td>` : html`<td>${cell(row)}</td>`,
+      text ? html`<td class="text"><div>${cell(row)}</div></td>` : html`<td>${cell(row)}</td>`,
     )
     return html`<tr${attributesOf?.(row)}>${cells}</tr>\n`
   })

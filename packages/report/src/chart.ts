@@ -40,8 +40,8 @@ export interface Dots extends Series {
   /** On the chart's colour scale, in place of the tone. */
   values?: (number | null)[]
   tips?: string[]
-  /** Each dot links to `base` followed by its id. */
-  links?: { base: string; ids: string[] }
+  /** Each dot links to `base` followed by its id, which may be `written` under it. */
+  links?: { base: string; ids: string[]; written: boolean }
 }
 
 export interface Rule extends Series {

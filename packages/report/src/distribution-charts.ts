@@ -3,6 +3,7 @@ import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { cumulativePoints, PUBLISHED_AREAS, PUBLISHED_MEDIAN_XPR_DB, VIEWS } from '@polarstream/statistics'
 import { caption, figures } from './blocks.ts'
 import type { Axis, Chart, Line, Mark } from './chart.ts'
+import { onCommonAxes } from './common-axes.ts'
 import { rounded } from './format.ts'
 import { areaName, labelsOf, type Part, type Subject, TX_SIDES, whyEmpty } from './subject.ts'
 
@@ -21,19 +22,11 @@ function staircase(sample: Distribution, label: string, tone: number): Line {
   return { kind: 'line', label, tone, stepped, x, y: y.map((probability) => rounded(probability, 4)) }
 }
 
-/** Wide enough for a sample of one value too. */
-function spanOf(marks: Mark[], step: number): [number, number] {
-  const values = marks.flatMap((mark) =>
-    mark.kind === 'rule' ? mark.at : 'x' in mark && Array.isArray(mark.x) ? mark.x : [],
-  )
-  return [step * Math.ceil(Math.min(...values) / step - 1), step * Math.floor(Math.max(...values) / step + 1)]
-}
-
-export function xpdLimits(areas: AreaResult[], axis: 'x' | 'y'): Mark[] {
+export function xpdLimits(areas: AreaResult[]): Mark[] {
   const limitsDb = new Set(areas.flatMap(({ xpdDb }) => xpdDb ?? []))
   return [...limitsDb].map((at) => ({
     kind: 'rule',
-    axis,
+    axis: 'x',
     at,
     tone: 'limit',
     label: `Antennas' XPD, ${rounded(at, 1)} dB`,
@@ -44,17 +37,13 @@ interface Overlay {
   file: string
   title: string
   axisLabel: string
-  /** The axis ends at multiples of this. */
-  axisStep: number
+
   sampleOf(area: AreaResult): Distribution | null | undefined
   references?(areas: AreaResult[]): Mark[]
 }
 
 /** One curve an area, in as few charts as keep them apart. */
-function overlaid(
-  { areas, settings }: Subject,
-  { file, title, axisLabel, axisStep, sampleOf, references }: Overlay,
-): Chart[] {
+function overlaid({ areas, settings }: Subject, { file, title, axisLabel, sampleOf, references }: Overlay): Chart[] {
   const charts: Chart[] = []
   for (let first = 0; first < areas.length; first += AREAS_PER_CHART) {
     const own = areas.slice(first, first + AREAS_PER_CHART)
@@ -64,11 +53,8 @@ function overlaid(
     })
     if (curves.length === 0) continue
     const marks = [...curves, ...(references?.(own) ?? [])]
-    const labels = labelsOf(
-      own.some(({ simulated }) => simulated),
-      settings,
-    )
-    const x = { label: axisLabel, domain: spanOf(marks, axisStep) }
+    const labels = labelsOf(own, settings)
+    const x = { label: axisLabel }
     charts.push({
       file: first > 0 ? `${file} ${first / AREAS_PER_CHART + 1}` : file,
       title,
@@ -111,10 +97,10 @@ export function xprDistributions(subject: Subject, kind: keyof typeof XPR_FIGURE
       file: `fig ${number} ${kind} xpr tx ${txPol}`,
       title: `${name}, Tx ${txPol}`,
       axisLabel: `${kind === 'path' ? 'Path' : 'Narrowband'} XPR (dB)`,
-      axisStep: 5,
+
       sampleOf: (area) => xprOf(area)?.[`${kind}Db`],
       references: (own) => [
-        ...xpdLimits(own, 'x'),
+        ...xpdLimits(own),
         ...(txPol === 'V' ? [publishedMedian(PUBLISHED_MEDIAN_XPR_DB[kind])] : []),
       ],
     }),
@@ -128,7 +114,7 @@ export function xprDistributions(subject: Subject, kind: keyof typeof XPR_FIGURE
     id: `fig-${number}`,
     name: `Fig. ${number}`,
     title: `Fig. ${number}: ${name}`,
-    body: [caption(text), figures(charts, 2), empty],
+    body: [caption(text), figures(onCommonAxes(charts, { x: 5 }), 2), empty],
   }
 }
 
@@ -138,12 +124,12 @@ export function spreadDistributions({ areas, settings }: Subject): Part {
       views[key] ? staircase(views[key].spreadDeg, label, tone) : [],
     )
     if (marks.length === 0) return []
-    const x: Axis = { label: 'Polarization spread (°)', domain: [0, Math.min(90, Math.max(60, spanOf(marks, 10)[1]))] }
+    const x: Axis = { label: 'Polarization spread (°)' }
     return [
       {
         file: `fig 7 spread ${area}`,
         title: `Polarization spread, ${area}`,
-        labels: labelsOf(simulated, settings),
+        labels: labelsOf([{ simulated }], settings),
         x,
         y: PROBABILITY,
         marks,
@@ -154,7 +140,7 @@ export function spreadDistributions({ areas, settings }: Subject): Part {
     'The spread of each location about the fixed centre, 0° in the V views and 90° in the H views (Eq. 2). Table 2 has the published values.'
   const body = [
     caption(text),
-    figures(charts, charts.length > 2 ? 3 : 2),
+    figures(onCommonAxes(charts, { x: 10 }), charts.length > 2 ? 3 : 2),
     whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key]),
   ]
   return { id: 'fig-7', name: 'Fig. 7', title: 'Fig. 7: Distribution of the polarization spread', body }
@@ -165,18 +151,22 @@ export function pathDistributions(subject: Subject): Part {
     file: 'path count',
     title: 'Paths per location',
     axisLabel: 'Paths',
-    axisStep: 10,
+
     sampleOf: ({ pathCount }) => pathCount,
   })
   const delays = overlaid(subject, {
     file: 'delay spread',
     title: 'RMS delay spread',
     axisLabel: 'lgDS: log10 of the delay spread in s',
-    axisStep: 0.25,
+
     sampleOf: ({ lgDelaySpread }) => lgDelaySpread,
   })
   const medians = PUBLISHED_AREAS.map(({ area, medianPaths }) => `${medianPaths} in ${area}`).join(', ')
   const text = `One step a location. The published medians of the path count are ${medians}.`
-  const body = [caption(text), figures([...counts, ...delays], 2), whyEmpty(subject.areas, [], () => true)]
+  const body = [
+    caption(text),
+    figures([...onCommonAxes(counts, { x: 10 }), ...onCommonAxes(delays, { x: 0.25 })], 2),
+    whyEmpty(subject.areas, [], () => true),
+  ]
   return { id: 'paths', name: 'Paths', title: 'Path count and delay spread', body }
 }

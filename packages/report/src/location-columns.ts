@@ -51,16 +51,10 @@ export function locationColumns(nameCell: (location: string) => Content = (locat
     },
     figure('paths', undefined, 'Paths', 0, ({ status, paths }) => (status === 'failed' ? null : paths.length)),
     ...VIEWS.map(({ key, name, label }) =>
-      figure(
-        `spread_${name}_deg`,
-        'Polarization spread (°)',
-        label.replace(' ', '\u00a0'),
-        2,
-        ({ figures }) => figures.spreadDeg[key],
-      ),
+      figure(`spread_${name}_deg`, 'Polarization spread (°)', label, 2, ({ figures }) => figures.spreadDeg[key]),
     ),
-    figure('xpr_tx_v_db', 'Narrowband XPR (dB)', 'Tx\u00a0V', 2, ({ figures }) => figures.xprTxVDb),
-    figure('xpr_tx_h_db', 'Narrowband XPR (dB)', 'Tx\u00a0H', 2, ({ figures }) => figures.xprTxHDb),
+    figure('xpr_tx_v_db', 'Narrowband XPR (dB)', 'Tx V', 2, ({ figures }) => figures.xprTxVDb),
+    figure('xpr_tx_h_db', 'Narrowband XPR (dB)', 'Tx H', 2, ({ figures }) => figures.xprTxHDb),
     figure('delay_spread_ns', undefined, 'Delay spread (ns)', 2, ({ figures }) => figures.delaySpreadNs),
     figure('dynamic_range_db', undefined, 'Dynamic range (dB)', 1, ({ dynamicRangeDb }) => dynamicRangeDb),
   ]

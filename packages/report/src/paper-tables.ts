@@ -46,7 +46,7 @@ export function spreadTable({ areas }: Subject): Part {
     ]),
   ]
   const body = [
-    caption(`Mean and sample standard deviation over locations. ${INTERVALS} It narrows as an area gains stops.`),
+    caption(`Mean and sample standard deviation of the locations' spreads. ${INTERVALS}`),
     table('spread-table', columns, rows, referenceRow),
     whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key]),
   ]

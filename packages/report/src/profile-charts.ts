@@ -9,6 +9,8 @@ import { labelsOf, type Part, type Subject, whyEmpty } from './subject.ts'
 
 const FLOOR = 1e-3
 const DECIMALS = 4
+/** The tone on which the fits stand out, in greyscale too. */
+const PALE = 5
 
 function fitLine(fit: Parameters<typeof fittedPower>[0], { centreDeg }: View, label: string, tone: Line['tone']): Line {
   // Closer together at the centre, where a narrow peak falls fast.
@@ -17,9 +19,9 @@ function fitLine(fit: Parameters<typeof fittedPower>[0], { centreDeg }: View, la
   return { kind: 'line', label, tone, x, y }
 }
 
-function profileLine({ ppp }: AreaView, least: number, label?: string): Line {
+function profileLine({ ppp }: AreaView, least: number, look: Pick<Line, 'tone' | 'label'>): Line {
   const y = ppp.map((power) => Math.max(least, rounded(power, DECIMALS)))
-  return { kind: 'line', label, tone: 0, thin: true, x: { first: 0, step: PPP_STEP_DEG }, y }
+  return { kind: 'line', ...look, thin: true, x: { first: 0, step: PPP_STEP_DEG }, y }
 }
 
 /** A row of four views for each area. */
@@ -34,9 +36,9 @@ function panels(
     const charts = VIEWS.flatMap((view): Chart[] => {
       const own = views[view.key]
       const names = { file: `${file} ${view.name} ${area}`, title: `${view.label}, ${area}` }
-      return own ? [{ ...names, labels: labelsOf(simulated, settings), x, ...draw(own, view) }] : []
+      return own ? [{ ...names, labels: labelsOf([{ simulated }], settings), x, ...draw(own, view) }] : []
     })
-    return figures(charts, 4)
+    return figures(charts, charts.length > 2 ? 4 : 2)
   })
   return [rows, whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key])]
 }
@@ -45,7 +47,7 @@ export function profiles(subject: Subject): Part {
   const text = "Each path's share of its location's power, summed over 1° in steps of 0.1°, and divided by the maximum."
   const drawn = panels(subject, 'fig 6 profile', (own) => ({
     y: { label: 'Normalized power', domain: [0, 1.02] },
-    marks: [profileLine(own, 0)],
+    marks: [profileLine(own, 0, { tone: 0 })],
   }))
   return { id: 'fig-6', name: 'Fig. 6', title: 'Fig. 6: Power polarization profiles', body: [caption(text), drawn] }
 }
@@ -60,7 +62,7 @@ export function profileFits(subject: Subject): Part {
     return {
       y: { label: 'Normalized power', log: true, domain: [FLOOR, 1.6], ticks: [0.001, 0.01, 0.1, 1] },
       marks: [
-        profileLine(own, FLOOR / 2, 'Profile'),
+        profileLine(own, FLOOR / 2, { tone: PALE, label: 'Profile' }),
         fitLine(own.fit, view, label, 'ink'),
         fitLine(published, view, `Published fit, b = ${fixed(published.bDeg, 1)}°`, 'reference'),
       ],

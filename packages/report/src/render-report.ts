@@ -57,13 +57,16 @@ export function renderReport({ campaign, analysis, locations, areas, inputs, war
   const largest = (most: number) => ({ areas: foremost(areas, most, (area) => area.locations), locations, settings })
   const notes = remarks(areas.map(({ area, notes }) => ({ name: area, notes })))
   const parts: Part[] = [
-    ...Object.values(areaParts(largest(MOST_LISTED_AREAS), largest(MOST_DRAWN_AREAS))),
+    ...areaParts(largest(MOST_LISTED_AREAS), largest(MOST_DRAWN_AREAS)),
     ...(notes ? [{ id: 'notes', name: 'Notes', title: 'Notes on the areas', body: notes }] : []),
     locationsPart(locations),
     { id: 'settings', name: 'Settings', title: 'Settings', body: settingsTable(settings) },
     ...(inputs.length > 0 ? [{ id: 'inputs', name: 'Inputs', title: 'Inputs', body: list(inputs, MOST_INPUTS) }] : []),
   ]
-  const simulated = locations.some(({ result }) => result.take.simulated)
+  const labels = labelsOf(
+    locations.map(({ result }) => result.take),
+    settings,
+  )
   const summary = facts([
     ['Areas', areas.length],
     ['Locations counted', `${locations.filter(({ counted }) => counted).length} of ${locations.length}`],
@@ -77,9 +80,9 @@ export function renderReport({ campaign, analysis, locations, areas, inputs, war
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
-<title>${campaign}${simulated && ' (simulated)'}: polarization report</title><style>${asset('report.css')}</style></head>
-<body><main><h1>${campaign} ${labelTags(labelsOf(simulated, settings))}</h1>${summary}
-${caption(html`Figures and tables are numbered as in T. Imai and K. Kitao, <cite>Polarization Dispersion Characteristics of Propagation Paths in Urban Mobile Communication Environment</cite>, IEICE Trans. Commun. E96-B, 2013, doi:10.1587/transcom.E96.B.2380. Values marked "published" come from that paper's own measurements at 2.2 GHz. They are for reference: this campaign is other data, and does not reproduce them.`)}
+<title>${campaign}: polarization report${labels.length > 0 && ` (${labels.join(', ').toLowerCase()})`}</title><style>${asset('report.css')}</style></head>
+<body><main><h1>${campaign} ${labelTags(labels)}</h1>${summary}
+${caption(html`Figures and tables are numbered as in T. Imai and K. Kitao, <cite>Polarization Dispersion Characteristics of Propagation Paths in Urban Mobile Communication Environment</cite>, IEICE Trans. Commun. E96-B, 2013, doi:10.1587/transcom.E96.B.2380. Values marked "published" come from that paper's own measurements at 2.2 GHz. They stand here for reference, not as a reproduction.`)}
 ${settings.polarizedAngle === 'tilt' && absent("Angles here are the physical tilt, atan √(H/V). The paper's are atan(H/V), so its spreads and fits do not compare with these.")}
 <noscript>${absent('The figures need JavaScript; the tables do not.')}</noscript>
 ${warnings.length > 0 && html`<div class="absent"><b>Warnings</b>${list(warnings)}</div>`}${areasLeftOut(areas)}${contents(parts)}

@@ -11,6 +11,7 @@ import {
 } from '@polarstream/statistics'
 import { caption, figures } from './blocks.ts'
 import type { Chart, Dots, Line } from './chart.ts'
+import { onCommonAxes } from './common-axes.ts'
 import { xpdLimits } from './distribution-charts.ts'
 import { fixed, rounded } from './format.ts'
 import type { Content } from './html.ts'
@@ -49,13 +50,14 @@ function bySide(
         (area): Chart => ({
           file: `${file} tx ${side.txPol} ${area.area}`,
           title: `Tx ${side.txPol}, ${area.area}`,
-          labels: labelsOf(area.simulated, settings),
+          labels: labelsOf([area], settings),
           ...draw(side, area, resultsOf.get(area.area) ?? []),
         }),
       ),
   )
   const empty = whyEmpty(areas, VIEWS.slice(0, 2), (area, view) => TX_SIDES[VIEWS.indexOf(view)].xprOf(area)?.pathDb)
-  return [figures(charts, areas.length > 2 ? 3 : 2), empty]
+  const aligned = onCommonAxes(charts, { x: 5, y: 5 })
+  return [figures(aligned, areas.length > 2 ? 3 : 2), empty]
 }
 
 export function powerAgainstXpr(subject: Subject): Part {
@@ -76,7 +78,7 @@ export function powerAgainstXpr(subject: Subject): Part {
         )
       }
     }
-    const marks = [measured, ...(bounded.x.length > 0 ? [bounded] : []), ...xpdLimits([area], 'x')]
+    const marks = [measured, ...(bounded.x.length > 0 ? [bounded] : []), ...xpdLimits([area])]
     return { x: { label: 'Path XPR (dB)' }, y: { label: "Power re the location's total (dB)" }, marks }
   })
   const text =
@@ -97,12 +99,20 @@ function curve(points: ModelFigures[], key: 'xprDb' | 'exactXprDb', label: strin
 
 export function spreadAgainstXpr(subject: Subject): Part {
   const kind = subject.settings.polarizedAngle
-  const floorless = curve(modelCurve(0, kind), 'xprDb', 'Eq. 11, γ = 0', 2)
+  const withoutFloor = modelCurve(0, kind)
   const drawn = bySide(subject, 'fig 9 spread xpr', ({ txPol, view }, area, results) => {
     const locations = dots({ label: 'Location', tone: 0, shape: 'ring', radiusPx: results.length > 200 ? 1.8 : 3 })
     for (const [index, { figures }] of results.entries()) {
       if (isKept(index, results.length)) add(locations, figures.spreadDeg[view.key], figures[`xprTx${txPol}Db`])
     }
+    // This curve rises without end, and would squeeze the locations.
+    const topDb = Math.max(15, ...locations.y)
+    const floorless = curve(
+      withoutFloor.filter(({ xprDb }) => xprDb < topDb),
+      'xprDb',
+      'Eq. 11, γ = 0',
+      2,
+    )
     const own = area.views[view.key]
     const fitted = dots({ label: 'The fit', tone: 'ink', shape: 'circle', radiusPx: 4.5 })
     add(fitted, own?.model?.spreadDeg ?? null, own?.model?.xprDb ?? null)
@@ -120,11 +130,8 @@ export function spreadAgainstXpr(subject: Subject): Part {
           ]
         : []
     return {
-      x: { label: 'Polarization spread (°)', domain: [0, 10 * Math.ceil(Math.max(60, ...locations.x) / 10)] },
-      y: {
-        label: 'Narrowband XPR (dB)',
-        domain: [5 * Math.floor(Math.min(-5, ...locations.y) / 5), 5 * Math.ceil(Math.max(20, ...locations.y) / 5)],
-      },
+      x: { label: 'Polarization spread (°)' },
+      y: { label: 'Narrowband XPR (dB)' },
       marks: [locations, ...curves, floorless, fitted, published],
     }
   })

@@ -22,9 +22,10 @@ export interface Part {
 }
 
 /** What must stay with a result wherever it is shown. */
-export function labelsOf(simulated: boolean, { polarizedAngle, estimator }: Settings): string[] {
+export function labelsOf(sources: { simulated: boolean }[], { polarizedAngle, estimator }: Settings): string[] {
+  const simulated = sources.filter((source) => source.simulated).length
   return [
-    ...(simulated ? ['Simulated data'] : []),
+    ...(simulated > 0 ? [simulated < sources.length ? 'Partly simulated data' : 'Simulated data'] : []),
     ...(polarizedAngle === 'tilt' ? ['Tilt angles'] : []),
     ...(estimator === 'refined' ? ['Refined estimator'] : []),
   ]
@@ -79,7 +80,8 @@ export function whyEmpty(
       own.length > 0 ? `${view.label} is empty for ${someOf(own)}: ${cause}.` : [],
     )
   })
-  if (uncounted.length > 0) reasons.unshift(`Empty for ${someOf(uncounted)}: no location counts.`)
+  if (uncounted.length > 0)
+    reasons.unshift(`Empty for ${someOf(uncounted)}: every location is failed, partial or excluded.`)
   if (areas.length === 0) reasons.push('Empty: there are no results.')
   return reasons.length > 0 && absent(reasons.map((reason, at) => html`${at > 0 && html`<br>`}${reason}`))
 }

@@ -9,6 +9,8 @@ interface Row extends AreaXpr {
   name: string
   txPol: string
   xpdDb: number | null
+  /** Whether the estimator looks for powers under the noise. */
+  tested: boolean
 }
 
 const [NARROWBAND, PATH, LIMITS] = ['Narrowband XPR (dB)', 'Path XPR (dB)', 'What limits it']
@@ -26,23 +28,28 @@ const COLUMNS: Column<Row>[] = [
   { group: PATH, heading: 'Median', cell: ({ pathDb }) => fixed(pathDb?.median, 2) },
   { group: PATH, heading: 'Mean', cell: ({ censored }) => withInterval(censored?.meanDb, censored?.meanInterval, 2) },
   { group: PATH, heading: 'σ', cell: ({ censored }) => withInterval(censored?.sigmaDb, censored?.sigmaInterval, 2) },
-  { group: LIMITS, heading: 'Bounded paths', cell: ({ boundedShare }) => percent(boundedShare) },
+  {
+    group: LIMITS,
+    heading: 'Bounded paths',
+    cell: ({ boundedShare, tested }) => percent(tested || boundedShare > 0 ? boundedShare : null),
+  },
   { group: LIMITS, heading: 'XPD (dB)', cell: ({ xpdDb }) => fixed(xpdDb, 1) },
   { group: LIMITS, heading: 'Paths near XPD', cell: ({ nearXpdShare }) => percent(nearXpdShare) },
 ]
 
 export function xprTable({ areas, settings }: Subject): Part {
+  const tested = settings.estimator === 'refined'
   const rows = areas.flatMap((area) =>
     TX_SIDES.flatMap(({ txPol, xprOf }) => {
       const xpr = xprOf(area)
-      return xpr ? { ...xpr, name: areaName(area, areas), txPol, xpdDb: area.xpdDb } : []
+      return xpr ? { ...xpr, name: areaName(area, areas), txPol, xpdDb: area.xpdDb, tested } : []
     }),
   )
   const { narrowband, path } = PUBLISHED_MEDIAN_XPR_DB
   const bounds =
-    settings.estimator === 'refined'
+    tested || rows.some(({ boundedShare }) => boundedShare > 0)
       ? "A bounded path's cross-polar power is under the noise, so only its least XPR is known; the mean and σ of path XPR allow for that by censored maximum likelihood."
-      : "The paper's estimator gives no bounds and leaves the noise in every power, which draws the XPR of weak paths towards 0 dB."
+      : "The paper's estimator gives no bounds, and its paths keep the noise in their powers, which draws the XPR of weak ones towards 0 dB."
   const xpd = rows.some(({ xpdDb }) => xpdDb !== null)
     ? "Paths above the antennas' XPD, or within 3 dB of it, may have a higher XPR than shown."
     : "The antennas' XPD limits the XPR that can be seen; give it as sounder.xpdDb to have it shown."

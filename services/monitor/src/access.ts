@@ -1,20 +1,9 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
-import { BlockList, isIP } from 'node:net'
 import { html } from '@polarstream/report'
 import type { FastifyInstance, FastifyRequest } from 'fastify'
+import { isLoopback } from './loopback.ts'
 
 const MONTH_S = 30 * 24 * 3600
-
-/** Names other than localhost do not count: what they resolve to can change. */
-export function isLoopback(host: string): boolean {
-  const address = host.replace(/^\[(.*)\]$/, '$1').toLowerCase()
-  const family = isIP(address)
-  if (family === 0) return address === 'localhost'
-  const loopback = new BlockList()
-  loopback.addSubnet('127.0.0.0', 8)
-  loopback.addAddress('::1', 'ipv6')
-  return loopback.check(address, family === 4 ? 'ipv4' : 'ipv6')
-}
 
 /** Without this, a web site could point its own name at 127.0.0.1 and read the monitor through the user's browser. */
 export function requireLoopbackName(server: FastifyInstance): void {

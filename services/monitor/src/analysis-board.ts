@@ -23,7 +23,8 @@ export class AnalysisBoard {
   /** When a result, exclusion or area last changed, and when anything did. */
   resultsAt = 0
   changedAt = 0
-  simulated = false
+  /** Whether simulated data has come, measured data, or both. */
+  readonly simulated = new Set<boolean>()
   readonly #state: CampaignState
   readonly #areas = new Map<string, AreaResult>()
   #analysis: Analysis | undefined
@@ -46,7 +47,7 @@ export class AnalysisBoard {
     stop.resultAt = now
     stop.pictures = keepPictures(result)
     this.#analysis = result.analysis
-    this.simulated ||= result.take.simulated
+    this.simulated.add(result.take.simulated)
   }
 
   noteProgress(progress: Progress, now: number): void {
@@ -54,8 +55,10 @@ export class AnalysisBoard {
     if (stop.progress && (progress.take - stop.progress.take || sweepsIn(progress) - sweepsIn(stop.progress)) <= 0)
       return
     stop.progress = progress
-    stop.progressAt = stop.changedAt = this.changedAt = now
-    this.simulated ||= progress.simulated
+    stop.changedAt = this.changedAt = now
+    // Progress that trails its result says nothing of where the van is now.
+    if (this.isOpen(stop)) stop.progressAt = now
+    this.simulated.add(progress.simulated)
   }
 
   noteArea(area: AreaResult, now: number): void {
@@ -90,7 +93,7 @@ export class AnalysisBoard {
   }
 
   resultSet(): ResultSet | undefined {
-    const warnings = ['Made by the monitor from what had arrived by then; the campaign may not have been finished.']
+    const warnings = ['The monitor made this report from the results that it had; the campaign may have gone on since.']
     const analysis = this.#analysis
     return (
       analysis && {

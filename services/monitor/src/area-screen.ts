@@ -5,6 +5,9 @@ import { plans } from './plan.ts'
 import { heading, type Screen } from './screen.ts'
 import { linkTo, type View } from './view.ts'
 
+/** First what tells whether the area has settled; the rest follows in the paper's order. */
+const LEADING = ['table-2', 'fig-8', 'table-3', 'xpr']
+
 function figuresOf(board: AnalysisBoard, view: View, name: string): Content {
   const locations = board.locations().filter(({ result }) => result.take.area === name)
   if (locations.length === 0)
@@ -13,10 +16,9 @@ function figuresOf(board: AnalysisBoard, view: View, name: string): Content {
   const area = board.areas().find((one) => one.area === name)
   if (!area) return [absent("The area's figures have not arrived yet. They come from the aggregator."), places]
 
-  // First what tells whether the area has settled; the rest in the paper's order.
-  const { table2, fig8, table3, xpr, ...others } = areaParts({ areas: [area], locations, settings: board.settings })
+  const all = areaParts({ areas: [area], locations, settings: board.settings })
   const notes = area.notes.length > 0 ? [{ id: 'notes', name: 'Notes', title: 'Notes', body: list(area.notes) }] : []
-  const parts = [table2, fig8, table3, xpr, ...Object.values(others), ...notes]
+  const parts = [...new Set([...LEADING.flatMap((id) => all.filter((part) => part.id === id)), ...all]), ...notes]
   return [
     facts([
       ['Locations counted', area.locations],

@@ -28,18 +28,23 @@ function pathDots(paths: NumberedPath[], xOf: Place, yOf: Place): Dots[] {
     .slice(0, MOST_DOTS)
   const classes = [
     {
-      label: 'Path within 10 dB of the strongest',
+      label: 'Path in the top 10 dB',
+      shape: 'ring' as const,
       radiusPx: 5.5,
       own: placed.filter(({ relativeDb }) => relativeDb >= -10),
     },
-    { label: 'Weaker path', radiusPx: 2.6, own: placed.filter(({ relativeDb }) => relativeDb < -10) },
+    {
+      label: 'Weaker',
+      shape: 'circle' as const,
+      radiusPx: 3,
+      own: placed.filter(({ relativeDb }) => relativeDb < -10),
+    },
   ]
   return classes
     .filter(({ own }) => own.length > 0)
     .map(({ own, ...look }) => ({
       kind: 'dots',
       tone: 'ink',
-      shape: 'ring',
       ...look,
       x: own.map(({ path }) => rounded(xOf(path) as number, 4)),
       y: own.map(({ path }) => rounded(yOf(path) as number, 4)),
@@ -82,7 +87,7 @@ function delayProfile(title: string, pictures: KeptPictures, firstTap: number, c
   return {
     title,
     x: { label: DELAY, domain: [(firstTap - 0.5) * tapNs, (firstTap + count - 0.5) * tapNs] },
-    y: { label: 'Power (dB)', domain: [floorDb, 5 * Math.ceil((peakDb + 2) / 5)] },
+    y: { label: 'Power (dB)', domain: [floorDb, 5 * Math.ceil((Math.max(peakDb, noiseThresholdDb) + 2) / 5)] },
     marks: [{ kind: 'line', label: 'Total profile', tone: 0, thin: true, x, y: profileDb }, clusters, ...rules],
   }
 }
@@ -141,7 +146,7 @@ export function locationCharts(pictures: KeptPictures | null, paths: NumberedPat
     const marks = [image, ...pathDots(paths, delayOf, azimuthOf)]
     drawings.push({ title: 'Azimuth and delay', x: near.x, y: azimuth, colour: COLOUR, marks })
   }
-  if (azimuthElevation.length > 0) {
+  if (azimuthElevation.some((level) => level > 0)) {
     const image = picture(
       sweepOfCell.length,
       ELEVATIONS,

@@ -103,7 +103,7 @@ function keyFacts({ result, counted }: StandingLocation): Content {
 function rest(view: View, standing: StandingLocation, { location, pictures }: Stop): Content {
   const { result } = standing
   const settings = settingsOf(result.analysis)
-  const labels = labelsOf(result.take.simulated, settings)
+  const labels = labelsOf([result.take], settings)
   const paths = numberedPaths(result)
   const charts = locationCharts(pictures, paths).map((chart) => ({
     ...chart,

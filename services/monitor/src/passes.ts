@@ -5,7 +5,7 @@ import type { Progress } from '@polarstream/schemas'
 const MOST_CELLS = 90
 
 function cells(received: boolean[], state: boolean): string {
-  const width = received.length > MOST_CELLS ? 1 : 0.84
+  const width = received.length > MOST_CELLS ? 1 : 1 - Math.min(20, received.length) / 125
   return received.map((own, at) => (own === state ? `M${at} 0h${width}v1H${at}z` : '')).join('')
 }
 

@@ -54,7 +54,7 @@ function columnsOf({ take: { headingDeg } }: LocationResult, { polarizedAngle }:
       return key === 'pVh' || key === 'pHv' ? bounded(power, '≤', (path) => inDb(path[`${key}Bound`])) : power
     }),
     ...(['V', 'H'] as const).map((txPol) => {
-      const xpr = column(`path_xpr_tx_${txPol.toLowerCase()}_db`, 'Path XPR (dB)', `Tx\u00a0${txPol}`, 2, (path) =>
+      const xpr = column(`path_xpr_tx_${txPol.toLowerCase()}_db`, 'Path XPR (dB)', `Tx ${txPol}`, 2, (path) =>
         pathXprDb(path, txPol),
       )
       return bounded(xpr, '≥', (path) => pathXprBoundDb(path, txPol))
@@ -63,7 +63,7 @@ function columnsOf({ take: { headingDeg } }: LocationResult, { polarizedAngle }:
       column(
         `theta_${view.name}_deg`,
         `${polarizedAngle === 'tilt' ? 'Tilt' : 'Polarized'} angle θ (°)`,
-        view.label.replace(' ', '\u00a0'),
+        view.label,
         1,
         (path) => polarizedAngleDeg(path, view, polarizedAngle),
       ),

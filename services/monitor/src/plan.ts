@@ -84,7 +84,7 @@ function onGround(locations: StandingLocation[]): Places {
 
 /** In reading order, for locations that have no position. */
 function inRows(locations: StandingLocation[]): Places {
-  const columns = Math.max(8, 4 * Math.ceil(Math.sqrt(locations.length * 1.4) / 4))
+  const columns = 8 * Math.ceil(Math.sqrt(locations.length) / 8)
   const rows = Math.max(5, Math.ceil(locations.length / columns))
   const points = locations.map((_, at): [number, number] => [at % columns, -Math.floor(at / columns)])
   return {
@@ -94,7 +94,9 @@ function inRows(locations: StandingLocation[]): Places {
   }
 }
 
-function dotsOf(locations: StandingLocation[], points: Places['points'], { of }: Colouring, view: View): Dots[] {
+function dotsOf(locations: StandingLocation[], { points, square }: Places, { of }: Colouring, view: View): Dots[] {
+  // Where they will not run into each other.
+  const written = locations.length <= (square ? 12 : 56)
   const radiusPx = Math.max(2.5, Math.min(8, 70 / Math.sqrt(locations.length)))
   return KINDS.flatMap(({ holds, ...look }): Dots[] => {
     const own = locations.flatMap((location, at) =>
@@ -114,7 +116,7 @@ function dotsOf(locations: StandingLocation[], points: Places['points'], { of }:
         // JSON has no infinity; the scale ends far before these.
         values: values.map((value) => value && rounded(Math.max(-1e9, Math.min(1e9, value)), 2)),
         tips: ids.map((id, at) => `${id}: ${fixed(values[at], 2)}`),
-        links: { base: `${linkTo(view)}&location=`, ids },
+        links: { base: `${linkTo(view)}&location=`, ids, written },
       },
     ]
   })
@@ -143,13 +145,22 @@ export function plans(board: AnalysisBoard, view: View, locations: StandingLocat
     [true, false].flatMap((placed): Chart[] => {
       const shown = own.filter(({ result: { take } }) => (take.latDeg !== null && take.lonDeg !== null) === placed)
       if (shown.length === 0) return []
-      const { points, ...axes } = placed ? onGround(shown) : inRows(shown)
-      const title = placed ? name : `${name}: no positions, in order of id`
+      const places = placed ? onGround(shown) : inRows(shown)
+      const { points, ...axes } = places
       const labels = labelsOf(
-        shown.some(({ result }) => result.take.simulated),
+        shown.map(({ result }) => result.take),
         board.settings,
       )
-      return [{ file: `plan ${name}`, title, labels, ...axes, colour, marks: dotsOf(shown, points, colouring, view) }]
+      return [
+        {
+          file: `plan ${name}`,
+          title: name,
+          labels: placed ? labels : ['No positions: in order of id', ...labels],
+          ...axes,
+          colour,
+          marks: dotsOf(shown, places, colouring, view),
+        },
+      ]
     }),
   )
   const controls = html`<div class="controls">${select('Colour by', COLOURINGS, colouring.value, 'colour')}${caption('A dot opens its location. White means no value.')}</div>`

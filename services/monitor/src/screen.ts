@@ -13,8 +13,9 @@ export function heading(
   board: AnalysisBoard,
   name: string,
   trail: [text: string, link: string][],
-  simulated = board.simulated,
+  simulated?: boolean,
 ): Html {
+  const sources = (simulated === undefined ? [...board.simulated] : [simulated]).map((own) => ({ simulated: own }))
   const links = trail.map(([text, link]) => html`<a href="${link}">${text}</a> › `)
-  return html`${trail.length > 0 && html`<nav class="trail" aria-label="Trail">${links}</nav>`}<h1>${name} ${labelTags(labelsOf(simulated, board.settings))}</h1>`
+  return html`${trail.length > 0 && html`<nav class="trail" aria-label="Trail">${links}</nav>`}<h1>${name} ${labelTags(labelsOf(sources, board.settings))}</h1>`
 }

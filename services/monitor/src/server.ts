@@ -7,8 +7,9 @@ import { messageOf, PolarstreamError, type ResultSink } from '@polarstream/core'
 import { assetPath } from '@polarstream/core/node'
 import { renderReport } from '@polarstream/report'
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify'
-import { isLoopback, queryOf, requireLoopbackName, requireToken } from './access.ts'
+import { queryOf, requireLoopbackName, requireToken } from './access.ts'
 import { Board } from './board.ts'
+import { checkAccess } from './loopback.ts'
 import { pageOf, renderPage } from './page.ts'
 import { HOLD_MS, type Update } from './update.ts'
 import { viewFrom } from './view.ts'
@@ -98,13 +99,7 @@ async function listen(server: FastifyInstance, host: string, port: number | unde
 
 /** Serves the live page of all the results that it is given. */
 export async function startMonitor({ host = '127.0.0.1', port, token }: MonitorSettings = {}): Promise<Monitor> {
-  if (!token && !isLoopback(host)) {
-    const mend = 'set POLARSTREAM_MONITOR_TOKEN or --monitor-token, or leave --monitor-host at 127.0.0.1'
-    throw new PolarstreamError(
-      'USAGE',
-      `on "${host}" other machines can reach the monitor, so it needs a token; ${mend}`,
-    )
-  }
+  checkAccess({ host, token })
   const board = new Board()
   const server = Fastify({ forceCloseConnections: true, connectionTimeout: IDLE_MS, keepAliveTimeout: IDLE_MS })
   server.server.maxConnections = MOST_CONNECTIONS

@@ -72,7 +72,7 @@ function card(board: AnalysisBoard, view: View, { vehicle, finished, open }: Van
 <h3><a href="${linkTo(view, { vehicle })}">${vehicle}</a><small>${counted(finished.length, 'stop')}</small></h3>
 <a class="verdict ${tone}" href="${link(current)}"><strong>${headline}</strong><b>${current.location}${take > 1 && `, take ${take}`}</b> <span class="why">${reasons.join(' ')}</span></a>
 ${barsOf(current, take)}
-<p>${earlier ? html`Before: <a href="${link(before)}">${before.location}</a> <span class="badge ${earlier.tone}">${earlier.word}</span>` : 'Its first stop'}</p>
+<p>${earlier ? html`Before: <span class="badge ${earlier.tone}">${earlier.word}</span> <a href="${link(before)}">${before.location}</a>` : 'No earlier stop'}</p>
 ${waiting.length > 0 && html`<p>Unfinished: ${named}${waiting.length > 3 && `and ${waiting.length - 3} more`}</p>`}</article>`
 }
 
