@@ -58,14 +58,14 @@ function recordingOf(options: SimulationOptions): Recording {
   }
 }
 
-/** On a delay axis under 256 chips the scene is squeezed, so that most taps still hold noise alone. */
+/** On a delay axis under 450 chips the scene is squeezed, so that most taps still hold noise alone. */
 function lawOf({ sounder, layout }: Recording, distanceM: number, xprMeanDb: number): SceneLaw {
   const chipNs = 1e9 / sounder.chipRateHz
   const periodNs = (layout.taps * 1e9) / sounder.sampleRateHz
   return {
     firstDelayNs: Math.min(distanceM / 0.299_792_458, periodNs / 10) + chipNs,
-    delayScaleNs: Math.min(400, periodNs / 10),
-    maxExcessDelayNs: Math.min(3000, periodNs * 0.4),
+    delayScaleNs: Math.min(1000, periodNs / 10),
+    maxExcessDelayNs: Math.min(6000, periodNs * 0.4),
     clusterHalfWidthNs: 0.8 * chipNs,
     xprMeanDb,
   }
