@@ -11,7 +11,7 @@ const asNumber = (value: unknown) =>
 function asFlag(value: unknown): unknown {
   if (typeof value !== 'string') return value
   if (/^(true|yes|y|on|1|wahr|vrai|ja)$/i.test(value)) return true
-  return /^(false|no|n|off|0|falsch|faux|nein|non|-)$/i.test(value) ? false : value
+  return /^(false|no|n|off|0|falsch|faux|nein|non|none|n\/a|-)$/i.test(value) ? false : value
 }
 
 const numeric = (schema: z.ZodNumber) => z.preprocess(asNumber, schema)

@@ -52,6 +52,11 @@ test('a hole in names with no stated step is pointed out, and does not cut the c
   expect(notes).toMatch(/15° to 30° apart; if files are missing/)
 })
 
+test('an axis one step short of a turn does not silently pass for a sector', async () => {
+  expect((await byAxis(23, { azimuthStepDeg: 15 })).notes).toMatch(/23 azimuths make no full turn/)
+  expect((await byAxis(23, { azimuthStepDeg: 15, azimuthCount: 23 })).notes).toBe('')
+})
+
 test('a sweep that is dropped as a repeat is pointed out', async () => {
   expect((await byNames([0, 120, 240, 360])).notes).toMatch(/360° repeats the direction 0°/)
 })

@@ -94,6 +94,25 @@ function readingsOf({ sounder, data }: RecordingSpec, labels: Labels[], stored: 
   return { found, planned, readingOf }
 }
 
+/** Says what was assumed where the keys cannot tell missing sweeps from a scan that was meant so. */
+function assumptions(sounder: SounderSpec, arranged: ReturnType<typeof arrange>, foundCount: number): string[] {
+  const { fullCircle, widestStepDeg, narrowestStepDeg } = arranged
+  const count = arranged.azimuthsDeg.length
+  if (sounder.azimuthsDeg || sounder.azimuthCount || count === 1) return []
+  if (!sounder.azimuthStepDeg) {
+    const steps = `the azimuths in the names are ${narrowestStepDeg}° to ${widestStepDeg}° apart`
+    const mend = 'if files are missing, give azimuthStepDeg, and if not, list them in azimuthsDeg'
+    return widestStepDeg > 1.5 * narrowestStepDeg ? [`${steps}; ${mend}`] : []
+  }
+  if (sounder.fullCircle !== undefined) return []
+  if (!fullCircle) {
+    const sector = `its ${count} azimuths make no full turn, and are taken for a whole sector scan`
+    return [`${sector}; give azimuthCount to confirm that, or to show a turn that stopped early as partial`]
+  }
+  const plan = `azimuthStepDeg plans a full turn of ${count} azimuths, and ${foundCount} have files`
+  return foundCount < count ? [`${plan}; for a sector scan, give azimuthCount or fullCircle: false`] : []
+}
+
 /** `stored` is the length of the arrays' azimuth axis, and `name` a file to name in messages. */
 export function planAzimuths(spec: RecordingSpec, labels: Labels[], stored: number, name: string): AzimuthPlan {
   const { sounder } = spec
@@ -115,7 +134,7 @@ export function planAzimuths(spec: RecordingSpec, labels: Labels[], stored: numb
   const signed = sign > 0 && (sounder.azimuthsDeg ?? [planned[0]]).some((deg) => deg < 0)
   const directionOf = (deg: number) => rounded(signed && Math.abs(deg) < 360 ? deg : wrap(sign * deg, 360))
   const arranged = arrange(distinct(planned).map(directionOf), sounder.fullCircle)
-  const { azimuthsDeg, fullCircle, widestStepDeg, narrowestStepDeg } = arranged
+  const { azimuthsDeg, fullCircle } = arranged
 
   const slots = new Map<number, number>()
   for (const reading of found) {
@@ -128,14 +147,6 @@ export function planAzimuths(spec: RecordingSpec, labels: Labels[], stored: numb
     slots.set(reading, offsets.indexOf(least))
   }
 
-  const notes: string[] = []
-  if (!statedBy && widestStepDeg > 1.5 * narrowestStepDeg) {
-    const steps = `the azimuths in the names are ${narrowestStepDeg}° to ${widestStepDeg}° apart`
-    notes.push(`${steps}; if files are missing, give azimuthStepDeg, and if not, list them in azimuthsDeg`)
-  }
-  if (statedBy === 'azimuthStepDeg' && !sounder.azimuthCount && fullCircle && found.length < azimuthsDeg.length) {
-    const plan = `azimuthStepDeg plans a full turn of ${azimuthsDeg.length} azimuths, and ${found.length} have files`
-    notes.push(`${plan}; for a sector scan, give azimuthCount or fullCircle: false`)
-  }
+  const notes = assumptions(sounder, arranged, found.length)
   return { azimuthsDeg, fullCircle, readingOf, slotOf: (reading) => slots.get(reading) ?? -1, notes }
 }
