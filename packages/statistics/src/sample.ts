@@ -23,7 +23,10 @@ export interface Sample {
   pathXpr: Record<Polarization, PathXprSample>
 }
 
-export function locationSample({ take, paths, figures }: LocationResult, kind: AngleKind): Sample {
+export function locationSample(
+  { take, paths, figures }: Pick<LocationResult, 'take' | 'paths' | 'figures'>,
+  kind: AngleKind,
+): Sample {
   const xpdDb = take.recording?.sounder.xpdDb ?? null
   const { spreadDeg, totalPower } = figures
   const listed = (value: number | null) => (value === null || Number.isNaN(value) ? [] : [value])
