@@ -31,6 +31,9 @@ function splitLine(text: string): { cells: string[]; delimiter: string } {
   return { cells: delimiter === ' ' ? cells.filter(Boolean) : cells, delimiter }
 }
 
+/** Any other column, such as one of remarks, may hold anything. */
+const isNeeded = (column: Column) => column.role === 'frequency' || (column.role === 'value' && column.part !== undefined)
+
 export class CsvBlock {
   readonly values = new NumberList()
   readonly #evidence = evidenceOf([])
@@ -51,15 +54,20 @@ export class CsvBlock {
             `${this.path}, line ${line.number}: ${problem}; correct it, or export the file again`,
           )
         : truncated(this.path, `on its last line ${problem}`)
-    if (cells.length !== this.columns.length) {
+    if (cells.length > this.columns.length || cells.length <= this.columns.findLastIndex(isNeeded)) {
       throw fail(`there are ${cells.length} values for the ${this.columns.length} headings of line ${this.headerLine}`)
     }
     this.#delimiter = delimiter
-    for (const [column, cell] of cells.entries()) {
+    for (const [index, column] of this.columns.entries()) {
+      if (!isNeeded(column)) {
+        this.values.push(Number.NaN)
+        continue
+      }
+      const cell = cells[index]
       const reading = readNumber(cell)
       const value = reading?.value ?? specialNumber(cell)
       if (value === undefined)
-        throw fail(`${quoted(cell)} under ${quoted(this.columns[column].heading)} is not a number`)
+        throw fail(`${quoted(cell)} under ${quoted(column.heading)} is not a number`)
       if (reading?.doubtful)
         this.#doubtful.push({ index: this.values.length, mark: reading.doubtful, cell, line: line.number })
       addEvidence(this.#evidence, reading)
@@ -115,7 +123,7 @@ export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
     const row = !comment && (readNumber(first) || cells.filter(readNumber).length > 1)
     if (row && block) {
       if (block.values.length === 0) scan.blocks.push(block)
-      checkLimit(path, 'the number of columns', scan.blocks.length * cells.length, 'variables')
+      checkLimit(path, 'the number of columns', scan.blocks.length * block.columns.length, 'variables')
       block.add(cells, delimiter, line)
       continue
     }
@@ -123,13 +131,13 @@ export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
       const message = `${path}, line ${line.number}: these numbers follow a line of text that is no header; remove that line`
       throw new PolarstreamError('FILE_MALFORMED', message)
     }
-    const text = cells.join(' ')
+    const text = cells.filter(Boolean).join(' ')
     const [, key, value] = /^!\s*(PARAMETER:|FREQ UNIT)(.*)/i.exec(text) ?? []
     if (key?.endsWith(':')) scan.parameters = value.toUpperCase().match(/\S+/g) ?? []
     else if (key) scan.hzPerUnit = HZ_PER_UNIT.get(value.trim().toLowerCase())
     else if (/^BEGIN(?: \S+)?$/i.test(text)) begun = true
     else block = afterText(path, block, line, comment)
-    if (/^END$/i.test(text)) begun = false
+    if (/^END\b/i.test(text)) begun = false
   }
   if (begun) throw truncated(path, 'its data has a BEGIN but no END')
   if (block && scan.blocks.length === 0) throw truncated(path, 'it has headings but no numbers')
