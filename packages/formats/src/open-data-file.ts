@@ -64,7 +64,7 @@ async function readContents(source: ByteSource, { raw, encoding }: OpenOptions, 
   if (start.startsWith('\x1f\x8b')) throw unsupported(path, 'it is compressed with gzip; unpack it first')
   throw unsupported(
     path,
-    'it holds bytes that text does not, and is not .npy, .npz, MAT, HDF5 or SigMF; if it is raw I/Q, give its sample type, such as cf32_le',
+    'it holds bytes that text does not, and is not .npy, .npz, MAT, HDF5 or SigMF; if it is raw I/Q, give its sample type, such as cf32_le, under "raw" (for inspect, with --raw)',
   )
 }
 

@@ -98,9 +98,20 @@ test.each([
 ])('a flipped bit in %s does not pass its checksum', async (file, name, share) => {
   const damaged = bytes(file)
   damaged[Math.floor(damaged.length * share)] ^= 4
-  await expect(readAll(write('flipped', damaged), name)).rejects.toMatchObject({ code: 'FILE_MALFORMED' })
+  await expect(readAll(write('flipped', damaged), name)).rejects.toMatchObject({
+    code: 'FILE_MALFORMED',
+    message: expect.stringMatching(/checksum|inflate|filter/),
+  })
   // Nor does the failure linger when a sound copy takes its place.
   expect((await readAll(write('flipped', bytes(file)), name)).pairs.slice(0, 4)).toEqual([0, 0, 1, 1])
+})
+
+test('a crash inside the HDF5 library does not spoil the next file of that name', async () => {
+  const damaged = bytes('lzf.h5')
+  await expect(readAll(write('crash', damaged.fill(255, Math.floor(0.9 * damaged.length))))).rejects.toMatchObject({
+    code: 'FILE_MALFORMED',
+  })
+  expect((await readAll(write('crash', bytes('checked.h5')))).shape).toEqual([5000])
 })
 
 test('HDF5 chunks that several boxes share are not inflated again for each', async () => {

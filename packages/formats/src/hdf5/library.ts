@@ -2,7 +2,7 @@
 import { realpathSync } from 'node:fs'
 import { messageOf, PolarstreamError } from '@polarstream/core'
 import { assetPath } from '@polarstream/core/node'
-import { type Metadata, ready } from 'h5wasm/node'
+import type { Metadata, ready } from 'h5wasm/node'
 import type { Selection } from '../data-file.ts'
 import { malformed } from '../failures.ts'
 import { product } from '../limits.ts'
@@ -10,6 +10,19 @@ import { product } from '../limits.ts'
 export type { Metadata }
 
 type Library = Awaited<typeof ready>
+
+async function startLibrary(): Promise<Library> {
+  const { default: start } = await import(new URL('hdf5_util.js', import.meta.resolve('h5wasm/node')).href)
+  const library: Library = await start({ noInitialRun: true, printErr: () => {} })
+  library.insert_plugin_search_path(assetPath('hdf5-plugins'), 0)
+  return library
+}
+
+/**
+ * Shared, because starting takes long, but only until it crashes on a damaged file. That leaves the file open inside the library,
+ * which would then read a mended copy at the same place through the damaged one's cached structure.
+ */
+let soundLibrary: Promise<Library> | undefined
 
 /**
  * HDF5 reports a failure by printing its error stack, and h5wasm ignores most return codes. So we catch what is printed.
@@ -22,13 +35,15 @@ function guarded<Result>(library: Library, path: string, work: () => Result): Re
     printed += Buffer.from(heap.buffer, offset, length).toString()
     return length
   }
-  Object.assign(errorStream, { stream_ops: { write } })
+  Object.assign(errorStream, { node: { mode: 0 }, stream_ops: { write } })
   let cause: unknown
   try {
     const result = work()
     if (!printed) return result
   } catch (error) {
     if (error instanceof PolarstreamError) throw error
+    // h5wasm's own refusals are plain Errors; anything else is a trap or an abort in the midst of C code.
+    if (error instanceof Error && error.name !== 'Error') soundLibrary = undefined
     cause = error
   }
   const deepest = [...printed.matchAll(/\(\): (.*)/g)].at(-1)?.[1]
@@ -40,10 +55,8 @@ export class Hdf5File {
   readonly #id: bigint
 
   static async open(path: string): Promise<Hdf5File> {
-    const library = await ready
-    const plugins = assetPath('hdf5-plugins')
-    if (!library.get_plugin_search_paths().includes(plugins)) library.insert_plugin_search_path(plugins, 0)
-    return new Hdf5File(path, library)
+    soundLibrary ??= startLibrary()
+    return new Hdf5File(path, await soundLibrary)
   }
 
   private constructor(

@@ -112,6 +112,8 @@ def write_hdf5() -> None:
     with h5py.File(FOLDER / "hollow.h5", "w") as file:
         file.create_dataset("unwritten", shape=(1000, 1000), dtype="c8")
         file.create_dataset("vast", shape=(2**30, 2**30), dtype="c8", chunks=(1, 8))
+    with h5py.File(FOLDER / "lzf.h5", "w") as file:
+        file.create_dataset("h", data=pattern(20_000), chunks=(20_000,), compression="lzf")
     with h5py.File(FOLDER / "checked.h5", "w") as file:
         file.create_dataset("h", data=pattern(5000), fletcher32=True)
 

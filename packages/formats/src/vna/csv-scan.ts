@@ -32,7 +32,8 @@ function splitLine(text: string): { cells: string[]; delimiter: string } {
 }
 
 /** Any other column, such as one of remarks, may hold anything. */
-const isNeeded = (column: Column) => column.role === 'frequency' || (column.role === 'value' && column.part !== undefined)
+const isNeeded = (column: Column) =>
+  column.role === 'frequency' || (column.role === 'value' && column.part !== undefined)
 
 export class CsvBlock {
   readonly values = new NumberList()
@@ -66,8 +67,7 @@ export class CsvBlock {
       const cell = cells[index]
       const reading = readNumber(cell)
       const value = reading?.value ?? specialNumber(cell)
-      if (value === undefined)
-        throw fail(`${quoted(cell)} under ${quoted(column.heading)} is not a number`)
+      if (value === undefined) throw fail(`${quoted(cell)} under ${quoted(column.heading)} is not a number`)
       if (reading?.doubtful)
         this.#doubtful.push({ index: this.values.length, mark: reading.doubtful, cell, line: line.number })
       addEvidence(this.#evidence, reading)

@@ -36,8 +36,9 @@ test.each(
       '! COPPER MOUNTAIN TECHNOLOGIES, S5048\n! Stimulus(Hz), S21(dB), S21(Deg)\n1e9; -20,0; 90\n1,1e9; -40; 180\n',
     'plain, with tabs and radians': `Frequency sweep, room 3\nf_GHz\tS21_mag\tS21_phase_rad\n1\t0.1\t${Math.PI / 2}\n1.1\t0.01\t${Math.PI}\n`,
     'plain, with spaces': '% freq (MHz)  ReS21  ImS21\n  1000   0  0.1\n  1100  -0.01  0\n',
-    'plain, with remarks and the columns reversed': 'S21 im,S21 re,Freq(Hz),Remarks\n0.1,0,1e9,checked\n0,-0.01,1.1e9,\n',
-'plain, with a row of units': 'Frequency,S21,S21\nGHz,dB,deg\n1,-20,90\n1.1,-40,180\n',
+    'plain, with remarks and the columns reversed':
+      'S21 im,S21 re,Freq(Hz),Remarks\n0.1,0,1e9,checked\n0,-0.01,1.1e9,\n',
+    'plain, with a row of units': 'Frequency,S21,S21\nGHz,dB,deg\n1,-20,90\n1.1,-40,180\n',
     'plain, with thousands marked': 'Freq(Hz),S21 re,S21 im\n"1,000,000,000",0,0.1\n"1,100,000,000",-0.01,0\n',
   }),
 )('%s is not misread', async (_, content) => {
