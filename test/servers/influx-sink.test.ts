@@ -254,3 +254,16 @@ test('flush does not resolve in an outage, and loses nothing', async () => {
   await trial.sink.flush()
   expect(await trial.differences()).toEqual([])
 })
+
+test('what InfluxDB answers while it shuts down counts as an outage, and nothing worse', async () => {
+  const trial = new Trial('shutdown')
+  await trial.send(stop('L1', 5)).flush()
+  for (let round = 0; round < 2; round++) {
+    const failures = Array.from({ length: 4 }, async () => {
+      for (;;) await trial.newSink().flush()
+    }).map((busy) => busy.catch((error) => error))
+    await influx.stop()
+    for (const error of await Promise.all(failures)) expect(error.code, error.message).toBe('SERVER_UNAVAILABLE')
+    await influx.start()
+  }
+})

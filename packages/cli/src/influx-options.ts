@@ -4,7 +4,7 @@ import type { InfluxConnection } from '@polarstream/influx-sink'
 import type { Command } from 'commander'
 import { envOption } from './connection-options.ts'
 
-export interface InfluxOptions {
+interface InfluxOptions {
   influxUrl?: string
   influxDatabase?: string
   influxOrg?: string

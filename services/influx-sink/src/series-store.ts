@@ -59,13 +59,14 @@ export class SeriesStore {
         ),
       ),
     )
-    await this.#writeIfTaken(this.#records.splice(0))
+    await this.#tryWrite([this.#records.splice(0)])
   }
 
   /** Adds points of a true time series. */
   async append(lines: string[]): Promise<void> {
     await this.#read([])
-    await this.#write([lines])
+    const refusal = await this.#tryWrite([lines])
+    if (refusal) this.#report({ measurement: 'pipeline', tags: {} }, refusal.message)
   }
 
   /** A result that no rows can be made of is a refusal like any other. */
@@ -86,31 +87,26 @@ export class SeriesStore {
   }
 
   async #apply(changes: Change[]): Promise<void> {
-    try {
-      await this.#write(changes.map((change) => change.lines))
-    } catch (error) {
-      if (!(error instanceof PointsRefused)) throw error
-      if (changes.length > 1) {
-        for (const change of changes) await this.#apply([change])
-        return
-      }
-      const [{ series, timesNs }] = changes
-      await this.#writeIfTaken(timesNs.map((timeNs) => retiringLine(series, timeNs)))
-      this.#report(series, error.message)
+    const refusal = await this.#tryWrite(changes.map((change) => change.lines))
+    if (!refusal) return
+    if (changes.length > 1) {
+      for (const change of changes) await this.#apply([change])
+      return
     }
+    const [{ series, timesNs }] = changes
+    await this.#tryWrite([timesNs.map((timeNs) => retiringLine(series, timeNs))])
+    this.#report(series, refusal.message)
   }
 
-  /** For the clearing-up after a refusal, which is reported in any case. */
-  async #writeIfTaken(lines: string[]): Promise<void> {
-    await this.#write([lines]).catch((error) => {
-      if (!(error instanceof PointsRefused)) throw error
-    })
-  }
-
-  /** A group goes in one request, which InfluxDB stores whole, unless it is too large for any. */
-  async #write(groups: string[][]): Promise<void> {
+  /** Returns a refusal of points. A group goes in one request, which is stored whole, unless it is too large for any. */
+  async #tryWrite(groups: string[][]): Promise<PointsRefused | undefined> {
     const parts = groups.flatMap((lines) => inRequests(lines).map((some) => some.join('\n')))
-    for (const request of inRequests(parts)) await this.database.write(request)
+    try {
+      for (const request of inRequests(parts)) await this.database.write(request)
+    } catch (error) {
+      if (error instanceof PointsRefused) return error
+      throw error
+    }
   }
 
   async #read(statements: string[]): Promise<unknown[][][]> {

@@ -1,5 +1,5 @@
 import type { RunContext } from '@polarstream/bus'
-import type { PipelineSample, Refusal } from '@polarstream/influx-sink'
+import type { PipelineSample } from '@polarstream/influx-sink'
 import { addInfluxOptions, influxFrom } from '../influx-options.ts'
 import type { Service } from './service.ts'
 
@@ -31,8 +31,8 @@ export const influxSinkService: Service = {
     const { Database, HealthRecorder, InfluxSink, SeriesStore } = await import('@polarstream/influx-sink')
     const failed = new AbortController()
     const context = { ...outer, signal: AbortSignal.any([outer.signal, failed.signal]) }
-    const store = new SeriesStore(new Database(influxFrom(options)), (refusal: Refusal) => {
-      context.log.warn(refusal, 'InfluxDB refused a series; it is left empty')
+    const store = new SeriesStore(new Database(influxFrom(options)), (refusal) => {
+      context.log.warn(refusal, 'InfluxDB refused a series')
       context.meter?.deadLetter('SERVER_REFUSED')
     })
     // The other stages of `service all` are healthy without InfluxDB.
