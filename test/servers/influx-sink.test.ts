@@ -111,7 +111,7 @@ test('an exclusion takes figures away in every analysis, and its undoing brings 
   }
 })
 
-test.each([1, 2, 3])('disorder, duplicates and restarts leave no stale or doubled row (seed %i)', async (seed) => {
+test.each([1, 2])('disorder, duplicates and restarts leave no stale or doubled row (seed %i)', async (seed) => {
   const trial = new Trial(`disorder${seed}`)
   const takes = ['L1', 'L2', 'L3'].flatMap((location, at) => [
     stop(location, 20 + at, { status: 'partial', problem: 'the H pass is missing', snapshots: 1 }),

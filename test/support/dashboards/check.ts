@@ -87,6 +87,7 @@ class Check {
   }
 
   async choose(dashboard: Dashboard, selection: Selection = {}): Promise<void> {
+    if (this.differences.size > 0) return
     const variable = dashboard.templating.list?.[Object.keys(selection).length]
     if (!variable) return this.#panels(dashboard, selection)
     const options = await optionsOf(this.#ask, dashboard, variable, selection)
