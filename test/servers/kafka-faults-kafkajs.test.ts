@@ -1,0 +1,3 @@
+import { faultScenarios } from '../support/fault-scenarios.ts'
+
+faultScenarios(async () => ({ POLARSTREAM_TRANSPORT: 'kafkajs' }))
