@@ -25,10 +25,8 @@ const PULSES: Record<Pulse, { at(chips: number): number; reachChips: number }> =
 export class Channel {
   readonly #location: SimulatedLocation
   readonly #scatterers: TruePath[]
-  /** [scatterer][pass][rxPol], after the antennas' leakage. */
-  readonly #amplitudes: Complex[][][]
-  /** [rxPol][element]. */
-  readonly #portGains: Complex[][]
+  /** [scatterer][pass][rxPol][element][re, im]: what the ports get at boresight. */
+  readonly #waves: number[][][]
   /** [pass][azimuth], flat, with mean 0. */
   readonly #driftsChips: number[]
 
@@ -41,17 +39,25 @@ export class Channel {
     this.#location = location
     this.#scatterers = [...truePaths, ...drawDiffuse(law, truePaths, errors.diffuseShare, diffuse)]
 
-    const leak = sounder.xpdDb === null ? 0 : Math.sqrt(fromDb(-sounder.xpdDb))
-    const [hIntoV, vIntoH] = [anyPhase(leak), anyPhase(leak)]
-    this.#amplitudes = this.#scatterers.map((path) => {
-      const [vv, vh, hv, hh] = POWER_KEYS.map((key) => anyPhase(Math.sqrt(path[key])))
-      const leaked = (v: Complex, h: Complex) => [plus(v, times(hIntoV, h)), plus(h, times(vIntoH, v))]
-      return [leaked(vv, vh), leaked(hv, hh)]
-    })
-
     const portGain = () =>
       polar(Math.sqrt(fromDb(ports.normal(0, errors.portGainDb))), ports.normal(0, errors.portPhaseDeg * RAD_PER_DEG))
-    this.#portGains = [0, 1].map(() => Array.from({ length: layout.elements }, portGain))
+    const portGains = [0, 1].map(() => Array.from({ length: layout.elements }, portGain))
+    const leak = sounder.xpdDb === null ? 0 : Math.sqrt(fromDb(-sounder.xpdDb))
+    const [hIntoV, vIntoH] = [anyPhase(leak), anyPhase(leak)]
+    this.#waves = this.#scatterers.map((path) => {
+      const stepRad = 2 * Math.PI * (sounder.elementSpacingWavelengths ?? 0) * Math.sin(path.elevationDeg * RAD_PER_DEG)
+      const steering = portGains[0].map((_, element) => polar(1, stepRad * element))
+      const atPorts = (v: Complex, h: Complex) => {
+        const parts: number[] = []
+        for (const [rxPol, wave] of [plus(v, times(hIntoV, h)), plus(h, times(vIntoH, v))].entries()) {
+          for (const [element, gain] of portGains[rxPol].entries())
+            parts.push(...times(times(wave, gain), steering[element]))
+        }
+        return parts
+      }
+      const [vv, vh, hv, hh] = POWER_KEYS.map((key) => anyPhase(Math.sqrt(path[key])))
+      return [atPorts(vv, vh), atPorts(hv, hh)]
+    })
 
     const walk = [0]
     while (walk.length < 2 * layout.azimuthsDeg.length) walk.push(drift.normal(walk.at(-1), errors.delayDriftChips))
@@ -80,17 +86,12 @@ export class Channel {
     const response = new Float64Array(2 * elements * taps * 2)
     const ports = new Float64Array(2 * elements * 2)
     this.#scatterers.forEach((path, index) => {
-      const stepRad = 2 * Math.PI * (sounder.elementSpacingWavelengths ?? 0) * Math.sin(path.elevationDeg * RAD_PER_DEG)
-      const step = polar(1, stepRad)
       const gain = this.#amplitudeGain(path, azimuthsDeg[azimuth])
-      const common = polar(gain, jitter?.normal(0, errors.pathPhaseJitterRad) ?? 0)
-      for (const rxPol of [0, 1]) {
-        let wave = times(this.#amplitudes[index][pass][rxPol], common)
-        for (let element = 0; element < elements; element++, wave = times(wave, step)) {
-          const [re, im] = times(wave, this.#portGains[rxPol][element])
-          ports[2 * (rxPol * elements + element)] = re
-          ports[2 * (rxPol * elements + element) + 1] = im
-        }
+      const [re, im] = jitter ? polar(gain, jitter.normal(0, errors.pathPhaseJitterRad)) : [gain, 0]
+      const waves = this.#waves[index][pass]
+      for (let port = 0; port < ports.length; port += 2) {
+        ports[port] = waves[port] * re - waves[port + 1] * im
+        ports[port + 1] = waves[port] * im + waves[port + 1] * re
       }
       const centreTap = path.delayNs * 1e-9 * sounder.sampleRateHz + driftTaps
       for (let tap = Math.ceil(centreTap - reachTaps); tap < centreTap + reachTaps; tap++) {

@@ -1,0 +1,64 @@
+// Diffuse scattering comes from all azimuths and fades slowly with delay; a path does neither. So the quieter azimuths
+// at a delay and just after it show the level that a path must stand out of.
+import { wrap } from '@polarstream/core'
+import type { Model } from './model.ts'
+import { type DelayScan, quantile } from './noise.ts'
+import type { Trial } from './trials.ts'
+
+/** The level is read at this quantile of the azimuths. */
+const QUIET_SHARE = 0.45
+/** An azimuth is free of a path that it sees with less than this amplitude, −15 dB. */
+const QUIET_GAIN = 0.18
+/** One delay's level is too uncertain, so this many resolution cells are pooled. */
+const POOLED_WIDTHS = 6
+/**
+ * Diffuse power is mostly co-polar and alike in neighbouring sweeps, so it has higher peaks than noise of the same
+ * mean: the pooled level counts more than once. The level at the delay itself guards against a short burst.
+ */
+const WEIGHTS = { pooled: 2.7, own: 0.8 }
+
+export class Background {
+  readonly #cells: number
+  /** [look], summed over its channels. */
+  readonly #noise: number[]
+  /** The looks at each rotator reading. */
+  readonly #readings: number[][]
+  /** Which reading, from the quietest, gives the level; under 0 if one path could fill the whole scan. */
+  readonly #rank: number
+  /** By delay cell, [beam]: power over noise, at least 1. */
+  readonly #levels = new Map<number, number[]>()
+
+  constructor({ data: { looks } }: Model, scan: DelayScan, trials: Trial[]) {
+    this.#cells = scan.cells
+    this.#noise = looks.map(({ channels }) => channels.reduce((sum, { index }) => sum + scan.safeNoise[index], 0))
+    this.#readings = [...new Set(looks.map((look) => look.azimuthDeg))].map((azimuthDeg) =>
+      looks.filter((look) => look.azimuthDeg === azimuthDeg).map((look) => look.index),
+    )
+    const quiet = trials.map(({ gains }) => this.#readings.filter(([look]) => gains[look] < QUIET_GAIN).length)
+    this.#rank = Math.min(Math.floor(QUIET_SHARE * this.#readings.length), Math.min(...quiet) - 1)
+  }
+
+  /** `powers` is the residual's, [beam][look]. */
+  measure(cell: number, powers: Float64Array[]): void {
+    if (this.#rank < 0) return
+    const levelOf = (beam: Float64Array) => {
+      const ratios = this.#readings.map(
+        (looks) => looks.reduce((sum, look) => sum + beam[look] / this.#noise[look], 0) / looks.length,
+      )
+      return Math.max(1, quantile(ratios, this.#rank / (ratios.length - 1)))
+    }
+    this.#levels.set(cell, powers.map(levelOf))
+  }
+
+  forget(cell: number): void {
+    this.#levels.delete(cell)
+  }
+
+  /** The factor, at least 1, by which the noise limit is raised. */
+  factor(cell: number, beam: number): number {
+    const levelAt = (widths: number) => this.#levels.get(wrap(cell + 2 * widths, this.#cells))?.[beam] ?? 1
+    let pooled = 1
+    for (let widths = 0; widths < POOLED_WIDTHS; widths++) pooled *= levelAt(widths) ** (1 / POOLED_WIDTHS)
+    return 1 + Math.max(WEIGHTS.own * (levelAt(0) - 1), WEIGHTS.pooled * (pooled - 1))
+  }
+}

@@ -1,0 +1,141 @@
+// Successive cancellation: find the strongest peaks of the residual, fit and subtract them, fit all paths again, repeat.
+import type { Settings } from '@polarstream/core'
+import { calibrate } from './calibrate.ts'
+import { choosePulse } from './choose-pulse.ts'
+import { PathFitter } from './fit-path.ts'
+import type { Component, Model } from './model.ts'
+import { ERROR_SHARE, errorShare, remainsAt, type Witness, witnessOf } from './model-error.ts'
+import { type DelayScan, scanDelays } from './noise.ts'
+import { Search } from './search.ts'
+import { removeIfSpare } from './spare-paths.ts'
+
+const MAX_ROUNDS = 40
+/** The search ends after this many rounds in a row that bring neither more paths nor a closer fit. */
+const IDLE_ROUNDS = 2
+/** The pulse is settled in the first rounds. */
+const PULSE_ROUNDS = 8
+/** One round takes peaks down to this share of its strongest, which keeps it above the array's side lobes. */
+const ROUND_RANGE = 0.1
+/** A peak that has lost more than this since it was listed was a flank of a path that is now subtracted. */
+const STALE_SHARE = 0.7
+/** A path stays while it has this share of the energy that a new one needs, so that none comes and goes for ever. */
+const LENIENCY = 0.7
+/** Passes over all paths, in each round and at the end. */
+const PASSES = { round: 6, last: 20 }
+/** Over-relaxation, as in SOR: paths that overlap would otherwise take hundreds of passes to share their power out. */
+const RELAXATION = 1.7
+/** A path is at rest when a fit changes less than this share of its energy, and still finding its place above that. */
+const CHANGE = { atRest: 1e-6, unplaced: 0.05 }
+
+export class Extraction {
+  /** Whether the last round had peaks left when it reached `maxPaths`. */
+  capped = false
+  readonly #model: Model
+  readonly #settings: Settings
+  readonly #quietTaps: [number, number] | null
+  #scan: DelayScan
+  #search: Search
+  #fitter: PathFitter
+  #errorShare: number = ERROR_SHARE.highest
+
+  constructor(model: Model, settings: Settings, quietTaps: [number, number] | null) {
+    this.#model = model
+    this.#settings = settings
+    this.#quietTaps = quietTaps
+    this.#scan = scanDelays(model, quietTaps)
+    this.#search = new Search(model, this.#scan, settings.falseAlarmRate)
+    this.#fitter = new PathFitter(model, this.#scan.noise)
+  }
+
+  /** Leaves the paths in the model, and returns the noise variance of each channel. */
+  run(): Float64Array {
+    const model = this.#model
+    let best = { paths: 0, errorShare: 1 }
+    for (let round = 0, idle = 0; round < MAX_ROUNDS && idle < IDLE_ROUNDS; round++) {
+      this.#addPaths()
+      if (model.components.length === 0) break
+      this.#refit(PASSES.round)
+      if (this.#reviseSounder(round < PULSE_ROUNDS)) this.#refit(PASSES.round)
+      this.#errorShare = errorShare(this.#witnesses())
+      const removed = this.#removePaths()
+      // A better model of the sounder can sweep away many false paths at once; the count then starts afresh.
+      if (removed > model.components.length) best = { paths: 0, errorShare: 1 }
+      idle = model.components.length > best.paths || this.#errorShare < 0.7 * best.errorShare ? 0 : idle + 1
+      best = {
+        paths: Math.max(best.paths, model.components.length),
+        errorShare: Math.min(best.errorShare, this.#errorShare),
+      }
+    }
+    this.#refit(PASSES.last)
+    // An over-relaxed fit overstates what it saw, and the powers are read from that.
+    for (const path of model.components) this.#fitter.fit(path)
+    return this.#scan.noise
+  }
+
+  #witnesses(): Witness[] {
+    return this.#model.components.map((path) => witnessOf(this.#model, this.#scan.noise, path))
+  }
+
+  #limitOf(path: Component, remainsWeight = 1): number {
+    return this.#search.limitAt(path) + remainsWeight * remainsAt(this.#model, this.#errorShare, path)
+  }
+
+  #addPaths(): void {
+    const model = this.#model
+    let weakest = 0
+    this.capped = false
+    for (const candidate of this.#search.candidates()) {
+      if (candidate.energy < weakest) return
+      if (candidate.energy < remainsAt(model, this.#errorShare, candidate)) continue
+      if (this.#search.energyAt(candidate) < STALE_SHARE * candidate.energy) continue
+      this.capped = model.components.length >= this.#settings.maxPaths
+      if (this.capped) return
+      const path = model.newComponent(candidate)
+      for (let step = 0; step < 3; step++) this.#fitter.fit(path)
+      if (path.energy > this.#limitOf(path)) {
+        model.components.push(path)
+        weakest ||= candidate.energy * ROUND_RANGE
+      } else model.apply(path, 1)
+    }
+  }
+
+  #refit(passes: number): void {
+    const paths = this.#model.components.toSorted((a, b) => b.energy - a.energy)
+    const noise = this.#scan.noise.reduce((sum, one) => sum + one) / this.#scan.noise.length
+    for (let pass = 0; pass < passes; pass++) {
+      for (const path of paths) {
+        if (pass > 0 && path.change < Math.max(noise, CHANGE.atRest * path.energy)) continue
+        this.#fitter.fit(path, path.change < CHANGE.unplaced * path.energy ? RELAXATION : 1)
+      }
+    }
+  }
+
+  #reviseSounder(withPulse: boolean): boolean {
+    const model = this.#model
+    const { pattern, pulse } = model
+    const calibrated = calibrate(model, this.#witnesses())
+    if (withPulse) choosePulse(model)
+    if (model.pulse !== pulse) {
+      model.revise(() => {
+        this.#scan = scanDelays(model, this.#quietTaps)
+      })
+      this.#fitter = new PathFitter(model, this.#scan.noise)
+    }
+    if (model.pulse !== pulse || model.pattern !== pattern) {
+      this.#search = new Search(model, this.#scan, this.#settings.falseAlarmRate)
+      // This measures the diffuse background again, which the limits need.
+      this.#search.candidates()
+    }
+    return calibrated || model.pulse !== pulse
+  }
+
+  /** Weakest first: those that no longer stand out, then those that their neighbours can stand in for. */
+  #removePaths(): number {
+    const model = this.#model
+    const count = model.components.length
+    const weakestFirst = () => model.components.toSorted((a, b) => a.energy - b.energy)
+    for (const path of weakestFirst()) if (!(path.energy > LENIENCY * this.#limitOf(path))) model.remove(path)
+    for (const path of weakestFirst()) removeIfSpare(model, this.#fitter, path, this.#limitOf(path, 1.5))
+    return count - model.components.length
+  }
+}

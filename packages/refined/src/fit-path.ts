@@ -1,0 +1,214 @@
+// One SAGE step (Fleury et al. 1999): a path is fitted again to the samples from which all others are subtracted.
+import { wrapSigned } from '@polarstream/core'
+import type { Component, Model } from './model.ts'
+import { energyOf } from './observations.ts'
+import { Polarization } from './polarization.ts'
+
+/** A side lobe may be this much higher, in amplitude, than the pattern says. */
+const SIDE_LOBE_SLACK = 1.2
+/** A path is not placed where even the best sweep sees it with less than this amplitude: its power would be a guess. */
+const LEAST_COVERAGE = 0.4
+/** The longest move of one step, in resolution cells. */
+const MAX_MOVE = 0.25
+
+const clamp = (value: number, limit: number): number => Math.max(-limit, Math.min(limit, value))
+
+export class PathFitter {
+  readonly #model: Model
+  readonly #noise: Float64Array
+  /** [channel][re, im]: the residual's projections on the path's derivatives by delay and by phase step. */
+  readonly #byDelay: Float64Array
+  readonly #byStep: Float64Array
+  /** [look] */
+  readonly #gains: Float64Array
+  readonly #pulseNorms: Float64Array
+  readonly #slopeEnergies: Float64Array
+  readonly #polarization: Polarization
+  readonly #filtered: Float64Array
+  readonly #next: Float64Array
+
+  /** `noise` is the variance of each channel. */
+  constructor(model: Model, noise: Float64Array) {
+    const { looks, channelCount, elements } = model.data
+    this.#model = model
+    this.#noise = noise
+    this.#byDelay = new Float64Array(2 * channelCount)
+    this.#byStep = new Float64Array(2 * channelCount)
+    this.#next = new Float64Array(2 * channelCount)
+    this.#gains = new Float64Array(looks.length)
+    this.#pulseNorms = new Float64Array(looks.length)
+    this.#slopeEnergies = new Float64Array(looks.length)
+    this.#polarization = new Polarization(looks)
+    this.#filtered = new Float64Array(2 * elements)
+  }
+
+  /** A `relaxation` over 1 goes that many times as far as the fit asks. */
+  fit(path: Component, relaxation = 1): void {
+    this.#aim(path)
+    this.#project(path, relaxation)
+    this.#polarization.fit(path)
+    path.azimuthDeg += this.#azimuthMove(path)
+    this.#fitAmplitudes(path)
+    const next = this.#next
+    let change = 0
+    for (let at = 0; at < next.length; at++) change += (next[at] - path.amplitudes[at]) ** 2
+    this.#model.apply(path, 1)
+    path.amplitudes.set(next)
+    path.energy = energyOf(next)
+    path.change = change + this.#move(path, relaxation)
+    this.#model.apply(path, -1)
+  }
+
+  /** Sets the pattern's gain in each look, and leaves out the side lobes that lie under the noise. */
+  #aim(path: Component): void {
+    const { pattern, data } = this.#model
+    const elevationDeg = this.#model.elevationDeg(path)
+    const limit = pattern.sideLobeLimit * pattern.peakAmplitude
+    let highest = 0
+    for (const { index, azimuthDeg } of data.looks) {
+      this.#gains[index] = pattern.amplitude(path.azimuthDeg - azimuthDeg, elevationDeg)
+      highest = Math.max(highest, this.#gains[index])
+    }
+    const mainLimit = Math.min(limit, highest / 2)
+    const energyPerGain = path.energy / energyOf(this.#gains)
+    for (const { index, channels } of data.looks) {
+      const gain = this.#gains[index]
+      path.mainGains[index] = gain >= mainLimit ? gain : 0
+      if (gain < mainLimit && energyPerGain * gain * gain < this.#noise[channels[0].index]) this.#gains[index] = 0
+    }
+  }
+
+  #project(path: Component, relaxation: number): void {
+    const { data, window, driftsTaps } = this.#model
+    const steering = this.#model.steering(path.stepRad)
+    const filtered = this.#filtered
+    const middle = (data.elements - 1) / 2
+    for (const look of data.looks) {
+      if (this.#gains[look.index] === 0) continue
+      window.moveTo(path.delayTaps + driftsTaps[look.index])
+      this.#pulseNorms[look.index] = Math.sqrt(window.energy)
+      this.#slopeEnergies[look.index] = window.slopeEnergy
+      for (const { index, rxPol } of look.channels) {
+        const first = rxPol * filtered.length
+        window.filter(window.weights, index * filtered.length, filtered)
+        let [re, im, tiltRe, tiltIm] = [0, 0, 0, 0]
+        for (let at = 0; at < filtered.length; at += 2) {
+          const partRe = filtered[at] * steering[first + at] + filtered[at + 1] * steering[first + at + 1]
+          const partIm = filtered[at + 1] * steering[first + at] - filtered[at] * steering[first + at + 1]
+          re += partRe
+          im += partIm
+          tiltRe += (at / 2 - middle) * partIm
+          tiltIm -= (at / 2 - middle) * partRe
+        }
+        path.seen[2 * index] = path.amplitudes[2 * index] + relaxation * re
+        path.seen[2 * index + 1] = path.amplitudes[2 * index + 1] + relaxation * im
+        if (path.mainGains[look.index] === 0) continue
+        this.#byStep[2 * index] = tiltRe
+        this.#byStep[2 * index + 1] = tiltIm
+        window.filter(window.slopes, index * filtered.length, filtered)
+        re = 0
+        im = 0
+        for (let at = 0; at < filtered.length; at += 2) {
+          re += filtered[at] * steering[first + at] + filtered[at + 1] * steering[first + at + 1]
+          im += filtered[at + 1] * steering[first + at] - filtered[at] * steering[first + at + 1]
+        }
+        this.#byDelay[2 * index] = re
+        this.#byDelay[2 * index + 1] = im
+      }
+    }
+  }
+
+  /** A Gauss-Newton step of the pattern on the magnitudes in the main lobe; it leaves `#gains` at the new azimuth. */
+  #azimuthMove(path: Component): number {
+    const { pattern, data } = this.#model
+    const elevationDeg = this.#model.elevationDeg(path)
+    const stepDeg = pattern.beamwidthDeg / 50
+    const gainAt = (azimuthDeg: number, moveDeg: number) =>
+      pattern.amplitude(path.azimuthDeg + moveDeg - azimuthDeg, elevationDeg)
+    let [gradient, curvature, energy] = [0, 0, 0]
+    for (let pass = 0; pass < 2; pass++) {
+      let [gg, gd, dd, gm, dm] = [0, 0, 0, 0, 0]
+      for (const { index, pass: itsPass, azimuthDeg } of data.looks) {
+        if (itsPass !== pass || path.mainGains[index] === 0) continue
+        const gain = this.#gains[index] * this.#pulseNorms[index]
+        const slope = ((gainAt(azimuthDeg, stepDeg) - gainAt(azimuthDeg, -stepDeg)) * this.#pulseNorms[index]) / 2
+        const size = this.#polarization.sizes[index]
+        gg += gain * gain
+        gd += gain * slope
+        dd += slope * slope
+        gm += gain * size
+        dm += slope * size
+      }
+      if (gg === 0) continue
+      const amplitude = gm / gg
+      gradient += amplitude * (dm - amplitude * gd)
+      curvature += amplitude ** 2 * (dd - (gd * gd) / gg)
+      energy += amplitude * gm
+    }
+    // One sweep, or a flat pattern, says nothing about the azimuth.
+    if (!(curvature > 1e-8 * energy)) return 0
+    const moveDeg = clamp((stepDeg * gradient) / curvature, MAX_MOVE * pattern.beamwidthDeg)
+    const least = LEAST_COVERAGE * pattern.amplitude(pattern.peakOffsetDeg, elevationDeg)
+    const main = data.looks.filter(({ index }) => path.mainGains[index] > 0)
+    const gains = main.map(({ azimuthDeg }) => gainAt(azimuthDeg, moveDeg))
+    if (!gains.some((gain) => gain >= least)) return 0
+    main.forEach(({ index }, at) => {
+      this.#gains[index] = gains[at]
+      path.mainGains[index] = gains[at]
+    })
+    return moveDeg
+  }
+
+  /** In the main lobe the pattern sets each sweep's magnitude; in the side lobes, which nobody knows, it only caps it. */
+  #fitAmplitudes({ mainGains }: Component): void {
+    const { looks } = this.#model.data
+    const next = this.#next.fill(0)
+    for (let pass = 0; pass < 2; pass++) {
+      let [gg, gm] = [0, 0]
+      for (const { index, pass: itsPass } of looks) {
+        if (itsPass !== pass || mainGains[index] === 0) continue
+        const gain = mainGains[index] * this.#pulseNorms[index]
+        gg += gain * gain
+        gm += gain * this.#polarization.sizes[index]
+      }
+      for (const look of looks) {
+        const size = this.#polarization.sizes[look.index]
+        if (look.pass !== pass || gg === 0 || size === 0 || this.#gains[look.index] === 0) continue
+        const expected = (gm / gg) * this.#gains[look.index] * this.#pulseNorms[look.index]
+        const factor = mainGains[look.index] > 0 ? expected / size : Math.min(1, (SIDE_LOBE_SLACK * expected) / size)
+        this.#polarization.write(look, factor, next)
+      }
+    }
+  }
+
+  /** A Gauss-Newton step in delay and in phase step, whose derivatives are orthogonal. Returns the energy it moves. */
+  #move(path: Component, relaxation: number): number {
+    const { data, pulse, zenithStepRad } = this.#model
+    const { amplitudes, mainGains } = path
+    let [delayGradient, delayCurvature, stepGradient, energy] = [0, 0, 0, 0]
+    for (const { index: look, channels } of data.looks) {
+      if (mainGains[look] === 0) continue
+      for (let at = 2 * channels[0].index, end = at + 2 * channels.length; at < end; at++) {
+        delayGradient += amplitudes[at] * this.#byDelay[at]
+        stepGradient += amplitudes[at] * this.#byStep[at]
+        delayCurvature += amplitudes[at] ** 2 * this.#slopeEnergies[look]
+        energy += amplitudes[at] ** 2
+      }
+    }
+    const stepCurvature = (energy * (data.elements ** 2 - 1)) / 12
+    const moveTaps =
+      delayCurvature > 0 ? clamp((relaxation * delayGradient) / delayCurvature, MAX_MOVE * pulse.widthTaps) : 0
+    const moveRad =
+      stepCurvature > 0
+        ? clamp((relaxation * stepGradient) / stepCurvature, (MAX_MOVE * 2 * Math.PI) / data.elements)
+        : 0
+    path.delayTaps += moveTaps
+    const stepRad = path.stepRad + moveRad
+    path.stepRad = clamp(wrapSigned(stepRad, 2 * Math.PI), zenithStepRad)
+    // With the phase centre between two elements, a whole turn of the step flips the steering vector.
+    if (Math.abs(stepRad) > Math.PI && zenithStepRad >= Math.PI && data.elements % 2 === 0) {
+      for (let at = 0; at < amplitudes.length; at++) amplitudes[at] *= -1
+    }
+    return moveTaps ** 2 * delayCurvature + moveRad ** 2 * stepCurvature
+  }
+}

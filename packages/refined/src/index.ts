@@ -1,0 +1,1 @@
+export { estimateRefined } from './estimate.ts'

@@ -1,0 +1,79 @@
+import type { Model } from './model.ts'
+import { energyOf } from './observations.ts'
+
+/** Noise is taken to be no lower than this share of the highest power, so that noise-free data has a threshold too. */
+const LOWEST_NOISE = 1e-8
+/** The taps on which a sweep's snapshots are brought into phase; see the kernel. */
+const ALIGNMENT_TAPS = 12
+
+export function quantile(values: ArrayLike<number>, share: number): number {
+  const sorted = Float64Array.from(values).sort()
+  const position = share * (sorted.length - 1)
+  const low = sorted[Math.floor(position)]
+  return low + (position % 1) * (sorted[Math.ceil(position)] - low)
+}
+
+/** The output of the matched filter before any path is subtracted, on a grid of half the pulse's width. */
+export interface DelayScan {
+  cellTaps: number
+  cells: number
+  /** [cell][channel]: the mean of |h|² over the elements. */
+  powers: Float32Array
+  /** [channel]: the variance of the noise. It is measured behind the filter, so it holds for coloured noise too. */
+  noise: Float64Array
+  /** [channel]: the same with room for what may make it too low. For the noise test. */
+  safeNoise: Float64Array
+}
+
+/** `quietTaps`: the first and last signal-free tap, whose mean is the noise; null takes the median of all. */
+export function scanDelays({ data, window, pulse }: Model, quietTaps: [number, number] | null): DelayScan {
+  const { channelCount, elements, taps, looks } = data
+  const cells = Math.ceil((2 * taps) / pulse.widthTaps - 0.01)
+  const cellTaps = taps / cells
+  const powers = new Float32Array(cells * channelCount)
+  const filtered = new Float64Array(2 * channelCount * elements)
+  const peaks = new Float64Array(channelCount)
+  for (let cell = 0; cell < cells; cell++) {
+    window.moveTo(cell * cellTaps).filter(window.weights, 0, filtered)
+    for (let channel = 0; channel < channelCount; channel++) {
+      const power = energyOf(filtered, 2 * channel * elements, 2 * elements) / elements
+      powers[cell * channelCount + channel] = power
+      if (power > peaks[channel]) peaks[channel] = power
+    }
+  }
+
+  const [first, last] = quietTaps?.map((tap) => Math.min(cells - 1, Math.round(tap / cellTaps))) ?? [0, cells - 1]
+  const column = new Float64Array(last - first + 1)
+  // The median of a mean of n unit exponentials (Wilson and Hilferty 1931).
+  const medianOverMean = (1 - 1 / (9 * elements)) ** 3
+  const lowest = LOWEST_NOISE * peaks.reduce((highest, peak) => Math.max(highest, peak))
+  const noise = peaks.map((_, channel) => {
+    for (let cell = first; cell <= last; cell++) column[cell - first] = powers[cell * channelCount + channel]
+    const level = quietTaps ? column.reduce((sum, power) => sum + power) / column.length : quantile(column, 0.5)
+    return Math.max(lowest, quietTaps ? level : level / medianOverMean)
+  })
+
+  const safeNoise = noise.slice()
+  const uncertainty = 1 + 2 / Math.sqrt((elements * column.length) / 2)
+  for (const { channels, snapshots } of looks) {
+    // Where a sweep has little signal its snapshots were aligned on noise, which adds up to one raw sample's worth.
+    const aligned = channels.some(
+      ({ index }) => (peaks[index] - noise[index]) * elements > 2 * snapshots * noise[index],
+    )
+    const buildUp = aligned ? 0 : (snapshots - 1) / (Math.min(taps, ALIGNMENT_TAPS) * elements * channels.length)
+    for (const { index } of channels) safeNoise[index] *= uncertainty * (1 + buildUp)
+  }
+  return { cellTaps, cells, powers, noise, safeNoise }
+}
+
+/**
+ * A level that a sum of independent exponentials with these means exceeds with at most this probability.
+ * Chernoff's bound, P(X > t) ≤ exp(−st) / Π(1 − s·mean), solved for t and minimized over s.
+ */
+export function exceedanceLevel(means: number[], probability: number): number {
+  const largest = means.reduce((most, mean) => Math.max(most, mean))
+  const levelAt = (share: number) =>
+    (means.reduce((sum, mean) => sum - Math.log(1 - (share * mean) / largest), -Math.log(probability)) * largest) /
+    share
+  return Math.min(...[0.1, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.87, 0.93, 0.97].map(levelAt))
+}

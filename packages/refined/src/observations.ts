@@ -1,0 +1,100 @@
+import { floatsOf, PolarstreamError, type PowerKey, powerKey, rxPolsOf, type SweepGrid } from '@polarstream/core'
+
+/** Under this there are too few taps to tell the noise from the paths. */
+const MIN_TAPS = 8
+
+/** One Rx polarization of one sweep. */
+export interface Channel {
+  index: number
+  /** 0 for V, 1 for H. */
+  rxPol: number
+  pair: PowerKey
+}
+
+/** One sweep that was received. */
+export interface Look {
+  index: number
+  pass: number
+  azimuthDeg: number
+  snapshots: number
+  channels: Channel[]
+}
+
+/** The mean snapshots of a take, scaled so that the largest part is 1. */
+export interface Observations {
+  looks: Look[]
+  channelCount: number
+  elements: number
+  taps: number
+  /** [tap][channel][element][re, im]: a path touches few taps, so its samples lie together. */
+  samples: Float32Array
+  /** Factor from `samples` to sample units. */
+  scale: number
+}
+
+export function observe(grid: SweepGrid): Observations {
+  const { elements, taps } = grid.layout
+  if (taps < MIN_TAPS) {
+    const problem = `the refined estimator needs at least ${MIN_TAPS} taps to find the noise, and there are ${taps}`
+    throw new PolarstreamError('ESTIMATOR_UNFIT', `${problem}; use --estimator paper`)
+  }
+  const looks: Look[] = []
+  const means: { floats: Float32Array; scale: number }[] = []
+  let channelCount = 0
+  let scale = 0
+  for (const [pass, sweeps] of grid.sweeps.entries()) {
+    for (const sweep of sweeps) {
+      if (!sweep) continue
+      if (sweep.meanSnapshot.length === 0) {
+        const problem = `the ${sweep.txPol} sweep at ${sweep.azimuthDeg}° has no meanSnapshot, which the refined estimator needs`
+        throw new PolarstreamError('ESTIMATOR_UNFIT', `${problem}; send the sweeps with it, or use --estimator paper`)
+      }
+      const channels = rxPolsOf(sweep.rxPols).map((rxPol) => ({
+        index: channelCount++,
+        rxPol: rxPol === 'V' ? 0 : 1,
+        pair: powerKey(sweep.txPol, rxPol),
+      }))
+      looks.push({ index: looks.length, pass, azimuthDeg: sweep.azimuthDeg, snapshots: sweep.snapshots, channels })
+      const floats = floatsOf(sweep.meanSnapshot)
+      means.push({ floats, scale: sweep.scale })
+      scale = Math.max(scale, largestPart(floats) * sweep.scale)
+    }
+  }
+
+  const stride = 2 * channelCount * elements
+  const samples = new Float32Array(taps * stride)
+  for (const { index, channels } of scale > 0 ? looks : []) {
+    const { floats } = means[index]
+    const factor = means[index].scale / scale
+    const start = 2 * channels[0].index * elements
+    for (let tap = 0; tap < taps; tap++) {
+      for (let from = 2 * tap, to = tap * stride + start; from < floats.length; from += 2 * taps, to += 2) {
+        samples[to] = floats[from] * factor
+        samples[to + 1] = floats[from + 1] * factor
+      }
+    }
+  }
+  return { looks, channelCount, elements, taps, samples, scale }
+}
+
+function largestPart(floats: Float32Array): number {
+  let largest = 0
+  for (let at = 0; at < floats.length; at++) {
+    const size = Math.abs(floats[at])
+    if (size > largest) largest = size
+  }
+  return largest
+}
+
+/** Σ|h|² over `count` floats from `start`. */
+export function energyOf(floats: Float32Array | Float64Array, start = 0, count = floats.length): number {
+  let energy = 0
+  for (let at = start; at < start + count; at++) energy += floats[at] * floats[at]
+  return energy
+}
+
+/** [tap]: the sum over channels of the mean of |h|² over elements, like the paper's total profile. */
+export function totalProfile({ samples, taps, elements }: Observations): Float64Array {
+  const stride = samples.length / taps
+  return Float64Array.from({ length: taps }, (_, tap) => energyOf(samples, tap * stride, stride) / elements)
+}
