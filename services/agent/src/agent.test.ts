@@ -1,0 +1,183 @@
+import { readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { until } from '../../../test/support/until.ts'
+import { StateFile } from './state-file.ts'
+import { Recorder, Van } from './testing/van.ts'
+
+/** A van that has sent two sweeps, with the recorder's messages cleared. */
+async function afterTwoSweeps() {
+  const van = new Van()
+  van.measure('V0', 1)
+  van.measure('V120', 2)
+  await van.send()
+  const { revision } = van.uplink.takes()[1]
+  expect(van.uplink.takes()).toMatchObject([{ sweepsSent: null }, { sweepsSent: 2 }])
+  expect(van.uplink.samples()).toEqual(['1 V0 1', '1 V120 2'])
+  return { van, uplink: van.uplink, revision }
+}
+
+test('a second run sends nothing, and a later pass only its own sweeps', async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  expect([await van.send(), uplink.messages]).toEqual([{ kind: 'unchanged' }, []])
+  van.measure('H0', 3)
+  await van.send()
+  expect(uplink.takes().at(-1)?.sweepsSent).toBe(3)
+  expect(uplink.samples()).toEqual(['1 H0 3'])
+})
+
+test('a sweep that was not acknowledged is sent again, and those that were are not', async () => {
+  const van = new Van()
+  for (const sweep of ['V0', 'V120', 'V240']) van.measure(sweep, 1)
+  van.uplink.before = () => {
+    if (van.uplink.messages.length > 1) throw new Error('refused')
+  }
+  await expect(van.send()).rejects.toThrow('refused')
+  expect(van.uplink.samples()).toEqual(['1 V0 1'])
+  van.uplink.before = () => {}
+  await van.send()
+  expect(van.uplink.samples()).toEqual(['1 V120 1', '1 V240 1'])
+})
+
+test.each([false, true])('a corrected area outranks what was sent (state lost: %s)', async (lost) => {
+  const { van, uplink, revision } = await afterTwoSweeps()
+  if (lost) van.loseState()
+  van.list({ area: 'south' })
+  await van.send()
+  for (const take of uplink.takes()) expect([take.area, take.take, take.revision > revision]).toEqual(['south', 1, true])
+  expect(uplink.samples()).toHaveLength(lost ? 2 : 0)
+})
+
+test.each([false, true])('a rewritten file starts a new take, even with its old date (state lost: %s)', async (lost) => {
+  const { van, uplink } = await afterTwoSweeps()
+  if (lost) van.loseState()
+  const { atime, mtime } = statSync(van.fileOf('V0'))
+  van.measure('V0', 9)
+  utimesSync(van.fileOf('V0'), atime, mtime)
+  expect(await van.send()).toMatchObject({ rewritten: true })
+  expect(uplink.samples()).toEqual(['2 V0 9', '2 V120 2'])
+  // The crew's own take 2 must not fall together with it.
+  van.list({ take: 2 })
+  van.measure('V0', 7)
+  await van.send()
+  expect(uplink.samples()).toEqual(['3 V0 7', '3 V120 2'])
+})
+
+test('a file written again with the same samples, or with more snapshots, stays in its take', async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  van.measure('V0', 1)
+  van.measure('V120', 2, { snapshots: 3 })
+  await van.send()
+  expect(uplink.samples()).toEqual(['1 V120 2'])
+})
+
+test('a file that changes while its location is being sent is not mixed into it', async () => {
+  const van = new Van()
+  van.measure('V0', 1)
+  van.measure('V120', 2)
+  van.uplink.before = () => {
+    van.uplink.before = () => {}
+    van.measure('V120', 5)
+  }
+  await van.send()
+  expect(van.uplink.samples()).toEqual(['1 V0 1', '2 V0 1', '2 V120 5'])
+})
+
+test('a sweep renamed to the other polarization does not count as both', async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  renameSync(van.fileOf('V120'), van.fileOf('H120'))
+  await van.send()
+  expect(uplink.samples()).toEqual(['2 V0 1', '2 H120 2'])
+})
+
+test('files deleted after sending leave the stored results alone', async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  for (const sweep of ['V0', 'V120']) {
+    rmSync(van.fileOf(sweep))
+    expect([await van.send(), uplink.messages]).toMatchObject([{ kind: 'kept' }, []])
+  }
+})
+
+test("one cluster's progress does not make it skip data for another", async () => {
+  const { van, uplink: first } = await afterTwoSweeps()
+  van.uplink = new Recorder()
+  van.measure('V0', 9)
+  await van.send()
+  expect(van.uplink.samples()).toEqual(['1 V0 9', '1 V120 2'])
+  van.uplink = first
+  await van.send()
+  expect(first.samples()).toEqual(['2 V0 9', '2 V120 2'])
+})
+
+test("a restart does not undo another van's later measurement", async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  const other = new Van(uplink)
+  other.measure('V0', 8)
+  await other.send()
+  expect(uplink.samples()).toEqual(['2 V0 8'])
+  expect([await van.send(), uplink.messages]).toMatchObject([{ kind: 'kept' }, []])
+  other.list({ take: 5 })
+  await other.send()
+  van.loseState()
+  expect(await van.send()).toMatchObject({ kind: 'kept', reason: expect.stringContaining('take: 6') })
+})
+
+test('an unreadable location is sent as a problem, costs the others nothing, and can be mended', async () => {
+  const van = new Van()
+  van.list({}, { id: 'L2', area: 'north' })
+  van.measure('V0', 1)
+  truncateSync(van.fileOf('V0'), 140)
+  van.measure('V0', 2, { id: 'L2' })
+  await van.send()
+  const [failed] = van.uplink.takes()
+  expect(failed.problem).toContain('L1_V_0.npy')
+  expect(van.uplink.samples()).toEqual(['1 V0 2'])
+  van.measure('V0', 1)
+  await van.send()
+  expect(van.uplink.takes()[0]).toMatchObject({ problem: null, take: 1, revision: failed.revision + 1 })
+})
+
+test('--vehicle with a misspelt name is not taken for an empty day', async () => {
+  const van = new Van()
+  van.list({ vehicle: 'van-1' })
+  await expect(van.send({ vehicle: 'van1' })).rejects.toThrow(/--vehicle van1.*van-1/)
+})
+
+test("a damaged or unwritable state file costs only time, and someone else's file is not overwritten", async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  truncateSync(van.statePath, 50)
+  await van.send()
+  const unwritable = new StateFile(join(van.fileOf('V0'), 'state.json'), (message) => van.warnings.push(message))
+  await van.send({ state: unwritable })
+  expect(uplink.samples()).toHaveLength(4)
+  expect(van.warnings).toEqual([expect.stringContaining('damaged'), expect.stringContaining('--state')])
+  expect(() => new StateFile(join(van.folder, 'campaign.yaml'), () => {})).toThrow(/not an agent's state file/)
+})
+
+test('watching: half a file waits, and a campaign file in mid-edit does not end the watch', async () => {
+  const van = new Van()
+  van.measure('V0', 1)
+  const whole = readFileSync(van.fileOf('V0'))
+  truncateSync(van.fileOf('V0'), 140)
+  await van.watching({ settleMs: 600_000 }, async () => {
+    await until('it has looked', () => van.outcomes.length > 0)
+    expect(van.uplink.messages).toEqual([])
+    writeFileSync(join(van.folder, 'campaign.yaml'), 'locations: [')
+    await until('it has complained', () => van.warnings.length > 0)
+    writeFileSync(van.fileOf('V0'), whole)
+    van.list({}, { id: 'L2', area: 'north' }, { id: 'not-yet-measured', area: 'north' })
+    van.measure('V0', 2, { id: 'L2' })
+    await until('both are sent', () => van.outcomes.filter(({ kind }) => kind === 'sent').length === 2)
+  })
+  expect(van.uplink.samples().sort()).toEqual(['1 V0 1', '1 V0 2'])
+  expect(van.warnings).toHaveLength(1)
+})
+
+test('watching: a file that stays cut short is reported in the end', async () => {
+  const van = new Van()
+  van.measure('V0', 1)
+  truncateSync(van.fileOf('V0'), 140)
+  await van.watching({ settleMs: 100 }, async () => {
+    expect((await until('it is reported', () => van.uplink.takes()[0])).problem).toContain('L1_V_0.npy')
+  })
+})
