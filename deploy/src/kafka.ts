@@ -50,6 +50,7 @@ type Properties = Record<string, string | number | boolean>
 export interface KafkaOptions {
   folder: string
   port: number
+  controllerPort?: number
   /** Ports beside the plain one, by security protocol (SSL, SASL_SSL). */
   listeners?: Record<string, number>
   properties?: Properties
@@ -62,7 +63,8 @@ function writeProperties(file: string, properties: Properties): void {
   writeFileSync(file, lines.join(''))
 }
 
-export function kafkaServer({ folder, port, listeners, properties, formatArgs = [] }: KafkaOptions): Server {
+export function kafkaServer(options: KafkaOptions): Server {
+  const { folder, port, controllerPort, listeners, properties, formatArgs = [] } = options
   return {
     name: 'Kafka',
     folder,
@@ -74,7 +76,7 @@ export function kafkaServer({ folder, port, listeners, properties, formatArgs = 
         ([kind, at]) => `${kind}://${LOOPBACK}:${at}`,
       )
       // A static quorum is not stored with the data, so its port may differ at each start.
-      const controller = `${LOOPBACK}:${await freePort()}`
+      const controller = `${LOOPBACK}:${controllerPort ?? (await freePort())}`
       writeProperties(join(folder, 'log4j2.properties'), LOGGING)
       writeProperties(join(folder, 'server.properties'), {
         ...ONE_NODE,

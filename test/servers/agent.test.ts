@@ -56,7 +56,8 @@ const storedSnapshots = async () =>
 test('after kill -9 it goes on where it stopped', async () => {
   const folder = scratch()
   const ids = Array.from({ length: 12 }, (_, index) => `S${index}`)
-  for (const [index, id] of ids.entries()) symlinkSync(join(GOLDEN, `L${1 + (index % 3)}.npy`), join(folder, `${id}.npy`))
+  for (const [index, id] of ids.entries())
+    symlinkSync(join(GOLDEN, `L${1 + (index % 3)}.npy`), join(folder, `${id}.npy`))
   list(folder, ids)
   const first = site.start(['agent', folder])
   await until('it is some way in', () => first.stderr.includes('S3: 48 sweeps sent'))
@@ -92,7 +93,11 @@ test('the example in Python gives the results of our own agent', async () => {
   for (const id of ['L1', 'L2']) {
     symlinkSync(join(GOLDEN, `${id}.npy`), join(folder, `${id}.npy`))
     const options = { brokers: kafka.brokers, campaign: 'golden', location: id, area: 'north' }
-    runPython([PYTHON_AGENT, join(folder, `${id}.npy`), ...Object.entries(options).map(([key, value]) => `--${key}=${value}`)])
+    runPython([
+      PYTHON_AGENT,
+      join(folder, `${id}.npy`),
+      ...Object.entries(options).map(([key, value]) => `--${key}=${value}`),
+    ])
   }
   await expectExportAsAnalyze(folder)
 })

@@ -30,8 +30,11 @@ beforeAll(async () => {
 })
 
 function config(secrets: string[]): Promise<string> {
-  const env = { ...process.env, ...Object.fromEntries(SECRETS.map((name) => [name, secrets.includes(name) ? 'x' : ''])) }
-  return runProgram(compose[0], [...compose.slice(1), '-f', FILE, '--env-file', '/dev/null', 'config'], { env })
+  const env = {
+    ...process.env,
+    ...Object.fromEntries(SECRETS.map((name) => [name, secrets.includes(name) ? 'x' : ''])),
+  }
+  return runProgram(compose[0], [...compose.slice(1), '-f', FILE, 'config'], { env })
 }
 
 test('Compose accepts the file, but not without any one of its secrets', async () => {

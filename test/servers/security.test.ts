@@ -4,8 +4,10 @@ import { join } from 'node:path'
 import { inspect } from 'node:util'
 import { ensureSystemPackage, freePort, runProgram } from '@polarstream/deploy'
 import { type Connection, openAdmin, openTransport } from '@polarstream/transport'
+import { AclOperationTypes, AclPermissionTypes, AclResourceTypes, Kafka, logLevel, ResourcePatternTypes } from 'kafkajs'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { GOLDEN, runCli, scratchFolders } from '../support/cli.ts'
+import { Installation } from '../support/installation.ts'
 import { rdkafkaEnv, startKafka, type TestKafka } from '../support/stack.ts'
 import { listen, newTopic, numbered, readAll, TRANSPORTS } from '../support/transports.ts'
 import { until } from '../support/until.ts'
@@ -32,7 +34,9 @@ async function makeCertificates(): Promise<void> {
   const openssl = await ensureSystemPackage({ program: 'openssl', apt: 'openssl' })
   const make = (name: string, extra = '') => {
     const key = `-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout ${name}.key`
-    return runProgram(openssl, `req -x509 ${key} -subj /CN=${name} -out ${name}.crt${extra}`.split(' '), { cwd: folder })
+    return runProgram(openssl, `req -x509 ${key} -subj /CN=${name} -out ${name}.crt${extra}`.split(' '), {
+      cwd: folder,
+    })
   }
   const signed = ' -CA ca.crt -CAkey ca.key -addext basicConstraints=CA:FALSE'
   await make('ca')
@@ -49,6 +53,8 @@ beforeAll(async () => {
   kafka = await startKafka({
     listeners: ports,
     properties: {
+      'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',
+      'super.users': 'User:ANONYMOUS;User:van;User:CN=van',
       'ssl.keystore.type': 'PEM',
       'ssl.keystore.location': file('broker.pem'),
       'ssl.truststore.type': 'PEM',
@@ -58,7 +64,9 @@ beforeAll(async () => {
       'listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config': login,
       'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': login,
     },
-    formatArgs: [256, 512].flatMap((bits) => ['--add-scram', `SCRAM-SHA-${bits}=[name=van,password=${PASSWORD}]`]),
+    formatArgs: ['256=[name=van', '512=[name=van', '512=[name=guest'].map(
+      (user) => `--add-scram=SCRAM-SHA-${user},password=${PASSWORD}]`,
+    ),
   })
 })
 afterAll(() => kafka?.remove())
@@ -117,4 +125,37 @@ describe.each(TRANSPORTS)('%s', (name) => {
     expect(runs).toMatchObject([{ code: 0, stderr: expect.stringContaining('L2: 48 sweeps sent') }, refused, refused])
     expect(JSON.stringify(runs)).not.toContain('horse')
   })
+})
+
+test('an agent needs no more rights than the manual lists, and is told when it has fewer', async () => {
+  const site = await Installation.open(kafka, {
+    POLARSTREAM_BROKERS: `127.0.0.1:${ports.SASL_SSL}`,
+    POLARSTREAM_TLS_CA: file('ca.crt'),
+    POLARSTREAM_SASL_USERNAME: 'guest',
+    POLARSTREAM_SASL_PASSWORD: PASSWORD,
+  })
+  const agent = () => site.cli('agent', GOLDEN, '--vehicle', 'van-2', '--state', file('guest.json'))
+  expect(await agent()).toMatchObject({ code: 1, stderr: expect.stringContaining('operator for the right') })
+
+  const { DESCRIBE, READ, WRITE } = AclOperationTypes
+  const rights = [
+    ['', DESCRIBE],
+    ['agent-ledger', READ],
+    ...['agent-ledger', 'sweeps', 'impulse-responses'].map((topic) => [topic, WRITE] as const),
+  ] as const
+  const acl = rights.map(([topic, operation]) => ({
+    resourceType: AclResourceTypes.TOPIC,
+    resourceName: site.bus.nameOf(topic),
+    resourcePatternType: topic ? ResourcePatternTypes.LITERAL : ResourcePatternTypes.PREFIXED,
+    principal: 'User:guest',
+    host: '*',
+    operation,
+    permissionType: AclPermissionTypes.ALLOW,
+  }))
+  const operator = new Kafka({ ...kafka.connection, connectionTimeout: 30_000, logLevel: logLevel.NOTHING }).admin()
+  await operator.connect()
+  await operator.createAcls({ acl })
+  await operator.disconnect()
+  await until('the rights are in force', async () => (await agent()).code === 0, 60_000)
+  await site.close()
 })

@@ -41,7 +41,10 @@ function listeningAddresses(pid: number): string[] {
 
 test('two `up` at once start one stack, on loopback, whose data survives `down` and other ports', async () => {
   const [kafkaPort, influxPort] = [await freePort(), await freePort()]
-  expect(await Promise.all([up(kafkaPort, influxPort), up(kafkaPort, influxPort)])).toMatchObject([{ code: 0 }, { code: 0 }])
+  expect(await Promise.all([up(kafkaPort, influxPort), up(kafkaPort, influxPort)])).toMatchObject([
+    { code: 0 },
+    { code: 0 },
+  ])
   const started = pids() as number[]
   if (process.platform === 'linux') expect(started.flatMap(listeningAddresses)).toEqual(Array(4).fill('0100007F'))
   const admin = await openAdmin({ brokers: [`127.0.0.1:${kafkaPort}`] })
@@ -74,7 +77,10 @@ test('a busy port is named, and nothing is left running', async () => {
 test('`down` does not kill a stranger that has the id of a server long gone', async () => {
   const stranger = spawn('sleep', ['300'])
   mkdirSync(join(dataDir, 'kafka'), { recursive: true })
-  writeFileSync(join(dataDir, 'kafka', 'process.json'), JSON.stringify({ pid: stranger.pid, stamp: 'earlier', port: 1 }))
+  writeFileSync(
+    join(dataDir, 'kafka', 'process.json'),
+    JSON.stringify({ pid: stranger.pid, stamp: 'earlier', port: 1 }),
+  )
   expect(await down()).toMatchObject({ code: 0, stderr: expect.stringContaining('Nothing runs') })
   stranger.kill('SIGHUP')
   expect(await once(stranger, 'exit')).toEqual([null, 'SIGHUP'])
@@ -83,5 +89,8 @@ test('`down` does not kill a stranger that has the id of a server long gone', as
 test('without Java, and the means to install it, the one command is printed', async () => {
   const args = ['stack', 'up', '--data-dir', dataDir, `--kafka-port=${await freePort()}`, '--no-influx']
   const { code, stderr } = await runCli(args, { PATH: scratch() })
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/^error: java .*sudo apt-get install default-jre-headless\n$/)])
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^error: java .*sudo apt-get install default-jre-headless\n$/),
+  ])
 })

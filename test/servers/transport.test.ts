@@ -1,9 +1,10 @@
 // One contract for both clients, on the real broker.
 import { randomBytes } from 'node:crypto'
+import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { freePort } from '@polarstream/deploy'
 import { type Admin, openAdmin, openTransport, type Transport, type TransportName } from '@polarstream/transport'
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest'
 import { runPython } from '../support/python.ts'
 import { rdkafkaEnv, startKafka, type TestKafka } from '../support/stack.ts'
 import { listen, newTopic, numbered, readAll, TRANSPORTS } from '../support/transports.ts'
@@ -157,6 +158,22 @@ describe.each(TRANSPORTS)('%s', (name) => {
   })
 })
 
+test('rdkafka carries an ordinary topic itself, and does not leave it all to its fallback', async () => {
+  const { KafkaConsumer } = createRequire(import.meta.url)(process.env.POLARSTREAM_RDKAFKA_DIR as string)
+  const disconnect = vi.spyOn(KafkaConsumer.prototype, 'disconnect')
+  const topic = await newTopic(admin, 3)
+  const transport = await open('rdkafka')
+  const heard = await listen(transport, topic, [topic])
+  for (const count of [100, 200]) {
+    await transport.send(numbered(topic, count - 100, count, 3))
+    await until('all have arrived', () => heard.records.length === count)
+  }
+  expect(disconnect).not.toHaveBeenCalled()
+  await heard.member.close()
+  expect(disconnect).toHaveBeenCalledOnce()
+  disconnect.mockRestore()
+})
+
 test('a batch that inflates past the limit is reported, and the records behind it still come', async () => {
   const topic = await newTopic(admin)
   runPython([FOREIGN_PRODUCER, kafka.brokers, topic, 'bomb', 'lz4'])
@@ -171,7 +188,7 @@ test("a topic that someone else made gets our settings, but keeps its operator's
     { name, partitions: 3, config: { 'max.message.bytes': '10', 'cleanup.policy': 'compact' } },
   ])
   const { Kafka, ConfigResourceTypes, logLevel } = await import('kafkajs')
-  const witness = new Kafka({ ...kafka.connection, logLevel: logLevel.NOTHING }).admin()
+  const witness = new Kafka({ ...kafka.connection, connectionTimeout: 30_000, logLevel: logLevel.NOTHING }).admin()
   const setting = async (key: string) => {
     const resources = [{ type: ConfigResourceTypes.TOPIC, name, configNames: [key] }]
     return (await witness.describeConfigs({ resources, includeSynonyms: false })).resources[0].configEntries[0]

@@ -45,7 +45,7 @@ async function run(make: (place: { folder: string; port: number }) => deploy.Ser
   return { ...control, address: `127.0.0.1:${server.port}` }
 }
 
-type KafkaExtras = Omit<Parameters<typeof deploy.kafkaServer>[0], 'folder' | 'port'>
+type KafkaExtras = Partial<Parameters<typeof deploy.kafkaServer>[0]>
 
 /** `brokers` is the value of --brokers; `env` points the command line at it, with quick hand-overs in groups. */
 export async function startKafka(extras: KafkaExtras = {}) {

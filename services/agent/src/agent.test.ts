@@ -44,24 +44,28 @@ test.each([false, true])('a corrected area outranks what was sent (state lost: %
   if (lost) van.loseState()
   van.list({ area: 'south' })
   await van.send()
-  for (const take of uplink.takes()) expect([take.area, take.take, take.revision > revision]).toEqual(['south', 1, true])
+  for (const take of uplink.takes())
+    expect([take.area, take.take, take.revision > revision]).toEqual(['south', 1, true])
   expect(uplink.samples()).toHaveLength(lost ? 2 : 0)
 })
 
-test.each([false, true])('a rewritten file starts a new take, even with its old date (state lost: %s)', async (lost) => {
-  const { van, uplink } = await afterTwoSweeps()
-  if (lost) van.loseState()
-  const { atime, mtime } = statSync(van.fileOf('V0'))
-  van.measure('V0', 9)
-  utimesSync(van.fileOf('V0'), atime, mtime)
-  expect(await van.send()).toMatchObject({ rewritten: true })
-  expect(uplink.samples()).toEqual(['2 V0 9', '2 V120 2'])
-  // The crew's own take 2 must not fall together with it.
-  van.list({ take: 2 })
-  van.measure('V0', 7)
-  await van.send()
-  expect(uplink.samples()).toEqual(['3 V0 7', '3 V120 2'])
-})
+test.each([false, true])(
+  'a rewritten file starts a new take, even with its old date (state lost: %s)',
+  async (lost) => {
+    const { van, uplink } = await afterTwoSweeps()
+    if (lost) van.loseState()
+    const { atime, mtime } = statSync(van.fileOf('V0'))
+    van.measure('V0', 9)
+    utimesSync(van.fileOf('V0'), atime, mtime)
+    expect(await van.send()).toMatchObject({ rewritten: true })
+    expect(uplink.samples()).toEqual(['2 V0 9', '2 V120 2'])
+    // The crew's own take 2 must not fall together with it.
+    van.list({ take: 2 })
+    van.measure('V0', 7)
+    await van.send()
+    expect(uplink.samples()).toEqual(['3 V0 7', '3 V120 2'])
+  },
+)
 
 test('a file written again with the same samples, or with more snapshots, stays in its take', async () => {
   const { van, uplink } = await afterTwoSweeps()
@@ -90,12 +94,14 @@ test('a sweep renamed to the other polarization does not count as both', async (
   expect(uplink.samples()).toEqual(['2 V0 1', '2 H120 2'])
 })
 
-test('files deleted after sending leave the stored results alone', async () => {
+test('files deleted after sending still count, also when the next pass comes', async () => {
   const { van, uplink } = await afterTwoSweeps()
-  for (const sweep of ['V0', 'V120']) {
-    rmSync(van.fileOf(sweep))
-    expect([await van.send(), uplink.messages]).toMatchObject([{ kind: 'kept' }, []])
-  }
+  for (const sweep of ['V0', 'V120']) rmSync(van.fileOf(sweep))
+  expect([await van.send(), uplink.messages]).toMatchObject([{ kind: 'kept' }, []])
+  van.measure('H0', 3)
+  expect(await van.send()).toMatchObject({ kind: 'sent', absent: 2 })
+  expect(uplink.takes().at(-1)?.sweepsSent).toBe(3)
+  expect(uplink.samples()).toEqual(['1 H0 3'])
 })
 
 test("one cluster's progress does not make it skip data for another", async () => {

@@ -2,7 +2,7 @@
 // announces, and beside it, so it is neither lost with a van's state file nor left over from a wiped cluster.
 import { randomUUID } from 'node:crypto'
 import { PolarstreamError, type SweepShape, type SweepSource, sweepFloats } from '@polarstream/core'
-import { azimuthKey } from '@polarstream/schemas'
+import { azimuthKey, type Take } from '@polarstream/schemas'
 import { z } from 'zod'
 import { digestOf } from './stamps.ts'
 
@@ -49,7 +49,8 @@ export interface Survey {
   gone: string[]
 }
 
-export const sweepKey = ({ txPol, azimuthDeg }: SweepShape): string => `${txPol}${azimuthKey(azimuthDeg)}`
+export const sweepKey = ({ txPol, azimuthDeg }: Pick<SweepShape, 'txPol' | 'azimuthDeg'>): string =>
+  `${txPol}${azimuthKey(azimuthDeg)}`
 
 export function sweepDigest(sweep: SweepShape, floats: Float32Array, snapshots = sweep.snapshots): string {
   const bytes = new Uint8Array(floats.buffer, floats.byteOffset, 4 * sweepFloats({ ...sweep, snapshots }))
@@ -73,6 +74,20 @@ export async function survey(sources: SweepSource[], known: SweepDigests): Promi
   }
   found.gone = Object.keys(known).filter((key) => !(key in found.sweeps))
   return found
+}
+
+/** Sweeps are gone, but nothing on disk contradicts them: none is altered, and none is back under another name. */
+export function onlyMovedAway({ sweeps, added, altered, gone }: Survey, earlier: LedgerEntry): boolean {
+  const goneDigests = new Set(gone.map((key) => earlier.sweeps[key][1]))
+  return gone.length > 0 && altered.length === 0 && !added.some((key) => goneDigests.has(sweeps[key][1]))
+}
+
+export function fitsLayout(keys: string[], { recording }: Take): boolean {
+  const { passes = [], azimuthsDeg = [] } = recording?.layout ?? {}
+  const planned = new Set(
+    passes.flatMap(({ txPol }) => azimuthsDeg.map((azimuthDeg) => sweepKey({ txPol, azimuthDeg }))),
+  )
+  return keys.every((key) => planned.has(key))
 }
 
 /**

@@ -4,8 +4,10 @@ import { type Message, type Take, validateMessage } from '@polarstream/schemas'
 import type { Change } from './follow-campaign.ts'
 import {
   entryText,
+  fitsLayout,
   type LedgerEntry,
   nextEntry,
+  onlyMovedAway,
   parseEntry,
   type Survey,
   survey,
@@ -31,8 +33,11 @@ export interface Sender {
 }
 
 export type Outcome =
-  /** `rewritten`: the samples contradict those sent earlier, so they went as a new take. */
-  | { kind: 'sent'; take: Take; sweeps: number; rewritten: boolean }
+  /**
+   * `rewritten`: the samples contradict those sent earlier, so they went as a new take.
+   * `absent`: sweeps that were sent earlier and still count, but are no longer on disk.
+   */
+  | { kind: 'sent'; take: Take; sweeps: number; rewritten: boolean; absent: number }
   | { kind: 'unchanged' }
   /** Sent as a Take with this problem. */
   | { kind: 'failed'; problem: string }
@@ -126,10 +131,11 @@ async function sendSamples(errand: Errand, source: TakeSource, found: Survey): P
     pending.delete(sweepKey(sweep))
     note()
   }
-  await uplink.publish([{ type: 'Take', body: { ...take, sweepsSent: take.recording && source.sweeps.length } }])
+  const announced = Object.keys(entry.sweeps).length
+  await uplink.publish([{ type: 'Take', body: { ...take, sweepsSent: take.recording && announced } }])
   note(source.take)
   const rewritten = earlier?.listedTake === entry.listedTake && entry.take > earlier.take
-  return { kind: 'sent', take, sweeps: due.length, rewritten }
+  return { kind: 'sent', take, sweeps: due.length, rewritten, absent: announced - source.sweeps.length }
 }
 
 async function sendOpened(errand: Errand, source: TakeSource): Promise<Outcome> {
@@ -146,16 +152,15 @@ async function sendOpened(errand: Errand, source: TakeSource): Promise<Outcome> 
     return sendProblem(errand, error)
   }
   if ((await stampOf(files)) !== stamp) return { kind: 'moving' }
-  // Files that are moved away once sent must not take their results with them.
-  const { added, altered, gone } = found
-  if (gone.length > 0 && added.length + altered.length === 0 && earlier?.reading === readingOf(location)) {
-    if (errand.growing) return { kind: 'moving' }
-    return {
-      kind: 'kept',
-      reason: `${gone.length} of its sweeps are no longer on disk; raise "take" to do without them`,
-    }
+  if (!earlier || earlier.reading !== readingOf(location) || !onlyMovedAway(found, earlier)) {
+    return sendSamples(errand, source, found)
   }
-  return sendSamples(errand, source, found)
+  // Files that are moved away once sent must not take their results with them.
+  if (fitsLayout(found.gone, source.take)) {
+    return sendSamples(errand, source, { ...found, sweeps: { ...earlier.sweeps, ...found.sweeps }, gone: [] })
+  }
+  if (found.added.length > 0) return sendSamples(errand, source, found)
+  return { kind: 'kept', reason: `${found.gone.length} of its sweeps are no longer on disk; raise "take" to drop them` }
 }
 
 /** Brings the broker up to date with one location's files. Only a failure of the uplink is thrown. */

@@ -27,10 +27,11 @@ function defaultStatePath(path: string, { vehicle = '', brokers, topicPrefix = '
 function lineOf(id: string, outcome: Outcome): string | undefined {
   switch (outcome.kind) {
     case 'sent': {
-      const { take, sweeps, rewritten } = outcome
+      const { take, sweeps, rewritten, absent } = outcome
       const what = take.pathList ? 'path list' : sweeps > 0 ? `${sweeps} sweep${sweeps > 1 ? 's' : ''}` : 'description'
       const why = rewritten ? `; its samples have changed, so this replaces take ${take.take - 1}` : ''
-      return `${id}: ${what} sent as take ${take.take}${why}`
+      const kept = absent > 0 ? `; ${absent} sent earlier are no longer on disk, and count until "take" is raised` : ''
+      return `${id}: ${what} sent as take ${take.take}${why}${kept}`
     }
     case 'failed':
       return `${id}: failed: ${outcome.problem}`

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import { FETCH_BYTES, FETCH_WAIT_MS, type Feed, PARTITION_FETCH_BYTES } from '../data-path.ts'
 import { failureOf } from '../failures.ts'
@@ -6,10 +7,10 @@ import type { Batch, Connection, Position } from '../transport.ts'
 import { commonConfig, connect } from './client.ts'
 import type { ConsumedRecord, Consumer, Rdkafka } from './load.ts'
 
-const POLL_MS = 100
+const LONGEST_PAUSE_MS = 20
 const POLL_RECORDS = 32
 /** Empty polls in a row, while records are known to wait, after which librdkafka is taken to have skipped them. */
-const STALLED_POLLS = 20
+const STALLED_POLLS = 150
 
 /**
  * librdkafka skips a batch whose codec it was built without, and node-rdkafka can swallow the error.
@@ -21,6 +22,7 @@ export class RdkafkaFeed implements Feed {
   #fallback: Feed | undefined
   #polling: Promise<unknown> = Promise.resolve()
   #stalledPolls = 0
+  #pauseMs = 0
 
   constructor(
     private readonly rdkafka: Rdkafka,
@@ -41,14 +43,11 @@ export class RdkafkaFeed implements Feed {
   async #poll(): Promise<Batch[]> {
     this.#consumer ??= await this.#open()
     const consumer = this.#consumer
-    const consume = (count: number, waitMs: number) => {
-      consumer.setDefaultConsumeTimeout(waitMs)
-      return promisify(consumer.consume).call(consumer, count)
-    }
     try {
-      // It waits anew for each record that it is asked for, so wait for one and take only what lies ready behind it.
-      const first = await consume(1, POLL_MS)
-      const batches = this.#batchesOf(consumer, first.length > 0 ? [...first, ...(await consume(POLL_RECORDS, 0))] : [])
+      const batches = this.#batchesOf(consumer, await promisify(consumer.consume).call(consumer, POLL_RECORDS))
+      // Waiting inside librdkafka would hold one of Node's four pool threads for each member.
+      this.#pauseMs = batches.length > 0 ? 0 : Math.min(this.#pauseMs + 1, LONGEST_PAUSE_MS)
+      if (this.#pauseMs > 0) await sleep(this.#pauseMs)
       const behind = () => this.#positions.some((at) => highOf(consumer, at) > at.next)
       this.#stalledPolls = batches.length === 0 && behind() ? this.#stalledPolls + 1 : 0
       if (this.#stalledPolls >= STALLED_POLLS) throw new Error('stalled')
@@ -97,6 +96,7 @@ export class RdkafkaFeed implements Feed {
     await connect(consumer, this.#positions[0].topic).catch((error) => {
       throw failureOf(error, this.connection)
     })
+    consumer.setDefaultConsumeTimeout(0)
     consumer.assign(this.#positions.map(({ topic, partition, next }) => ({ topic, partition, offset: next })))
     return consumer
   }
