@@ -14,9 +14,9 @@ function fill(figure: HTMLElement, widthPx: number): void {
   Object.assign(button, { type: 'button', textContent: 'SVG', title: `Download "${chart.title}" as SVG` })
   button.onclick = () => downloadSvg(chart)
   const svg = drawChart(chart, widthPx, BUTTON_PX)
-  const earlier = figure.querySelector('svg')
+  const earlier = button.previousSibling
   if (earlier) earlier.replaceWith(svg)
-  else figure.prepend(svg)
+  else button.before(svg)
 }
 
 /** Draws the page's figures and keeps them at its width. Returns a call that draws those whose data has changed since. */
@@ -42,7 +42,13 @@ export function keepFiguresDrawn(): () => void {
         return
       }
       drawn.set(figure, { chart: figure.dataset.chart, widthPx })
-      fill(figure, widthPx)
+      try {
+        fill(figure, widthPx)
+      } catch (error) {
+        // It must not cost the other figures, nor leave earlier data on show.
+        figure.textContent = 'This figure could not be drawn.'
+        reportError(error)
+      }
     }
   }
 

@@ -17,7 +17,8 @@ export function lineStyle({ tone, ...mark }: Line | Rule) {
 export function dotStyle({ tone, shape, radiusPx, values }: Dots) {
   const { colour } = strokeOf(tone)
   const symbol = SYMBOLS[shape]
-  if (values) return { symbol, fill: '#cbd2da', stroke: INK, strokeWidth: shape === 'circle' ? 0.6 : 1.4 }
+  if (values)
+    return { symbol, fill: '#cbd2da', stroke: INK, strokeWidth: radiusPx * (shape === 'circle' ? 0.08 : 0.18) }
   if (shape === 'ring' || shape === 'triangle')
     return { symbol, fill: 'none', stroke: colour, strokeWidth: radiusPx < 3 ? 0.7 : 1.4 }
   return {

@@ -28,7 +28,7 @@ export function withInterval(
 }
 
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`
+  return `${count} ${noun}${count === 1 ? '' : 's'}`
 }
 
 /** Keeps the JSON of a chart short. */

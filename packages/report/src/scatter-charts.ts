@@ -31,8 +31,15 @@ function add(to: Dots, x: number | null, y: number | null): void {
   to.y.push(rounded(y, 2))
 }
 
-/** Keeps about `MOST_DOTS` of `total` items. A fixed stride could fall in step with the number of paths a location. */
-const isKept = (index: number, total: number) => ((index * GOLDEN_RATIO) % 1) * total < MOST_DOTS
+/** All of `total` indices, or one from each of `MOST_DOTS` equal stretches: a fixed stride could fall in step with the data. */
+function sampled(total: number): number[] {
+  const kept = Math.min(total, MOST_DOTS)
+  const startOf = (stretch: number) => Math.floor((stretch * total) / kept)
+  return Array.from(
+    { length: kept },
+    (_, at) => startOf(at) + Math.floor(((at * GOLDEN_RATIO) % 1) * (startOf(at + 1) - startOf(at))),
+  )
+}
 
 /** A chart for each Tx polarization and area, drawn from the locations that count. */
 function bySide(
@@ -63,20 +70,16 @@ function bySide(
 export function powerAgainstXpr(subject: Subject): Part {
   const drawn = bySide(subject, 'fig 5 power xpr', ({ txPol }, area, results) => {
     const total = results.reduce((sum, { paths }) => sum + paths.length, 0)
-    const label = total > MOST_DOTS ? `Path (a sample of ${total.toLocaleString('en')})` : 'Path'
+    const label = total > MOST_DOTS ? `Path (${MOST_DOTS} of ${total})` : 'Path'
     const measured = dots({ label, tone: 0, shape: 'circle', radiusPx: total > 300 ? 1.6 : 2.6 })
     const bounded = dots({ label: 'XPR is at least this', tone: 1, shape: 'triangle', radiusPx: 2.2 })
-    let index = 0
-    for (const { paths, figures } of results) {
-      for (const path of paths) {
-        if (!isKept(index++, total)) continue
-        const boundDb = pathXprBoundDb(path, txPol)
-        add(
-          boundDb === null ? measured : bounded,
-          boundDb ?? pathXprDb(path, txPol),
-          relativePowerDb(path, txPol, figures.totalPower),
-        )
-      }
+    let [own, first] = [0, 0]
+    for (const index of sampled(total)) {
+      while (index >= first + results[own].paths.length) first += results[own++].paths.length
+      const path = results[own].paths[index - first]
+      const boundDb = pathXprBoundDb(path, txPol)
+      const powerDb = relativePowerDb(path, txPol, results[own].figures.totalPower)
+      add(boundDb === null ? measured : bounded, boundDb ?? pathXprDb(path, txPol), powerDb)
     }
     const marks = [measured, ...(bounded.x.length > 0 ? [bounded] : []), ...xpdLimits([area])]
     return { x: { label: 'Path XPR (dB)' }, y: { label: "Power re the location's total (dB)" }, marks }
@@ -102,8 +105,8 @@ export function spreadAgainstXpr(subject: Subject): Part {
   const withoutFloor = modelCurve(0, kind)
   const drawn = bySide(subject, 'fig 9 spread xpr', ({ txPol, view }, area, results) => {
     const locations = dots({ label: 'Location', tone: 0, shape: 'ring', radiusPx: results.length > 200 ? 1.8 : 3 })
-    for (const [index, { figures }] of results.entries()) {
-      if (isKept(index, results.length)) add(locations, figures.spreadDeg[view.key], figures[`xprTx${txPol}Db`])
+    for (const { figures } of sampled(results.length).map((index) => results[index])) {
+      add(locations, figures.spreadDeg[view.key], figures[`xprTx${txPol}Db`])
     }
     // This curve rises without end, and would squeeze the locations.
     const topDb = Math.max(15, ...locations.y)
@@ -120,7 +123,7 @@ export function spreadAgainstXpr(subject: Subject): Part {
     const { spreadDeg, xprDb } = modelFigures(PUBLISHED_FITS[view.key])
     add(published, spreadDeg, xprDb)
     // The fitted decay under a floor that rises from none to nearly all of the power.
-    const floors = [0, ...Array.from({ length: 50 }, (_, at) => 10 ** (at / 7 - 6))]
+    const floors = [0, ...Array.from({ length: 20 }, (_, at) => 10 ** (at / 3 - 5.3))]
     const points = own && own.fit.a > 0 ? floors.map((c) => modelFigures({ a: 1, bDeg: own.fit.bDeg, c }, kind)) : []
     const curves =
       own && points.length > 0

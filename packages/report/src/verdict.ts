@@ -32,8 +32,6 @@ export function verdictCounts(locations: StandingLocation[]): string {
   const counts = { Good: 0, Check: 0, Partial: 0, Failed: 0, Excluded: 0 }
   for (const location of locations) counts[verdictFor(location).word]++
   return Object.entries(counts)
-    .flatMap(([word, count]) =>
-      count > 0 ? `${count.toLocaleString('en')} ${word === 'Check' ? 'to check' : word.toLowerCase()}` : [],
-    )
+    .flatMap(([word, count]) => (count > 0 ? `${count} ${word === 'Check' ? 'to check' : word.toLowerCase()}` : []))
     .join(', ')
 }
