@@ -19,7 +19,7 @@ import type { AnalysisBoard } from './analysis-board.ts'
 import { select } from './controls.ts'
 import { linkTo, type View } from './view.ts'
 
-const KM_PER_DEG = 111.195
+const METRES_PER_DEG = 111_195
 const MOST_PLANS = 9
 
 interface Colouring {
@@ -64,21 +64,21 @@ function onGround(locations: StandingLocation[]): Places {
   const takes = locations.map(({ result }) => result.take as { latDeg: number; lonDeg: number })
   const [{ latDeg, lonDeg }] = takes
   const points = takes.map((take): [number, number] => [
-    rounded(wrapSigned(take.lonDeg - lonDeg, 360) * Math.cos(latDeg * RAD_PER_DEG) * KM_PER_DEG, 5),
-    rounded((take.latDeg - latDeg) * KM_PER_DEG, 5),
+    rounded(wrapSigned(take.lonDeg - lonDeg, 360) * Math.cos(latDeg * RAD_PER_DEG) * METRES_PER_DEG, 2),
+    rounded((take.latDeg - latDeg) * METRES_PER_DEG, 2),
   ])
   const [east, north] = [0, 1].map((axis): [number, number] => {
     const [low, high] = extent(points.map((point) => point[axis]))
-    const marginKm = 0.08 * (high - low) + 0.01
-    return [low - marginKm, high + marginKm]
+    const marginM = 0.08 * (high - low) + 10
+    return [low - marginM, high + marginM]
   })
   const origin = `${fixed(Math.abs(latDeg), 4)}°${latDeg < 0 ? 'S' : 'N'}`
   const meridian = `${fixed(Math.abs(lonDeg), 4)}°${lonDeg < 0 ? 'W' : 'E'}`
   return {
     points,
     square: true,
-    x: { label: `East of ${meridian} (km)`, domain: east },
-    y: { label: `North of ${origin} (km)`, domain: north },
+    x: { label: `East of ${meridian} (m)`, domain: east },
+    y: { label: `North of ${origin} (m)`, domain: north },
   }
 }
 
