@@ -27,7 +27,7 @@ export interface Monitor extends ResultSink {
 }
 
 const DEFAULT_PORT = 8420
-/** A connection holds one answer at most, so this bounds the memory that clients can take. */
+/** A page has one request under way at a time, so this bounds the memory that clients can take. */
 const MOST_CONNECTIONS = 512
 const IDLE_MS = 60_000
 const HTML = 'text/html; charset=utf-8'
