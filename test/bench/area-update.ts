@@ -3,15 +3,12 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Aggregator } from '@polarstream/aggregator'
-import { Random } from '@polarstream/core'
 import type { ResultSet } from '@polarstream/results'
 import { writeResults } from '@polarstream/results/files'
-import { randomPaths, resultOf } from '../../packages/statistics/src/testing/locations.ts'
-import { messageOf } from '../../services/aggregator/src/testing/result-sets.ts'
+import { messageOf, resultMaker } from '../../services/aggregator/src/testing/result-sets.ts'
 
-const random = new Random(1)
-const location = (index: number, area: string) =>
-  messageOf(resultOf(`L${index}`, randomPaths(random), { take: { area } }))
+const result = resultMaker(100)
+const location = (index: number, area: string) => messageOf(result(`L${index}`, { take: { area } }))
 
 async function elapsedMs(work: () => unknown): Promise<number> {
   const start = performance.now()

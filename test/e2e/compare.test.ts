@@ -25,7 +25,7 @@ test('found, false and the errors are not miscounted', async () => {
   const moved = rows.map((row) =>
     row.split(',').map((cell, i) => (i === 1 ? Number(cell) - 3 : i > 3 ? Number(cell) / 2 : cell)),
   )
-  const truth = fileWith('moved.csv', [HEADER, ...moved, 'L1,2000,0,80,1,1,1,1', 'L9,0,0,0,1,1,1,1'].join('\n'))
+  const truth = fileWith('moved.csv', [HEADER, ...moved, 'L1,2000,0,,1,1,1,1', 'L9,0,0,0,1,1,1,1'].join('\n'))
   const { paths, notes } = await compared(truth, plain)
   expect(paths.all).toMatchObject({
     locations: 1,
@@ -38,6 +38,7 @@ test('found, false and the errors are not miscounted', async () => {
   expect(notes).toEqual([
     expect.stringContaining('L9 are not compared'),
     expect.stringContaining('L2, L3 are not compared'),
+    expect.stringContaining('is empty in 1 of the paths'),
   ])
   expect((await compared(plain, truth, '--chip-ns', '2.5')).paths.all.pairs).toBe(0)
 })

@@ -36,12 +36,13 @@ test('no number loses digits or its sign, at any size or across chunks', () => {
 })
 
 test('empty, zero and infinite values are not confused', () => {
-  expect(written([null, 0, -0, Infinity, -Infinity, -15, -1e-9]).map(String)).toEqual([
+  expect(written([null, 0, -0, Infinity, -Infinity, NaN, -15, -1e-9]).map(String)).toEqual([
     ',',
     '0,0',
     '0,0',
     'Infinity,Infinity',
     '-Infinity,-Infinity',
+    'NaN,NaN',
     '-15,-1.5e1',
     '0,-1e-9',
   ])

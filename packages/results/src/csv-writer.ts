@@ -41,7 +41,7 @@ export class CsvWriter {
 
   /** To ten significant digits, for linear powers. */
   significant(value: number | null): void {
-    const exponent = value ? Math.floor(Math.log10(Math.abs(value))) : 0
+    const exponent = value === null || value === 0 ? 0 : Math.floor(Math.log10(Math.abs(value)))
     if (value === null || exponent === 0) this.#number(value, 9, 0)
     else if (!(Math.abs(exponent) < MAX_EXPONENT)) this.cells(encodedCells(value))
     else this.#number(exponent < 0 ? value * POWERS_OF_TEN[-exponent] : value / POWERS_OF_TEN[exponent], 9, exponent)

@@ -1,5 +1,5 @@
 // Safe in a browser. What needs Node is `@polarstream/results/files` and `@polarstream/results/compare`.
-export { CampaignState, type LocationChange, type StateOptions } from './campaign-state.ts'
+export { CampaignState, type StateOptions } from './campaign-state.ts'
 export { guardCell, unguardCell } from './cell-text.ts'
 export { naturallySorted } from './natural-order.ts'
 export type * from './result-set.ts'

@@ -7,7 +7,7 @@ import { MAX_DECAY_DEG, MIN_DECAY_DEG } from './ppp-fit.ts'
 import type { Sample } from './sample.ts'
 import { VIEWS } from './views.ts'
 
-/** From here on, intervals keep their 95% in the coverage benchmark. */
+/** Under this, the coverage benchmark finds the intervals of b and c short of their 95%. */
 const TRUSTED_LOCATIONS = 10
 
 type Figures = Pick<AreaResult, 'views' | 'xprTxV' | 'xprTxH' | 'xpdDb' | 'carrierHz'>

@@ -32,7 +32,7 @@ export class Bootstrap {
   }
 }
 
-/** The 97.5% point of Student's t (Abramowitz and Stegun 26.7.5), within 0.8% from 2 degrees of freedom. */
+/** The 97.5% point of Student's t, by its series in 1 / freedom, within 0.8% from 2 degrees of freedom. */
 export function studentT975(freedom: number): number {
   return 1.959964 + (2.372271 + (2.822499 + (2.55585 + 1.589534 / freedom) / freedom) / freedom) / freedom
 }

@@ -45,7 +45,7 @@ function shareOut(weights: Float64Array, boundsDb: Float64Array, firstDb: number
   }
 }
 
-/** Olsen's parameters, δ = μ/σ and h = 1/σ, in which the log-likelihood is concave (Econometrica 46, 1978). */
+/** Olsen's parameters, δ = μ/σ and h = 1/σ, in which the log-likelihood is concave. */
 interface Olsen {
   delta: number
   h: number

@@ -5,7 +5,7 @@ import type { ProfileShare } from './ppp.ts'
 import { MAX_DECAY_DEG, MIN_DECAY_DEG } from './ppp-fit.ts'
 
 /**
- * The expanded percentile interval (Hesterberg, The American Statistician 69, 2015), as offsets from the estimate:
+ * The expanded percentile interval, as offsets from the estimate:
  * resamples of n locations vary by √((n - 1) / n) too little, and their spread is itself uncertain, as in Student's t.
  */
 function expandedOffsets(resampled: number[], estimate: number, locations: number): Interval {

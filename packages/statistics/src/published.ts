@@ -10,7 +10,6 @@ export interface PublishedArea {
   area: string
   /** Table 1. */
   locations: number
-  txHeightM: number
   /** Section 4. */
   medianPaths: number
   /** Table 2. */
@@ -23,21 +22,18 @@ export const PUBLISHED_AREAS: readonly PublishedArea[] = [
   {
     area: 'Yoyogi',
     locations: 41,
-    txHeightM: 150,
     medianPaths: 90,
     spreadDeg: { txV: of(16.1, 5.9), txH: of(24.1, 9.7), rxV: of(16.9, 10.9), rxH: of(25.5, 11.1) },
   },
   {
     area: 'Aoyama',
     locations: 40,
-    txHeightM: 60,
     medianPaths: 168,
     spreadDeg: { txV: of(22.6, 9.0), txH: of(28.1, 11.5), rxV: of(19.3, 8.6), rxH: of(33.1, 14.7) },
   },
   {
     area: 'Yokohama',
     locations: 40,
-    txHeightM: 40,
     medianPaths: 157,
     spreadDeg: { txV: of(24.2, 8.1), txH: of(28.7, 9.2), rxV: of(18.7, 8.4), rxH: of(35.6, 12.4) },
   },

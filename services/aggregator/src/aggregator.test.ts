@@ -2,19 +2,11 @@ import { Random } from '@polarstream/core'
 import type { AreaResult, Exclusion, LocationResult, Pictures } from '@polarstream/schemas'
 import { decodeMessage, encodeMessage } from '@polarstream/schemas/codec'
 import { expect, test } from 'vitest'
-import {
-  pathWith,
-  type ResultFields,
-  randomPaths,
-  resultOf,
-  URBAN,
-} from '../../../packages/statistics/src/testing/locations.ts'
+import { pathWith, resultOf } from '../../../packages/statistics/src/testing/locations.ts'
 import { Aggregator } from './aggregator.ts'
-import { messageOf, setOf } from './testing/result-sets.ts'
+import { messageOf, resultMaker, setOf } from './testing/result-sets.ts'
 
-const scenes = new Random(1)
-const result = (location: string, fields?: ResultFields) =>
-  resultOf(location, randomPaths(scenes, { ...URBAN, paths: 12 }), fields)
+const result = resultMaker(12)
 const exclusion = (location: string, revision: number, excluded: boolean): Exclusion => ({
   campaign: 'test',
   location,

@@ -1,24 +1,15 @@
 // The files and the summary, of results as the aggregator gives them.
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { Random } from '@polarstream/core'
 import { type ResultSet, summaryTable, unguardCell } from '@polarstream/results'
 import { writeResults } from '@polarstream/results/files'
 import { afterAll, expect, test } from 'vitest'
-import {
-  pathWith,
-  type ResultFields,
-  randomPaths,
-  resultOf,
-  URBAN,
-} from '../../../packages/statistics/src/testing/locations.ts'
+import { pathWith, resultOf } from '../../../packages/statistics/src/testing/locations.ts'
 import { readCsv, readJson, scratchFolders } from '../../../test/support/cli.ts'
-import { setOf } from './testing/result-sets.ts'
+import { resultMaker, setOf } from './testing/result-sets.ts'
 
 const scratch = scratchFolders(afterAll)
-const scenes = new Random(1)
-const result = (location: string, fields?: ResultFields) =>
-  resultOf(location, randomPaths(scenes, { ...URBAN, paths: 8 }), fields)
+const result = resultMaker(8)
 const NAMES = ['青山 3, "north"\\', '<script>', '=1+1', '007', '__proto__', 'red\u001b[31m\nline', '青'.repeat(200)]
 const named = setOf(NAMES.map((name) => result(name, { take: { area: name, vehicle: name, notes: [name] } })))
 

@@ -59,6 +59,14 @@ function comparePaths(
   const notes = unpaired
     .filter(([, ids]) => ids.length > 0)
     .map(([why, ids]) => `The paths of ${someOf(ids)} are not compared: ${why}.`)
+  const vague = trials
+    .flatMap(({ location, reference }) => [...location.paths, ...reference])
+    .filter((path) => path.delayNs === null || path.azimuthDeg === null || path.elevationDeg === null)
+  if (vague.length > 0) {
+    notes.push(
+      `A delay, azimuth or elevation is empty in ${vague.length} of the paths. Those pair on what they have, and so more easily.`,
+    )
+  }
   const areas = naturallySorted(new Set(trials.map(({ location }) => location.area)), (area) => [area])
   const scoreOf = (area: string) => ({ area, ...scorePaths(trials.filter(({ location }) => location.area === area)) })
   return { paths: trials.length > 0 ? { all: scorePaths(trials), areas: areas.map(scoreOf) } : null, notes }
