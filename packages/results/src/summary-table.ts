@@ -1,6 +1,7 @@
 import { settingsOf } from '@polarstream/core'
 import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
+import { naturallySorted } from './natural-order.ts'
 import type { ResultSet, StandingLocation } from './result-set.ts'
 import {
   aligned,
@@ -22,13 +23,15 @@ const MAX_AREAS = 6
 const MAX_REMARKS = 8
 
 function locationRows(locations: StandingLocation[]): string[] {
-  const rows = locations.map(({ result: { take, paths, figures, status: ended }, status }) => [
-    shortened(take.location, 18),
-    status,
-    ended === 'failed' ? EMPTY : String(paths.length),
-    ...VIEWS.map(({ key }) => decimal(figures.spreadDeg[key])),
-    ...[figures.xprTxVDb, figures.xprTxHDb, figures.delaySpreadNs].map((value) => decimal(value)),
-  ])
+  const rows = naturallySorted(locations, ({ result }) => [result.take.location]).map(
+    ({ result: { take, paths, figures, status: ended }, status }) => [
+      shortened(take.location, 18),
+      status,
+      ended === 'failed' ? EMPTY : String(paths.length),
+      ...VIEWS.map(({ key }) => decimal(figures.spreadDeg[key])),
+      ...[figures.xprTxVDb, figures.xprTxHDb, figures.delaySpreadNs].map((value) => decimal(value)),
+    ],
+  )
   const heads = [
     'location',
     'status',

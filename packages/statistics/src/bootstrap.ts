@@ -51,18 +51,26 @@ function pivot(pulls: Float64Array, times: Uint8Array): number {
   return variation > 1e-12 * squares ? Math.abs(sum) * Math.sqrt((count - 1) / (count * variation)) : 0
 }
 
+/** With fewer, resamples of a few near values give a huge t, and an interval that says nothing. */
+const MIN_PIVOT_UNITS = 8
+
+/** The 95% point of |t|. */
+function resampledT(pulls: Float64Array, resamples: Uint8Array[]): number {
+  const pivots = new Float64Array(resamples.map((times) => pivot(pulls, times))).sort()
+  return pivots[Math.ceil(0.95 * (pivots.length + 1)) - 1]
+}
+
 /**
  * The symmetric bootstrap-t interval of an estimate that is a mean over the units, at least to first order. `pulls`
  * say how far each unit moves it, and sum to 0. The plain percentile interval is too narrow for the 10 to 40 locations
- * of an area. This one is never narrower than Student's, as a handful of values has few distinct resamples.
+ * of an area. This one is never narrower than Student's, which serves alone for a handful of units.
  */
 export function meanInterval(estimate: number, pulls: number[], bootstrap: Bootstrap): Interval | null {
   const units = pulls.length
   const resamples = bootstrap.resamples(units)
   if (!resamples) return null
   const packed = new Float64Array(pulls)
-  const pivots = new Float64Array(resamples.map((times) => pivot(packed, times))).sort()
-  const critical = Math.max(studentT975(units - 1), pivots[Math.ceil(0.95 * (pivots.length + 1)) - 1])
+  const critical = Math.max(studentT975(units - 1), units < MIN_PIVOT_UNITS ? 0 : resampledT(packed, resamples))
   const half = critical * Math.sqrt((pulls.reduce((sum, pull) => sum + pull * pull, 0) * units) / (units - 1))
   return { low: estimate - half, high: estimate + half }
 }

@@ -1,7 +1,7 @@
 import { Random, resolveSettings, type Settings } from '@polarstream/core'
 import { expect, test } from 'vitest'
 import { areaFigures } from './area-figures.ts'
-import { studentT975 } from './bootstrap.ts'
+import { Bootstrap, meanInterval, studentT975 } from './bootstrap.ts'
 import { locationSample } from './sample.ts'
 import { coverage } from './testing/coverage.ts'
 import { randomPaths, resultOf, URBAN } from './testing/locations.ts'
@@ -37,6 +37,11 @@ test('an interval never leaves out its own estimate', () => {
       }
     }
   }
+})
+
+test('two near values among three do not blow the interval up', () => {
+  const interval = meanInterval(0, [-1.001 / 3, -0.999 / 3, 2 / 3], new Bootstrap(resolveSettings()))
+  expect(interval).toEqual({ low: expect.closeTo(-4.3, 1), high: expect.closeTo(4.3, 1) })
 })
 
 test('the seed moves the intervals, and nothing else does', () => {
