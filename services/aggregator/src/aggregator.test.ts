@@ -149,6 +149,15 @@ test('an area given out without intervals is not left without them', () => {
   expect(intervalsOf(true)).toEqual([])
 })
 
+test('a limit neither loses an area nor lets a busy one starve the others', () => {
+  const aggregator = fed(...['a', 'b', 'c'].map((area) => result(area, { take: { area } })))
+  const next = (intervals: boolean) => aggregator.changedAreas({ intervals, limit: 2 }).map(({ area }) => area)
+  expect(next(false)).toEqual(['a', 'b'])
+  for (const area of ['a', 'b']) aggregator.accept(messageOf(result(area, { take: { area, take: 2 } })))
+  expect([next(false), next(false), next(false)]).toEqual([['a', 'c'], ['b'], []])
+  expect([next(true), next(true), next(true)]).toEqual([['a', 'b'], ['c'], []])
+})
+
 test('a mix of settings, or the tilt, does not pass in silence', () => {
   const tilt = { settings: { polarizedAngle: 'tilt' } } as const
   const { warnings, areas } = setOf([result('L1'), result('L2', tilt), result('L3', tilt)])

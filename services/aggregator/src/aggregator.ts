@@ -36,16 +36,17 @@ export class Aggregator {
   /**
    * The areas that changed since the last call. With `intervals`, also those last given out without.
    * An area that all its locations have left comes once more, with `locations` and `leftOut` at 0.
+   * `limit` bounds the work of one call: the areas that have waited longest come first, and the others stay due.
    */
-  changedAreas({ intervals }: { intervals: boolean }): AreaResult[] {
-    const due = new Set([...this.#changed, ...(intervals ? this.#provisional : [])])
-    const results = naturallySorted(due, (area) => [area.campaign, area.analysis.name, area.id]).map((area) =>
-      area.result(intervals),
-    )
-    this.#changed.clear()
-    if (intervals) this.#provisional.clear()
-    else for (const area of due) this.#provisional.add(area)
-    return results
+  changedAreas({ intervals, limit }: { intervals: boolean; limit?: number }): AreaResult[] {
+    const due = [...new Set([...(intervals ? this.#provisional : []), ...this.#changed])].slice(0, limit)
+    return naturallySorted(due, (area) => [area.campaign, area.analysis.name, area.id]).map((area) => {
+      const result = area.result(intervals)
+      this.#changed.delete(area)
+      if (intervals) this.#provisional.delete(area)
+      else this.#provisional.add(area)
+      return result
+    })
   }
 
   /** Always with intervals, and without `inputs`, which the caller knows. It leaves `changedAreas` as it was. */
