@@ -7,11 +7,11 @@ import { findProgram, runProgram, type Say } from './programs.ts'
 export interface SystemPackage {
   /** The program that is needed. */
   program: string
-  /** Its package on Debian and Ubuntu. */
+  /** Its packages on Debian and Ubuntu, with spaces between. */
   apt: string
   /** Its Homebrew formula. */
   brew?: string
-  /** False if the program that was found is too old. */
+  /** False if the program that was found will not do. */
   suits?(path: string): Promise<boolean>
 }
 
@@ -28,7 +28,7 @@ export async function ensureSystemPackage(needed: SystemPackage, say: Say = () =
     await runProgram('apt-get', ['update'], options)
     await runProgram(
       'apt-get',
-      ['-o', 'DPkg::Lock::Timeout=600', 'install', '-y', '--no-install-recommends', apt],
+      ['-o', 'DPkg::Lock::Timeout=600', 'install', '-y', '--no-install-recommends', ...apt.split(' ')],
       options,
     )
     return find()

@@ -67,7 +67,14 @@ const RDKAFKA = 'node-rdkafka@3.6.1'
 /** Compiles node-rdkafka once for each machine (two minutes). Returns the environment in which polarstream finds it. */
 export async function rdkafkaEnv(): Promise<Record<string, string>> {
   const folder = await deploy.cached(`${RDKAFKA}-abi${process.versions.modules}`, async (cwd) => {
-    await deploy.ensureSystemPackage({ program: 'g++', apt: 'build-essential' })
+    // Without these headers it builds, but with no TLS, SCRAM or gzip.
+    const includes = '-fsyntax-only -include openssl/ssl.h -include zlib.h -xc++ /dev/null'.split(' ')
+    const suits = (compiler: string) =>
+      deploy.runProgram(compiler, includes).then(
+        () => true,
+        () => false,
+      )
+    await deploy.ensureSystemPackage({ program: 'g++', apt: 'g++ libssl-dev zlib1g-dev', suits })
     await deploy.ensureSystemPackage({ program: 'make', apt: 'make' })
     writeFileSync(join(cwd, 'package.json'), '{}')
     // Node's own headers, which node-gyp would otherwise download.

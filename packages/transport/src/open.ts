@@ -11,7 +11,7 @@ import type { Connection, Transport, TransportName } from './transport.ts'
 
 /** `auto` takes node-rdkafka where it is installed, and kafkajs otherwise. */
 export async function openTransport(connection: Connection, choice: TransportName | 'auto'): Promise<Transport> {
-  const rdkafka = choice === 'kafkajs' ? undefined : loadRdkafka({ required: choice === 'rdkafka' })
+  const rdkafka = choice === 'kafkajs' ? undefined : loadRdkafka(connection, choice === 'rdkafka')
   const dataPath = rdkafka ? rdkafkaDataPath(rdkafka, connection) : kafkajsDataPath(connection)
   const reader = new Link(connection)
   const members: Member[] = []

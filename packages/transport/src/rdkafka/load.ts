@@ -4,7 +4,7 @@ import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { isMainThread } from 'node:worker_threads'
 import { messageOf, PolarstreamError } from '@polarstream/core'
-import type { TopicPartition } from '../transport.ts'
+import type { Connection, TopicPartition } from '../transport.ts'
 
 type Callback<T = unknown> = (error: Error | null, result: T) => void
 
@@ -36,12 +36,14 @@ export interface Consumer extends Client {
 export type Config = Record<string, string | number | boolean>
 
 export interface Rdkafka {
+  /** What it was built with. */
+  features: string[]
   Producer: new (config: Config, topicConfig: Config) => Producer
   KafkaConsumer: new (config: Config, topicConfig: Config) => Consumer
 }
 
 /** Undefined if it is not installed and not required. */
-export function loadRdkafka({ required }: { required: boolean }): Rdkafka | undefined {
+function find(required: boolean): Rdkafka | undefined {
   const folder = process.env.POLARSTREAM_RDKAFKA_DIR
   try {
     if (!isMainThread) throw new Error('it crashes in worker threads')
@@ -54,4 +56,13 @@ export function loadRdkafka({ required }: { required: boolean }): Rdkafka | unde
         'polarstream, set POLARSTREAM_RDKAFKA_DIR to its folder, or use --transport kafkajs',
     )
   }
+}
+
+/** Undefined if it cannot serve this connection and is not required. */
+export function loadRdkafka({ tls, sasl }: Connection, required: boolean): Rdkafka | undefined {
+  const rdkafka = find(required)
+  if (!rdkafka || !(tls || sasl) || rdkafka.features.includes('ssl')) return rdkafka
+  if (!required) return undefined
+  const mend = "install OpenSSL's headers (libssl-dev) and build it again, or use --transport kafkajs"
+  throw new PolarstreamError('SETUP_NEEDED', `node-rdkafka was built without TLS and SCRAM; ${mend}`)
 }
