@@ -10,6 +10,8 @@ import { VIEWS } from './views.ts'
 /** Under this, the coverage benchmark finds the intervals of b and c short of their 95%. */
 const TRUSTED_LOCATIONS = 10
 
+const UNMEASURABLE_XPR_DB = 100
+
 type Figures = Pick<AreaResult, 'views' | 'xprTxV' | 'xprTxH' | 'xpdDb' | 'carrierHz'>
 
 function locationNotes(whole: Sample): string[] {
@@ -37,6 +39,11 @@ function xprNotes(whole: Sample, txPol: Polarization, figures: Figures): string[
   if (unfit > 0) {
     notes.push(
       `${unfit} of ${paths} paths have an infinite XPR, from a power of zero. They count in the median, but not in the mean or σ.`,
+    )
+  }
+  if (xpr.pathDb?.quantiles.some((xprDb) => Math.abs(xprDb) > UNMEASURABLE_XPR_DB)) {
+    notes.push(
+      `Some path XPRs lie beyond ±${UNMEASURABLE_XPR_DB} dB, as where a ray tracer leaves a rounding error for zero. They distort the mean and σ; prefer the median.`,
     )
   }
   if (defined < paths) notes.push(`${paths - defined} of ${paths} paths have no power, and so no XPR.`)

@@ -176,6 +176,18 @@ test('a result with invalid settings is refused, and replaces nothing', () => {
   expect(aggregator.resultSet('test', 'live')).toEqual(setOf([good]))
 })
 
+test("a ray tracer's rounding errors do not distort the mean XPR in silence", () => {
+  const notesWith = (pVh: number) =>
+    setOf([
+      resultOf(
+        'L1',
+        [0.1, pVh].map((cross) => pathWith({ pVv: 1, pVh: cross })),
+      ),
+    ]).areas[0].notes.join()
+  expect(notesWith(1e-35)).toContain('prefer the median')
+  expect(notesWith(1e-5)).not.toContain('prefer the median')
+})
+
 test('a long-running aggregator holds no pictures', () => {
   const aggregator = new Aggregator({ keepPictures: false })
   const pictured = result('L1', { pictures: { noiseDb: 1 } as Pictures })
