@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { openDataFile } from '@polarstream/formats'
+import { buildSync } from 'esbuild'
 import { runPython } from '../support/python.ts'
 
 const WAYS = {
@@ -19,50 +19,37 @@ const PRELUDE = `import sys, h5py, numpy as np, scipy.io
 h = np.random.default_rng(1).standard_normal((2, 24, 20, 2, 8, 2046), np.float32).view(np.complex64)
 file = open(sys.argv[1], "w+b")`
 
-async function readLocation(path: string): Promise<number> {
-  const start = performance.now()
-  const file = await openDataFile(path)
-  const variable = await file.variable()
-  const into = new Float32Array(2 * 20 * 16 * 1023)
-  for (let sweep = 0; sweep < 48; sweep++) {
-    await variable.read(
-      { start: [Math.floor(sweep / 24), sweep % 24, 0, 0, 0, 0], count: [1, 1, 20, 2, 8, 1023] },
-      into,
-    )
-  }
-  await file.close()
-  return performance.now() - start
-}
-
-async function measure(path: string): Promise<void> {
-  const ms = Math.min(await readLocation(path), await readLocation(path), await readLocation(path))
-  console.log(JSON.stringify({ ms, peakMb: process.resourceUsage().maxRSS / 1e3 }))
-}
-
-function compare(): void {
-  const folder = mkdtempSync(join(tmpdir(), 'polarstream-'))
-  const path = join(folder, 'location')
-  try {
-    const results = Object.entries(WAYS).map(([way, save]) => {
-      runPython(['-c', `${PRELUDE}\n${save}\nfile.close()`, path])
-      // A process for each, so that the peak memory is its own.
-      const printed = execFileSync(process.execPath, [...process.execArgv, import.meta.filename, path], {
-        encoding: 'utf8',
-      })
-      return { way, ...JSON.parse(printed) }
+const folder = mkdtempSync(join(tmpdir(), 'polarstream-'))
+const path = join(folder, 'location')
+// Bundled, because tsx takes hundreds of megabytes to load the HDF5 library.
+const outdir = join(import.meta.dirname, '../../node_modules/.cache/bench-formats')
+const entryPoints = [join(import.meta.dirname, '../support/read-location.ts')]
+buildSync({
+  entryPoints,
+  outdir,
+  outExtension: { '.js': '.mjs' },
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+})
+try {
+  const results = Object.entries(WAYS).map(([way, save]) => {
+    runPython(['-c', `${PRELUDE}\n${save}\nfile.close()`, path])
+    // A process for each, so that the peak memory is its own.
+    const printed = execFileSync(process.execPath, [join(outdir, 'read-location.mjs'), path], {
+      encoding: 'utf8',
     })
-    console.table(
-      results.map(({ way, ms, peakMb }) => ({
-        'saved as': way,
-        'best of 3 (ms)': Math.round(ms),
-        'times .npy': Number((ms / results[0].ms).toFixed(1)),
-        'peak (MB)': Math.round(peakMb),
-      })),
-    )
-  } finally {
-    rmSync(folder, { recursive: true })
-  }
+    return { way, ...JSON.parse(printed) }
+  })
+  console.table(
+    results.map(({ way, ms, peakMb }) => ({
+      'saved as': way,
+      'best of 3 (ms)': Math.round(ms),
+      'times .npy': Number((ms / results[0].ms).toFixed(1)),
+      'peak (MB)': Math.round(peakMb),
+    })),
+  )
+} finally {
+  rmSync(folder, { recursive: true })
 }
-
-if (process.argv[2]) await measure(process.argv[2])
-else compare()

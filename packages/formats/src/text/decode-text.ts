@@ -27,12 +27,13 @@ export function isText(head: Uint8Array): boolean {
 /**
  * Much Western text is valid Shift JIS by accident ("Müller", "it’s"). There a double-byte character is rare (its first
  * byte is above 0x9f) or stands alone within a Latin word. Japanese comes in runs that hold kana or everyday kanji.
+ * Chinese and Korean code pages come out as half-width kana, so a run with those counts against it too.
  */
 function looksJapanese(bytes: Uint8Array): boolean {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
   let balance = 0
   for (const { 0: run, index } of text.matchAll(/(?:[\x81-\x9f\xe0-\xfc][\x40-\xfc]|[\xa1-\xdf]){1,64}/g)) {
-    const everyday = /^(?:[\xe0-\xfc].|[\xa1-\xdf])*[\x81-\x9f]/s.test(run)
+    const everyday = /^(?:[\x81-\x9f\xe0-\xfc].)+$/s.test(run) && /^(?:..)*[\x81-\x9f]/s.test(run)
     const inLatinWord = run.length <= 2 && /[a-z]/.test((text[index - 1] ?? '') + (text[index + run.length] ?? ''))
     balance += everyday && !inLatinWord ? run.length : -run.length
   }
@@ -67,7 +68,7 @@ function undecodable(bytes: Uint8Array, fileName: string, encoding: string | und
   return new PolarstreamError(
     'FILE_AMBIGUOUS',
     `${where}: the text is in a legacy encoding that its bytes do not tell (it is not UTF-8, UTF-16 or Shift JIS); ` +
-      'save the file as UTF-8, or name its encoding, such as windows-1252',
+      'save the file as UTF-8 (a logbook or path list may instead have an "encoding" key, such as windows-1252)',
   )
 }
 

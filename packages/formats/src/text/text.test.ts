@@ -29,6 +29,10 @@ test.each([
   expect(decodeText(latin1(bytes), 'log.csv', 'windows-1252')).toBe(text)
 })
 
+test('Japanese place names in GBK are not read as other characters in Shift JIS', () => {
+  expect(() => decodeText(latin1('area\n\x9c\x69\xb9\xc8\n'), 'log.csv')).toThrow(/legacy encoding/)
+})
+
 test('a workbook is not read as text', () => {
   expect(() => decodeText(latin1('PK\x03\x04\x14\0\x06\0\x08\0\0\0!\0'), 'log.xlsx')).toThrow(/save the sheet as CSV/)
 })
