@@ -1,6 +1,6 @@
-// The stage runner on a real broker, moved step by step, so that each crash and each overlap happens for certain.
+// The runners on a real broker, moved step by step, so that each crash and each overlap happens for certain.
 import type { WholeMessage } from '@polarstream/bus'
-import { type GatheringStage, keyOf, newTake, PolarstreamError } from '@polarstream/core'
+import { EMPTY_PATH, type GatheringStage, keyOf, newTake, PolarstreamError } from '@polarstream/core'
 import type { Take } from '@polarstream/schemas'
 import type { OutgoingRecord, StoredRecord } from '@polarstream/transport'
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest'
@@ -10,6 +10,8 @@ import { partitionOf } from '../../packages/bus/src/routing.ts'
 import { PATH_EXTRACTION_TOPICS, type Topic } from '../../packages/bus/src/topics.ts'
 import { Installation } from '../support/installation.ts'
 import { startKafka, type TestKafka } from '../support/stack.ts'
+import { awaitAreas } from '../support/stored-campaign.ts'
+import { until } from '../support/until.ts'
 
 const IDLE_MS = 60_000
 const TIDY_MS = 10_000
@@ -224,4 +226,22 @@ test('a failed read is no dead letter: an outage is waited out, and a refusal st
   await expect(owner.read()).rejects.toThrow('SERVER_REFUSED')
   await vi.waitFor(async () => expect(await outputs()).toEqual(['abc']), 30_000)
   expect(await site.stored('DeadLetter')).toEqual([])
+})
+
+test('a stale area that was written last, as by an instance that has lost its campaign, is put right', async () => {
+  await Promise.all(['path-extraction', 'aggregator'].map((stage) => site.service(stage).healthy()))
+  const paths = [{ ...EMPTY_PATH, pVv: 4, pVh: 1, pHv: 2, pHh: 3 }]
+  const located = (location: string) => take('v', { location, problem: null, pathList: { carrierHz: null, paths } })
+  const lastWith = (count: number) =>
+    until(`the area has ${count}`, async () => {
+      const last = (await site.stored('AreaResult')).at(-1)
+      return last?.locations === count ? last : undefined
+    })
+  await site.publish([located('L1')])
+  const stale = await lastWith(1)
+  await site.publish([located('L2')])
+  await lastWith(2)
+  await awaitAreas(site, 'c')
+  await site.publish([{ type: 'AreaResult', body: stale }])
+  await awaitAreas(site, 'c')
 })

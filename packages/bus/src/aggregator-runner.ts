@@ -11,11 +11,13 @@ import { runSink } from './sink-runner.ts'
 /** Intervals are computed when a campaign has been quiet for this long, or has gone without them for the second. */
 const QUIET_MS = 1000
 const OVERDUE_MS = 30_000
+/** No further area gets its intervals in a tick that has taken this long: new results and heartbeats come first. */
+const TICK_BUDGET_MS = 200
 const REPAIR_EVERY_MS = 10_000
 
 export interface AreaAggregator {
   accept(message: Message<'LocationResult' | 'Exclusion'>): void
-  changedAreas(options: { intervals: boolean }): AreaResult[]
+  changedAreas(options: { intervals: boolean; limit: number }): AreaResult[]
 }
 
 const keyOfArea = (body: AreaResult) => routeOf({ type: 'AreaResult', body }).key
@@ -74,7 +76,7 @@ class AreaKeeper implements ResultSink {
 
   async flush(): Promise<void> {
     for (const aggregator of this.#changed) {
-      await this.#publish(aggregator, { intervals: false })
+      await this.#publish(aggregator, { intervals: false, limit: Infinity })
       this.#changed.delete(aggregator)
       const changedMs = performance.now()
       this.#lackingIntervals.set(aggregator, {
@@ -91,17 +93,19 @@ class AreaKeeper implements ResultSink {
     const nowMs = performance.now()
     for (const [aggregator, { sinceMs, changedMs }] of this.#lackingIntervals) {
       if (nowMs - changedMs < QUIET_MS && nowMs - sinceMs < OVERDUE_MS) continue
-      this.#lackingIntervals.delete(aggregator)
-      await this.#publish(aggregator, { intervals: true })
-      // One campaign at a time, so that new results get their turn.
-      break
+      while (this.#lackingIntervals.has(aggregator) && performance.now() - nowMs < TICK_BUDGET_MS) {
+        const areas = await this.#publish(aggregator, { intervals: true, limit: 1 })
+        if (areas === 0) this.#lackingIntervals.delete(aggregator)
+      }
     }
     await this.#outbox.flush()
     if (nowMs - this.#repairedMs >= REPAIR_EVERY_MS) await this.#repair()
   }
 
-  async #publish(aggregator: AreaAggregator, detail: { intervals: boolean }): Promise<void> {
-    for (const area of aggregator.changedAreas(detail)) {
+  /** Returns how many areas were due. */
+  async #publish(aggregator: AreaAggregator, detail: { intervals: boolean; limit: number }): Promise<number> {
+    const areas = aggregator.changedAreas(detail)
+    for (const area of areas) {
       const key = keyOfArea(area)
       const last = this.#own.get(key) ?? this.stored.latest.get(key)
       // After a restart, this keeps the stored intervals in place until they have been computed again.
@@ -110,6 +114,7 @@ class AreaKeeper implements ResultSink {
       if (!same) this.#outbox.post({ type: 'AreaResult', body: area })
     }
     await breathe()
+    return areas.length
   }
 
   /** An instance that has lost a campaign without knowing it may have written last, and compaction keeps the last. */

@@ -2,7 +2,7 @@ import type { Bus } from './bus.ts'
 import { outlast } from './outage.ts'
 
 /** The part of pino that the runners use. */
-export interface Log {
+interface Log {
   info(fields: object, text: string): void
   warn(fields: object, text: string): void
 }

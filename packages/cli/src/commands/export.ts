@@ -10,7 +10,7 @@ export function registerExport(program: Command): void {
     .argument('<id>', 'the campaign')
     .requiredOption('--out <folder>', 'where the results go')
     .option('--analysis <name>', 'which results', LIVE_ANALYSIS)
-    .option('--wait <seconds>', 'give up when the services have made no progress for this long', wholeNumber(0), 90)
+    .option('--wait <seconds>', 'give up when the services have made no progress for this long', wholeNumber(0), 60)
     .option('--as-is', 'do not wait for the services; if they are behind, the results say so')
     .addHelpText(
       'after',

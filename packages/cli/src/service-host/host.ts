@@ -4,7 +4,7 @@ import { messageOf } from '@polarstream/core'
 import { SOFTWARE_VERSION } from '@polarstream/core/node'
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino'
 import { type BusOptions, openBusFrom } from '../bus-options.ts'
-import { stopSignal } from '../options.ts'
+import { type SettingOptions, stopSignal } from '../options.ts'
 import type { Service } from '../services/service.ts'
 import { serveEndpoints } from './endpoints.ts'
 import { Telemetry } from './telemetry.ts'
@@ -12,7 +12,7 @@ import { Telemetry } from './telemetry.ts'
 /** Under the 10 s after which Docker kills. Nothing is lost by giving up: what was not committed is done again. */
 const STOP_LIMIT_MS = 8000
 
-interface HostOptions extends BusOptions {
+interface HostOptions extends BusOptions, SettingOptions {
   metricsHost: string
   metricsPort?: number
   logLevel: string
@@ -41,6 +41,9 @@ export async function hostServices(services: Service[], options: HostOptions): P
   })
   const names = services.map(({ name }) => name)
   log.info({ stages: names, version: SOFTWARE_VERSION, metrics: endpoints.url }, 'starting')
+  if ((options.set || options.estimator) && !names.includes('path-extraction')) {
+    log.warn({}, '--set and --estimator do nothing here; give them to path-extraction, whose results carry them on')
+  }
 
   const alone = services.length === 1
   async function run(service: Service, bus: Bus): Promise<void> {
