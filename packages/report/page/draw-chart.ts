@@ -5,7 +5,7 @@ import { plotMarks } from './marks.ts'
 import { FONT, FONT_PX, fitted, INK, svgElement, textWidthPx } from './style.ts'
 
 const TITLE_FONT = 'bold 13px'
-const MARGIN = { left: 56, right: 14, bottom: 42 }
+const MARGIN = { left: 60, right: 18, bottom: 42 }
 
 function scaleOf({ label, domain, ticks, period, log, hidden }: Axis, tickSpacing: number): Plot.ScaleOptions {
   if (hidden) return { axis: null, domain }
@@ -60,10 +60,10 @@ export function drawChart(chart: Chart, widthPx: number, clearPx = 0): SVGSVGEle
     marginRight: MARGIN.right,
     marginBottom: height - marginTop - frameHeightPx,
     x: { ...scaleOf(x, 65), labelOffset: 37 },
-    y: { ...scaleOf(y, 45), labelOffset: 52 },
+    y: { ...scaleOf(y, 45), labelOffset: 57 },
     color: chart.colour && colourScale(chart.colour),
     ariaLabel: [chart.title, ...chart.labels].join('. '),
-    marks: plotMarks(chart),
+    marks: plotMarks(chart, frameWidthPx),
   }) as SVGSVGElement
 
   const heading = { x: 8, 'text-anchor': 'start' }

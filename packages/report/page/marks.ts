@@ -2,7 +2,8 @@ import * as Plot from '@observablehq/plot'
 import type { Chart, Dots, Line, Mark, Picture, Rule } from '../src/chart.ts'
 import { fitted, INK, SYMBOLS, strokeOf } from './style.ts'
 
-const ID_PX = 54
+/** As many as stand in a row of a plan without positions. */
+const IDS_ACROSS = 8
 
 export function lineStyle({ tone, ...mark }: Line | Rule) {
   const { colour, dash } = strokeOf(tone)
@@ -66,7 +67,7 @@ function tips(marks: Mark[]): Plot.Markish {
     : null
 }
 
-function dots(mark: Dots, overPicture: boolean): Plot.Markish {
+function dots(mark: Dots, overPicture: boolean, widthPx: number): Plot.Markish {
   const { x, y, radiusPx, values, links } = mark
   const drawn = { x, y, r: radiusPx, clip: overPicture, ...dotStyle(mark) }
   return [
@@ -77,7 +78,7 @@ function dots(mark: Dots, overPicture: boolean): Plot.Markish {
       ? Plot.text(x, {
           x,
           y,
-          text: links.ids.map((id) => fitted(id, ID_PX)),
+          text: links.ids.map((id) => fitted(id, widthPx / IDS_ACROSS - 5, '10px')),
           dy: radiusPx + 9,
           fontSize: 10,
           pointerEvents: 'none',
@@ -105,16 +106,16 @@ function picture({ columns, levels }: Picture, { x, y, colour }: Chart): Plot.Ma
   })
 }
 
-function plotMark(mark: Mark, chart: Chart): Plot.Markish {
+function plotMark(mark: Mark, chart: Chart, widthPx: number): Plot.Markish {
   if (mark.kind === 'line') return line(mark)
   if (mark.kind === 'picture') return picture(mark, chart)
-  if (mark.kind === 'dots') return dots(mark, chart.marks[0].kind === 'picture')
+  if (mark.kind === 'dots') return dots(mark, chart.marks[0].kind === 'picture', widthPx)
   return (mark.axis === 'x' ? Plot.ruleX : Plot.ruleY)([mark.at], { clip: true, ...lineStyle(mark) })
 }
 
 /** From the back to the front. */
-export function plotMarks(chart: Chart): Plot.Markish[] {
+export function plotMarks(chart: Chart, widthPx: number): Plot.Markish[] {
   const rulesFirst = [...chart.marks].sort((a, b) => Number(b.kind === 'rule') - Number(a.kind === 'rule'))
-  const drawn = rulesFirst.map((mark) => plotMark(mark, chart))
+  const drawn = rulesFirst.map((mark) => plotMark(mark, chart, widthPx))
   return [...chart.marks.map(touchAreas), ...drawn, Plot.frame({ strokeOpacity: 0.7 }), tips(chart.marks)]
 }

@@ -71,7 +71,7 @@ export function powerAgainstXpr(subject: Subject): Part {
   const drawn = bySide(subject, 'fig 5 power xpr', ({ txPol }, area, results) => {
     const total = results.reduce((sum, { paths }) => sum + paths.length, 0)
     const label = total > MOST_DOTS ? `Path (${MOST_DOTS} of ${total})` : 'Path'
-    const measured = dots({ label, tone: 0, shape: 'circle', radiusPx: total > 300 ? 1.6 : 2.6 })
+    const measured = dots({ label, tone: 0, shape: 'circle', radiusPx: total > 30 ? 1.7 : 2.6 })
     const bounded = dots({ label: 'XPR is at least this', tone: 1, shape: 'triangle', radiusPx: 2.2 })
     let [own, first] = [0, 0]
     for (const index of sampled(total)) {

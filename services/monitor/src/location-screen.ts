@@ -3,6 +3,7 @@ import {
   absent,
   type Column,
   type Content,
+  caption,
   facts,
   figures,
   fixed,
@@ -22,6 +23,9 @@ import { numberedPaths, pathTable } from './path-table.ts'
 import { heading, type Screen } from './screen.ts'
 import { barsOf, standingOf } from './vans.ts'
 import { linkTo, type View } from './view.ts'
+
+const REFINED =
+  "Thresholds and clusters are those of the paper's method. The refined estimator can find paths outside the delays shown."
 
 function top(board: AnalysisBoard, view: View, location: string, stop: Stop | undefined): Content {
   const trail: [string, string][] = [[board.campaign, linkTo(view)]]
@@ -116,7 +120,13 @@ function rest(view: View, standing: StandingLocation, { location, pictures }: St
     keyFacts(standing),
     paths.length > 0 && figureTable(result, settings),
     list(notes),
-    charts.length > 0 && section('pictures', 'Pictures', figures(charts, charts.length > 1 ? 2 : 1)),
+    charts.length > 0 &&
+      section(
+        'pictures',
+        'Pictures',
+        pictures && settings.estimator === 'refined' && caption(REFINED),
+        figures(charts, charts.length > 1 ? 2 : 1),
+      ),
     paths.length > 0 && pathTable(view, result, paths, settings),
   ]
 }
