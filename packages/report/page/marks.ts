@@ -67,7 +67,7 @@ function tips(marks: Mark[]): Plot.Markish {
     : null
 }
 
-function dots(mark: Dots, overPicture: boolean, widthPx: number): Plot.Markish {
+function dots(mark: Dots, overPicture: boolean, idPx: number): Plot.Markish {
   const { x, y, radiusPx, values, links } = mark
   const drawn = { x, y, r: radiusPx, clip: overPicture, ...dotStyle(mark) }
   return [
@@ -78,7 +78,7 @@ function dots(mark: Dots, overPicture: boolean, widthPx: number): Plot.Markish {
       ? Plot.text(x, {
           x,
           y,
-          text: links.ids.map((id) => fitted(id, widthPx / IDS_ACROSS - 5, '10px')),
+          text: links.ids.map((id) => fitted(id, idPx, '10px')),
           dy: radiusPx + 9,
           fontSize: 10,
           pointerEvents: 'none',
@@ -109,7 +109,8 @@ function picture({ columns, levels }: Picture, { x, y, colour }: Chart): Plot.Ma
 function plotMark(mark: Mark, chart: Chart, widthPx: number): Plot.Markish {
   if (mark.kind === 'line') return line(mark)
   if (mark.kind === 'picture') return picture(mark, chart)
-  if (mark.kind === 'dots') return dots(mark, chart.marks[0].kind === 'picture', widthPx)
+  if (mark.kind === 'dots')
+    return dots(mark, chart.marks[0].kind === 'picture', widthPx / (chart.square ? 4 : IDS_ACROSS) - 4)
   return (mark.axis === 'x' ? Plot.ruleX : Plot.ruleY)([mark.at], { clip: true, ...lineStyle(mark) })
 }
 
