@@ -1,7 +1,7 @@
-import { wrap } from '@polarstream/core'
 import type { Component, Model } from './model.ts'
 import { energyOf } from './observations.ts'
 import { PULSE_SHAPES, Pulse } from './pulse.ts'
+import { type Trace, traceOf } from './trace.ts'
 import { DelayWindow } from './window.ts'
 
 /** The strongest paths decide. */
@@ -9,55 +9,13 @@ const MOST_PATHS = 12
 /** How many times less misfit another pulse must leave. A few paths, which may be pairs, rarely overrule the sounder. */
 const GAIN = { overFitted: 1.15, overStated: 1.6, overStatedWithFewPaths: 4 }
 const FEW_PATHS = 3
+const MUCH_WIDER = 1.5
+/** Each can nearly triple the width. */
+const MOST_WIDENINGS = 4
 /** Limits on the pulse's width: it must not vanish between two taps, nor fill the delay axis. */
 const WIDTH = { leastTaps: 0.8, mostShareOfAxis: 1 / 8 }
-/** Shapes are compared this many widths either side of a path. */
-const SPAN_WIDTHS = 3.5
 /** A misfit under this is as good as none. */
 const SMALL_MISFIT = 3e-4
-
-/** A path's own response, [tap from `firstTap`][re, im]. */
-interface Trace {
-  firstTap: number
-  delayTaps: number
-  values: Float64Array
-}
-
-/** The residual, beamformed and summed over the channels in the path's phase, plus the path itself. */
-function traceOf(model: Model, path: Component): Trace {
-  const { data, pulse, driftsTaps, window } = model
-  const { samples, taps, elements, looks } = data
-  const steering = model.steering(path.stepRad)
-  const spanTaps = Math.min(Math.ceil(SPAN_WIDTHS * pulse.widthTaps), (taps - 1) >> 1)
-  const firstTap = Math.round(path.delayTaps) - spanTaps
-  const values = new Float64Array(2 * (2 * spanTaps + 1))
-  // Sweeps that have drifted apart would blur the pulse, so the path's own part is put at their mean delay.
-  let [meanDrift, energy] = [0, 0]
-  for (const look of looks) {
-    if (path.mainGains[look.index] === 0) continue
-    for (const { index, rxPol } of look.channels) {
-      const [re, im] = [path.amplitudes[2 * index], path.amplitudes[2 * index + 1]]
-      energy += re * re + im * im
-      meanDrift += (re * re + im * im) * driftsTaps[look.index]
-      for (let k = 0; 2 * k < values.length; k++) {
-        const tap = firstTap + k
-        const sign = tap < 0 || tap >= taps ? window.wrapSign : 1
-        const start = wrap(tap, taps) * (samples.length / taps) + 2 * index * elements
-        let [beamRe, beamIm] = [0, 0]
-        for (let at = 0, from = 2 * rxPol * elements; at < 2 * elements; at += 2, from += 2) {
-          beamRe += samples[start + at] * steering[from] + samples[start + at + 1] * steering[from + 1]
-          beamIm += samples[start + at + 1] * steering[from] - samples[start + at] * steering[from + 1]
-        }
-        values[2 * k] += sign * (beamRe * re + beamIm * im)
-        values[2 * k + 1] += sign * (beamIm * re - beamRe * im)
-      }
-    }
-  }
-  const delayTaps = path.delayTaps + meanDrift / energy
-  const own = energy / Math.sqrt(window.moveTo(delayTaps).energy)
-  for (let k = 0; 2 * k < values.length; k++) values[2 * k] += own * pulse.at(firstTap + k - delayTaps)
-  return { firstTap, delayTaps, values }
-}
 
 /** The share of a trace that a pulse leaves unexplained, and the move in delay that makes it least. */
 function bestFit(pulse: Pulse, { firstTap, delayTaps, values }: Trace): { misfit: number; moveTaps: number } {
@@ -81,11 +39,9 @@ function bestFit(pulse: Pulse, { firstTap, delayTaps, values }: Trace): { misfit
   return { misfit: Math.max(0, 1 - explained / energyOf(values)), moveTaps }
 }
 
-/** Tries other shapes and widths on the strongest paths, and changes the model to one that fits clearly better. */
-export function choosePulse(model: Model): void {
-  const paths = model.components.filter((path) => path.energy > 0).sort((a, b) => b.energy - a.energy)
-  const traces = paths.slice(0, MOST_PATHS).map((path) => traceOf(model, path))
-  const overStated = paths.length > FEW_PATHS ? GAIN.overStated : GAIN.overStatedWithFewPaths
+/** Tries other shapes and widths; null unless one fits clearly better than the model's. */
+function betterPulse(model: Model, traces: Trace[]): Pulse | null {
+  const overStated = traces.length > FEW_PATHS ? GAIN.overStated : GAIN.overStatedWithFewPaths
   const gain = model.pulse === model.statedPulse ? overStated : GAIN.overFitted
   const mostTaps = WIDTH.mostShareOfAxis * model.data.taps
   // A geometric mean, so that a few paths with unresolved neighbours do not decide.
@@ -94,7 +50,7 @@ export function choosePulse(model: Model): void {
       traces.reduce((sum, trace) => sum + Math.log(SMALL_MISFIT + bestFit(pulse, trace).misfit), 0) / traces.length,
     )
   const present = score(model.pulse)
-  if (!(present > gain * SMALL_MISFIT)) return
+  if (!(present > gain * SMALL_MISFIT)) return null
 
   let best = { pulse: model.pulse, score: present }
   for (const shape of PULSE_SHAPES) {
@@ -110,12 +66,47 @@ export function choosePulse(model: Model): void {
     }
     if (lowest < best.score) best = { pulse, score: lowest }
   }
-  if (best.score * gain >= present) return
-  const movesTaps = paths.map((path) => bestFit(best.pulse, traceOf(model, path)).moveTaps)
+  return best.score * gain < present ? best.pulse : null
+}
+
+const strongestFirst = (model: Model): Component[] =>
+  model.components.filter((path) => path.energy > 0).sort((a, b) => b.energy - a.energy)
+
+/** Changes the model to the pulse that its strongest paths show. */
+export function choosePulse(model: Model): void {
+  const paths = strongestFirst(model)
+  const pulse = betterPulse(
+    model,
+    paths.slice(0, MOST_PATHS).map((path) => traceOf(model, path, true)),
+  )
+  if (!pulse) return
+  const movesTaps = paths.map((path) => bestFit(pulse, traceOf(model, path, true)).moveTaps)
   model.revise(() => {
-    model.window = new DelayWindow(model.data, best.pulse, model.window.wrapSign)
+    model.window = new DelayWindow(model.data, pulse, model.window.wrapSign)
     paths.forEach((path, at) => {
       path.delayTaps += movesTaps[at]
     })
   })
+}
+
+/**
+ * A pulse that is far too narrow makes a row of paths of each real one, and the row then vouches for it. So the first
+ * paths are also looked at with nothing subtracted. If that shows a much wider pulse, the model starts again with it.
+ */
+export function widenPulse(model: Model): void {
+  const { window } = model
+  model.revise(() => {
+    for (let step = 0; step < MOST_WIDENINGS; step++) {
+      const traces = strongestFirst(model).map((path) => traceOf(model, path, false))
+      const pulse = betterPulse(model, traces.filter(peaksAtItsPath).slice(0, MOST_PATHS))
+      if (!pulse || pulse.widthTaps < MUCH_WIDER * window.pulse.widthTaps) break
+      model.window = new DelayWindow(model.data, pulse, window.wrapSign)
+    }
+    if (model.window !== window) model.components = []
+  })
+}
+
+function peaksAtItsPath({ firstTap, delayTaps, values }: Trace): boolean {
+  const powers = Array.from({ length: values.length / 2 }, (_, tap) => energyOf(values, 2 * tap, 2))
+  return powers[Math.round(delayTaps) - firstTap] >= 0.8 * Math.max(...powers)
 }

@@ -1,10 +1,10 @@
 // Successive cancellation: find the strongest peaks of the residual, fit and subtract them, fit all paths again, repeat.
 import type { Settings } from '@polarstream/core'
 import { calibrate } from './calibrate.ts'
-import { choosePulse } from './choose-pulse.ts'
+import { choosePulse, widenPulse } from './choose-pulse.ts'
 import { PathFitter } from './fit-path.ts'
 import type { Component, Model } from './model.ts'
-import { ERROR_SHARE, errorShare, remainsAt, type Witness, witnessOf } from './model-error.ts'
+import { ERROR_SHARE, errorShare, hasFewPaths, remainsAt, type Witness, witnessOf } from './model-error.ts'
 import { type DelayScan, scanDelays } from './noise.ts'
 import { Search } from './search.ts'
 import { removeIfSpare } from './spare-paths.ts'
@@ -53,6 +53,7 @@ export class Extraction {
     let best = { paths: 0, errorShare: 1 }
     for (let round = 0, idle = 0; round < MAX_ROUNDS && idle < IDLE_ROUNDS; round++) {
       this.#addPaths()
+      if (round === 0) this.#checkPulseWidth()
       if (model.components.length === 0) break
       this.#refit(PASSES.round)
       if (this.#reviseSounder(round < PULSE_ROUNDS)) this.#refit(PASSES.round)
@@ -76,23 +77,25 @@ export class Extraction {
     return this.#model.components.map((path) => witnessOf(this.#model, this.#scan.noise, path))
   }
 
-  #limitOf(path: Component, remainsWeight = 1): number {
-    return this.#search.limitAt(path) + remainsWeight * remainsAt(this.#model, this.#errorShare, path)
+  #limitOf(path: Component, share = this.#errorShare): number {
+    return this.#search.limitAt(path) + remainsAt(this.#model, share, path)
   }
 
   #addPaths(): void {
     const model = this.#model
+    // Beside a few paths, the misfit may be one real neighbour. It gets its chance, and stays if the misfit then goes.
+    const share = Math.min(this.#errorShare, hasFewPaths(model) ? ERROR_SHARE.onTrial : 1)
     let weakest = 0
     this.capped = false
     for (const candidate of this.#search.candidates()) {
       if (candidate.energy < weakest) return
-      if (candidate.energy < remainsAt(model, this.#errorShare, candidate)) continue
+      if (candidate.energy < remainsAt(model, share, candidate)) continue
       if (this.#search.energyAt(candidate) < STALE_SHARE * candidate.energy) continue
       this.capped = model.components.length >= this.#settings.maxPaths
       if (this.capped) return
       const path = model.newComponent(candidate)
       for (let step = 0; step < 3; step++) this.#fitter.fit(path)
-      if (path.energy > this.#limitOf(path)) {
+      if (path.energy > this.#limitOf(path, share)) {
         model.components.push(path)
         weakest ||= candidate.energy * ROUND_RANGE
       } else model.apply(path, 1)
@@ -110,23 +113,36 @@ export class Extraction {
     }
   }
 
+  #checkPulseWidth(): void {
+    const { pulse } = this.#model
+    widenPulse(this.#model)
+    if (this.#model.pulse === pulse) return
+    this.#scanAgain()
+    this.#addPaths()
+  }
+
   #reviseSounder(withPulse: boolean): boolean {
     const model = this.#model
     const { pattern, pulse } = model
     const calibrated = calibrate(model, this.#witnesses())
     if (withPulse) choosePulse(model)
-    if (model.pulse !== pulse) {
-      model.revise(() => {
-        this.#scan = scanDelays(model, this.#quietTaps)
-      })
-      this.#fitter = new PathFitter(model, this.#scan.noise)
-    }
-    if (model.pulse !== pulse || model.pattern !== pattern) {
-      this.#search = new Search(model, this.#scan, this.#settings.falseAlarmRate)
-      // This measures the diffuse background again, which the limits need.
-      this.#search.candidates()
-    }
+    if (model.pulse !== pulse) this.#scanAgain()
+    else if (model.pattern !== pattern) this.#searchAgain()
     return calibrated || model.pulse !== pulse
+  }
+
+  #scanAgain(): void {
+    this.#model.revise(() => {
+      this.#scan = scanDelays(this.#model, this.#quietTaps)
+    })
+    this.#fitter = new PathFitter(this.#model, this.#scan.noise)
+    this.#searchAgain()
+  }
+
+  #searchAgain(): void {
+    this.#search = new Search(this.#model, this.#scan, this.#settings.falseAlarmRate)
+    // This measures the diffuse background, which the limits need.
+    this.#search.candidates()
   }
 
   /** Weakest first: those that no longer stand out, then those that their neighbours can stand in for. */
@@ -135,7 +151,8 @@ export class Extraction {
     const count = model.components.length
     const weakestFirst = () => model.components.toSorted((a, b) => a.energy - b.energy)
     for (const path of weakestFirst()) if (!(path.energy > LENIENCY * this.#limitOf(path))) model.remove(path)
-    for (const path of weakestFirst()) removeIfSpare(model, this.#fitter, path, this.#limitOf(path, 1.5))
+    for (const path of weakestFirst())
+      removeIfSpare(model, this.#fitter, path, this.#limitOf(path, 1.5 * this.#errorShare))
     return count - model.components.length
   }
 }

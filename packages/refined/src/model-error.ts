@@ -4,14 +4,14 @@ import type { Component, Model, Place } from './model.ts'
 import { quantile } from './noise.ts'
 import { type Channel, energyOf } from './observations.ts'
 
-/** Limits on the share of a path's energy that its remains may show. With few paths the fit says little about it. */
-export const ERROR_SHARE = { lowest: 0.001, highest: 0.1, highestWithFewPaths: 0.01 } as const
+/** Limits on the share of a path's energy that its remains may show. */
+export const ERROR_SHARE = { lowest: 0.001, highest: 0.1, onTrial: 0.005 } as const
 /** The strongest paths show how well the model fits. */
 const WITNESSES = { most: 15, least: 5 }
 /** From the lower quartile of their misfits to what the worst of them may show. */
 const MISFIT_MARGIN = 3
-/** Errors of the ports scatter a path's remains over all elevations, at about this level. */
-const OFF_BEAM_LEVEL = 0.25
+/** Errors of the ports scatter a path's remains over all elevations: at least at this level, and fully in a poor fit. */
+const OFF_BEAM = { leastLevel: 0.25, fullAtShare: 0.02 }
 
 /** The residual within a resolution cell of a path in delay and azimuth, at all elevations. */
 export interface Witness {
@@ -64,19 +64,24 @@ export function errorShare(witnesses: Witness[]): number {
     .sort((a, b) => b.path.energy - a.path.energy)
     .slice(0, WITNESSES.most)
     .map((witness) => witness.misfit)
-  const highest = misfits.length < WITNESSES.least ? ERROR_SHARE.highestWithFewPaths : ERROR_SHARE.highest
-  return Math.min(highest, Math.max(ERROR_SHARE.lowest, MISFIT_MARGIN * quantile(misfits, 0.25) || 0))
+  const misfit = misfits.length < WITNESSES.least ? Math.min(...misfits) : quantile(misfits, 0.25)
+  return Math.min(ERROR_SHARE.highest, Math.max(ERROR_SHARE.lowest, MISFIT_MARGIN * misfit))
 }
+
+/** Some, but too few to tell model error from a neighbour. */
+export const hasFewPaths = ({ components }: Model): boolean =>
+  components.length > 0 && components.length < WITNESSES.least
 
 /** The energy that the remains of all stronger paths may show at a place. */
 export function remainsAt(model: Model, share: number, place: Place & { energy: number }): number {
   const { pulse, pattern } = model
+  const offBeam = Math.min(1, Math.max(OFF_BEAM.leastLevel, share / OFF_BEAM.fullAtShare))
   let remains = 0
   for (const path of model.components) {
     if (path.energy <= place.energy) continue
     const gapTaps = model.gapTaps(place, path)
     const byDelay = share / (1 + (gapTaps / pulse.widthTaps) ** 2) + 2 * pulse.leftoverAt(gapTaps)
-    const byElevation = OFF_BEAM_LEVEL + (1 - OFF_BEAM_LEVEL) / (1 + model.gapBeams(place, path) ** 4)
+    const byElevation = offBeam + (1 - offBeam) / (1 + model.gapBeams(place, path) ** 4)
     // The amplitude pattern taken as a power: wider than the beam, as the errors of a beam lie on its flanks.
     const byAzimuth = pattern.amplitude(pattern.peakOffsetDeg + place.azimuthDeg - path.azimuthDeg, 0)
     remains += (path.energy * byDelay * byElevation * byAzimuth) / pattern.peakAmplitude

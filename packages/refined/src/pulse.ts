@@ -65,9 +65,9 @@ export class Pulse {
     return this.#table[step] + (position - step) * (this.#table[step + 1] - this.#table[step])
   }
 
-  /** A bound on the squared amplitude that subtracting a path leaves behind. No pulse falls off slower than a sinc. */
+  /** A bound on the squared amplitude that subtracting a path leaves behind. A sinc's falls with the square of the delay, but slower on a circular axis. */
   leftoverAt(offsetTaps: number): number {
-    return this.#tailPower * Math.min(1, (this.reachTaps / offsetTaps) ** 2)
+    return this.#tailPower * Math.min(1, Math.abs(this.reachTaps / offsetTaps) ** 1.3)
   }
 }
 

@@ -10,13 +10,16 @@ const times = (a: Complex, b: Complex): Complex => [a[0] * b[0] - a[1] * b[1], a
 const plus = (a: Complex, b: Complex): Complex => [a[0] + b[0], a[1] + b[1]]
 
 const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x))
+/** Dirichlet's kernel: a sinc with the tails of all other periods. */
+const periodicSinc = (x: number, period: number): number =>
+  (sinc(x) / sinc(x / period)) * (period % 2 === 1 ? 1 : Math.cos((Math.PI * x) / period))
 /** cos(πx) / (1 - 4x²), written so that it has no pole. */
 const taper = (x: number): number => (Math.PI / 4) * (sinc(x + 0.5) + sinc(x - 0.5))
 
 /** Amplitude against delay in chips, 1 at the peak; and how far out it is followed. */
-const PULSES: Record<Pulse, { at(chips: number): number; reachChips: number }> = {
+const PULSES: Record<Pulse, { at(chips: number, periodChips: number): number; reachChips: number }> = {
   triangle: { at: (x) => Math.max(0, 1 - Math.abs(x)), reachChips: 1 },
-  sinc: { at: sinc, reachChips: Infinity },
+  sinc: { at: periodicSinc, reachChips: Infinity },
   raised_cosine: { at: (x) => sinc(x) * taper(ROLL_OFF * x), reachChips: 16 },
   hann: { at: (x) => sinc(x) + (sinc(x - 1) + sinc(x + 1)) / 2, reachChips: 16 },
 }
@@ -95,7 +98,7 @@ export class Channel {
       }
       const centreTap = path.delayNs * 1e-9 * sounder.sampleRateHz + driftTaps
       for (let tap = Math.ceil(centreTap - reachTaps); tap < centreTap + reachTaps; tap++) {
-        const height = pulse.at((tap - centreTap) / tapsPerChip)
+        const height = pulse.at((tap - centreTap) / tapsPerChip, taps / tapsPerChip)
         for (let port = 0, at = 2 * wrap(tap, taps); port < ports.length; port += 2, at += 2 * taps) {
           response[at] += height * ports[port]
           response[at + 1] += height * ports[port + 1]

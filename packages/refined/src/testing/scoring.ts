@@ -31,7 +31,7 @@ export interface Score {
   trueMedianXprDb: number
 }
 
-const CHIP_NS = 1e9 / 30e6
+export const CHIP_NS = 1e9 / 30e6
 
 function medianXprDb(paths: Path[]): number {
   const ratios = paths.flatMap(({ pVv, pVh, pHv, pHh }) => [(pVv ?? 0) / (pVh ?? 0), (pHh ?? 0) / (pHv ?? 0)])

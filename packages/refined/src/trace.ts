@@ -1,0 +1,48 @@
+import { wrap } from '@polarstream/core'
+import type { Component, Model } from './model.ts'
+
+/** Shapes are compared this many widths either side of a path. */
+const SPAN_WIDTHS = 3.5
+
+/** A path's own response, [tap from `firstTap`][re, im]. */
+export interface Trace {
+  firstTap: number
+  delayTaps: number
+  values: Float64Array
+}
+
+/** The residual, beamformed and summed over the channels in the path's phase, plus the path if it was subtracted. */
+export function traceOf(model: Model, path: Component, subtracted: boolean): Trace {
+  const { data, pulse, driftsTaps, window } = model
+  const { samples, taps, elements, looks } = data
+  const steering = model.steering(path.stepRad)
+  const spanTaps = Math.min(Math.ceil(SPAN_WIDTHS * pulse.widthTaps), (taps - 1) >> 1)
+  const firstTap = Math.round(path.delayTaps) - spanTaps
+  const values = new Float64Array(2 * (2 * spanTaps + 1))
+  // Sweeps that have drifted apart would blur the pulse, so the path's own part is put at their mean delay.
+  let [meanDrift, energy] = [0, 0]
+  for (const look of looks) {
+    if (path.mainGains[look.index] === 0) continue
+    for (const { index, rxPol } of look.channels) {
+      const [re, im] = [path.amplitudes[2 * index], path.amplitudes[2 * index + 1]]
+      energy += re * re + im * im
+      meanDrift += (re * re + im * im) * driftsTaps[look.index]
+      for (let k = 0; 2 * k < values.length; k++) {
+        const tap = firstTap + k
+        const sign = tap < 0 || tap >= taps ? window.wrapSign : 1
+        const start = wrap(tap, taps) * (samples.length / taps) + 2 * index * elements
+        let [beamRe, beamIm] = [0, 0]
+        for (let at = 0, from = 2 * rxPol * elements; at < 2 * elements; at += 2, from += 2) {
+          beamRe += samples[start + at] * steering[from] + samples[start + at + 1] * steering[from + 1]
+          beamIm += samples[start + at + 1] * steering[from] - samples[start + at] * steering[from + 1]
+        }
+        values[2 * k] += sign * (beamRe * re + beamIm * im)
+        values[2 * k + 1] += sign * (beamIm * re - beamRe * im)
+      }
+    }
+  }
+  const delayTaps = path.delayTaps + meanDrift / energy
+  const own = (subtracted ? energy : 0) / Math.sqrt(window.moveTo(delayTaps).energy)
+  for (let k = 0; 2 * k < values.length; k++) values[2 * k] += own * pulse.at(firstTap + k - delayTaps)
+  return { firstTap, delayTaps, values }
+}
