@@ -75,6 +75,15 @@ test('an unknown pulse, oversampling and antenna are fitted, and the notes say s
   ])
 })
 
+test('an H pass that comes a chip later than the V pass does not double every path', async () => {
+  const source = takeOf(SPREAD)
+  const late = altered(source, (samples) => samples.copyWithin(2, 0))
+  const sweeps = source.sweeps.map((sweep, at) => (sweep.txPol === 'H' ? late.sweeps[at] : sweep))
+  const { paths, notes } = await estimateOf({ ...source, sweeps })
+  expect(score([{ estimates: paths, truths: SPREAD }])).toMatchObject({ found: 1, false: 0 })
+  expect(notes).toEqual([expect.stringMatching(/drifts by 3[2-5]/)])
+})
+
 test('a dead port gives no false paths', async () => {
   const dead = altered(takeOf(SPREAD), (samples) => {
     for (let start = 3 * 128; start < samples.length; start += 16 * 128) samples.fill(0, start, start + 128)

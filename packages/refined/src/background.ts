@@ -2,7 +2,7 @@
 // at a delay and just after it show the level that a path must stand out of.
 import { wrap } from '@polarstream/core'
 import type { Model } from './model.ts'
-import { type DelayScan, quantile } from './noise.ts'
+import type { DelayScan } from './noise.ts'
 import type { Trial } from './trials.ts'
 
 /** The level is read at this quantile of the azimuths. */
@@ -41,11 +41,15 @@ export class Background {
   /** `powers` is the residual's, [beam][look]. */
   measure(cell: number, powers: Float64Array[]): void {
     if (this.#rank < 0) return
+    const ratios = new Float64Array(this.#readings.length)
     const levelOf = (beam: Float64Array) => {
-      const ratios = this.#readings.map(
-        (looks) => looks.reduce((sum, look) => sum + beam[look] / this.#noise[look], 0) / looks.length,
-      )
-      return Math.max(1, quantile(ratios, this.#rank / (ratios.length - 1)))
+      let quiet = 0
+      for (let at = 0; at < ratios.length; at++) {
+        ratios[at] = 0
+        for (const look of this.#readings[at]) ratios[at] += beam[look] / this.#noise[look] / this.#readings[at].length
+        if (ratios[at] <= 1) quiet++
+      }
+      return quiet > this.#rank ? 1 : ratios.sort()[this.#rank]
     }
     this.#levels.set(cell, powers.map(levelOf))
   }

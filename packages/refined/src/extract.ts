@@ -1,5 +1,6 @@
 // Successive cancellation: find the strongest peaks of the residual, fit and subtract them, fit all paths again, repeat.
 import type { Settings } from '@polarstream/core'
+import { alignPasses } from './align-passes.ts'
 import { calibrate } from './calibrate.ts'
 import { choosePulse, widenPulse } from './choose-pulse.ts'
 import { PathFitter } from './fit-path.ts'
@@ -20,8 +21,8 @@ const ROUND_RANGE = 0.1
 const STALE_SHARE = 0.7
 /** A path stays while it has this share of the energy that a new one needs, so that none comes and goes for ever. */
 const LENIENCY = 0.7
-/** Passes over all paths, in each round and at the end. */
-const PASSES = { round: 6, last: 20 }
+/** Passes over all paths, in each round and at the end; and how many go to one that fits the side lobes too. */
+const PASSES = { round: 6, last: 20, perSideLobes: 4 }
 /** Over-relaxation, as in SOR: paths that overlap would otherwise take hundreds of passes to share their power out. */
 const RELAXATION = 1.7
 /** A path is at rest when a fit changes less than this share of its energy, and still finding its place above that. */
@@ -50,6 +51,7 @@ export class Extraction {
   /** Leaves the paths in the model, and returns the noise variance of each channel. */
   run(): Float64Array {
     const model = this.#model
+    alignPasses(model, this.#scan)
     let best = { paths: 0, errorShare: 1 }
     for (let round = 0, idle = 0; round < MAX_ROUNDS && idle < IDLE_ROUNDS; round++) {
       this.#addPaths()
@@ -94,7 +96,7 @@ export class Extraction {
       this.capped = model.components.length >= this.#settings.maxPaths
       if (this.capped) return
       const path = model.newComponent(candidate)
-      for (let step = 0; step < 3; step++) this.#fitter.fit(path)
+      for (const lobes of ['all', 'main', 'all'] as const) this.#fitter.fit(path, 1, lobes)
       if (path.energy > this.#limitOf(path, share)) {
         model.components.push(path)
         weakest ||= candidate.energy * ROUND_RANGE
@@ -108,7 +110,11 @@ export class Extraction {
     for (let pass = 0; pass < passes; pass++) {
       for (const path of paths) {
         if (pass > 0 && path.change < Math.max(noise, CHANGE.atRest * path.energy)) continue
-        this.#fitter.fit(path, path.change < CHANGE.unplaced * path.energy ? RELAXATION : 1)
+        this.#fitter.fit(
+          path,
+          path.change < CHANGE.unplaced * path.energy ? RELAXATION : 1,
+          pass % PASSES.perSideLobes ? 'main' : 'all',
+        )
       }
     }
   }

@@ -1,6 +1,6 @@
 // One SAGE step (Fleury et al. 1999): a path is fitted again to the samples from which all others are subtracted.
 import { wrapSigned } from '@polarstream/core'
-import type { Component, Model } from './model.ts'
+import type { Component, Lobes, Model } from './model.ts'
 import { energyOf } from './observations.ts'
 import { Polarization } from './polarization.ts'
 
@@ -16,7 +16,7 @@ const clamp = (value: number, limit: number): number => Math.max(-limit, Math.mi
 export class PathFitter {
   readonly #model: Model
   readonly #noise: Float64Array
-  /** [channel][re, im]: the residual's projections on the path's derivatives by delay and by phase step. */
+  /** [channel][re, im]: the samples' projections on the path's derivatives by delay and by phase step. */
   readonly #byDelay: Float64Array
   readonly #byStep: Float64Array
   /** [look] */
@@ -43,26 +43,32 @@ export class PathFitter {
   }
 
   /** A `relaxation` over 1 goes that many times as far as the fit asks. */
-  fit(path: Component, relaxation = 1): void {
-    this.#aim(path)
+  fit(path: Component, relaxation = 1, lobes: Lobes = 'all'): void {
+    const next = this.#next
+    this.#model.apply(path, 1, lobes)
+    this.#aim(path, lobes)
     this.#project(path, relaxation)
     this.#polarization.fit(path)
     path.azimuthDeg += this.#azimuthMove(path)
+    if (lobes === 'all') next.fill(0)
+    else next.set(path.amplitudes)
     this.#fitAmplitudes(path)
-    const next = this.#next
     let change = 0
     for (let at = 0; at < next.length; at++) change += (next[at] - path.amplitudes[at]) ** 2
-    this.#model.apply(path, 1)
     path.amplitudes.set(next)
     path.energy = energyOf(next)
     path.change = change + this.#move(path, relaxation)
-    this.#model.apply(path, -1)
+    this.#model.apply(path, -1, lobes)
   }
 
   /** Sets the pattern's gain in each look, and leaves out the side lobes that lie under the noise. */
-  #aim(path: Component): void {
+  #aim(path: Component, lobes: Lobes): void {
     const { pattern, data } = this.#model
     const elevationDeg = this.#model.elevationDeg(path)
+    if (lobes === 'main') {
+      this.#gains.set(path.mainGains)
+      return
+    }
     const limit = pattern.sideLobeLimit * pattern.peakAmplitude
     let highest = 0
     for (const { index, azimuthDeg } of data.looks) {
@@ -91,7 +97,10 @@ export class PathFitter {
       for (const { index, rxPol } of look.channels) {
         const first = rxPol * filtered.length
         window.filter(window.weights, index * filtered.length, filtered)
-        let [re, im, tiltRe, tiltIm] = [0, 0, 0, 0]
+        let re = 0
+        let im = 0
+        let tiltRe = 0
+        let tiltIm = 0
         for (let at = 0; at < filtered.length; at += 2) {
           const partRe = filtered[at] * steering[first + at] + filtered[at + 1] * steering[first + at + 1]
           const partIm = filtered[at + 1] * steering[first + at] - filtered[at] * steering[first + at + 1]
@@ -100,8 +109,8 @@ export class PathFitter {
           tiltRe += (at / 2 - middle) * partIm
           tiltIm -= (at / 2 - middle) * partRe
         }
-        path.seen[2 * index] = path.amplitudes[2 * index] + relaxation * re
-        path.seen[2 * index + 1] = path.amplitudes[2 * index + 1] + relaxation * im
+        path.seen[2 * index] = relaxation * re + (1 - relaxation) * path.amplitudes[2 * index]
+        path.seen[2 * index + 1] = relaxation * im + (1 - relaxation) * path.amplitudes[2 * index + 1]
         if (path.mainGains[look.index] === 0) continue
         this.#byStep[2 * index] = tiltRe
         this.#byStep[2 * index + 1] = tiltIm
@@ -162,7 +171,7 @@ export class PathFitter {
   /** In the main lobe the pattern sets each sweep's magnitude; in the side lobes, which nobody knows, it only caps it. */
   #fitAmplitudes({ mainGains }: Component): void {
     const { looks } = this.#model.data
-    const next = this.#next.fill(0)
+    const next = this.#next
     for (let pass = 0; pass < 2; pass++) {
       let [gg, gm] = [0, 0]
       for (const { index, pass: itsPass } of looks) {

@@ -15,6 +15,9 @@ export interface Place {
   azimuthDeg: number
 }
 
+/** Most sweeps see a path through a side lobe, and hardly notice its small moves: most fits can leave them out. */
+export type Lobes = 'all' | 'main'
+
 /** A path as it is fitted. Its amplitudes belong to a pulse and a steering vector of unit energy. */
 export interface Component extends Place {
   /** [channel][re, im]: what has been subtracted from the samples. */
@@ -23,6 +26,8 @@ export interface Component extends Place {
   seen: Float64Array
   /** [look]: the pattern's amplitude where the path is in the main lobe, else 0. */
   mainGains: Float64Array
+  /** Where the path was when its side lobes were last subtracted. */
+  sideLobesAt: { delayTaps: number; stepRad: number }
   /** Σ|amplitudes|². */
   energy: number
   /** The energy by which the last fit changed the samples. */
@@ -80,7 +85,8 @@ export class Model {
   newComponent({ delayTaps, stepRad, azimuthDeg }: Place): Component {
     const [amplitudes, seen] = [0, 1].map(() => new Float64Array(2 * this.data.channelCount))
     const mainGains = new Float64Array(this.data.looks.length)
-    return { delayTaps, stepRad, azimuthDeg, amplitudes, seen, mainGains, energy: 0, change: Infinity }
+    const sideLobesAt = { delayTaps, stepRad }
+    return { delayTaps, stepRad, azimuthDeg, amplitudes, seen, mainGains, sideLobesAt, energy: 0, change: Infinity }
   }
 
   /** [rxPol][element][re, im], of unit energy, with phase 0 in the middle of the array. Holds until the next call. */
@@ -99,10 +105,19 @@ export class Model {
   }
 
   /** Takes a path out of the residual (−1), or puts it back (+1). */
-  apply({ delayTaps, stepRad, amplitudes }: Component, sign: 1 | -1): void {
+  apply(path: Component, sign: 1 | -1, lobes: Lobes = 'all'): void {
+    this.#applyLobe(path, sign, path, true)
+    if (lobes === 'main') return
+    if (sign < 0) path.sideLobesAt = { delayTaps: path.delayTaps, stepRad: path.stepRad }
+    this.#applyLobe(path, sign, path.sideLobesAt, false)
+  }
+
+  #applyLobe({ amplitudes, mainGains }: Component, sign: number, place: Component['sideLobesAt'], main: boolean): void {
+    const { delayTaps, stepRad } = place
     const steering = this.steering(stepRad)
     const wave = this.#wave
     for (const look of this.data.looks) {
+      if (mainGains[look.index] > 0 !== main) continue
       for (const { index, rxPol } of look.channels) {
         const re = sign * amplitudes[2 * index]
         const im = sign * amplitudes[2 * index + 1]

@@ -10,6 +10,9 @@ const BOUND_SIGMAS = 3
 /** A pass whose best sweep sees a path this much weaker, in amplitude, than the other's has not measured it. */
 const LEAST_RELATIVE_GAIN = 0.25
 
+/** At most 20 dB of the antenna's gain is taken out: a stray fit far off the beam must not outweigh all real paths. */
+const LEAST_GAIN = 0.1
+
 const BOUND_KEYS: Partial<Record<PowerKey, 'pVhBound' | 'pHvBound'>> = { pVh: 'pVhBound', pHv: 'pHvBound' }
 
 /**
@@ -32,8 +35,9 @@ function powerOf(model: Model, noise: Float64Array, path: Component, pair: Power
     variance += (weight * floor) ** 2
     bestGain = Math.max(bestGain, gain)
   }
-  if (bestGain < LEAST_RELATIVE_GAIN * Math.max(...path.mainGains)) return null
-  const unit = data.scale ** 2 / weights
+  const highest = Math.max(...path.mainGains)
+  if (bestGain < LEAST_RELATIVE_GAIN * highest) return null
+  const unit = (data.scale * Math.min(1, highest / (LEAST_GAIN * model.pattern.peakAmplitude))) ** 2 / weights
   return { power: Math.max(0, sum) * unit, bound: BOUND_SIGMAS * Math.sqrt(variance) * unit }
 }
 

@@ -43,7 +43,8 @@ export class Polarization {
       vectors[4 * pass + 3] = vv >= hh ? -crossIm / norm : 0
     }
     for (const look of looks) {
-      let [re, im] = [0, 0]
+      let re = 0
+      let im = 0
       for (const { index, rxPol } of look.channels) {
         const at = 4 * look.pass + 2 * rxPol
         re += seen[2 * index] * vectors[at] + seen[2 * index + 1] * vectors[at + 1]

@@ -34,7 +34,7 @@ export function removeIfSpare(model: Model, fitter: PathFitter, path: Component,
   const before = model.residualNear(path.delayTaps)
   model.remove(path)
   for (let pass = 0, lastCost = Infinity; pass < MOST_PASSES; pass++) {
-    for (const neighbour of neighbours) fitter.fit(neighbour, pass === 0 ? 1 : RELAXATION)
+    for (const neighbour of neighbours) fitter.fit(neighbour, pass === 0 ? 1 : RELAXATION, pass === 1 ? 'all' : 'main')
     const cost = model.residualNear(path.delayTaps) - before
     if (cost <= limit) return
     if (cost > STALLED * lastCost) break

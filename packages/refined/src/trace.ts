@@ -3,6 +3,8 @@ import type { Component, Model } from './model.ts'
 
 /** Shapes are compared this many widths either side of a path. */
 const SPAN_WIDTHS = 3.5
+/** Sweeps that have drifted further from the path's best one would blur the pulse. */
+const IN_STEP_WIDTHS = 0.1
 
 /** A path's own response, [tap from `firstTap`][re, im]. */
 export interface Trace {
@@ -16,13 +18,14 @@ export function traceOf(model: Model, path: Component, subtracted: boolean): Tra
   const { data, pulse, driftsTaps, window } = model
   const { samples, taps, elements, looks } = data
   const steering = model.steering(path.stepRad)
+  const bestDriftTaps = driftsTaps[path.mainGains.indexOf(Math.max(...path.mainGains))]
   const spanTaps = Math.min(Math.ceil(SPAN_WIDTHS * pulse.widthTaps), (taps - 1) >> 1)
-  const firstTap = Math.round(path.delayTaps) - spanTaps
+  const firstTap = Math.round(path.delayTaps + bestDriftTaps) - spanTaps
   const values = new Float64Array(2 * (2 * spanTaps + 1))
-  // Sweeps that have drifted apart would blur the pulse, so the path's own part is put at their mean delay.
   let [meanDrift, energy] = [0, 0]
   for (const look of looks) {
-    if (path.mainGains[look.index] === 0) continue
+    const inStep = Math.abs(driftsTaps[look.index] - bestDriftTaps) < IN_STEP_WIDTHS * pulse.widthTaps
+    if (path.mainGains[look.index] === 0 || !inStep) continue
     for (const { index, rxPol } of look.channels) {
       const [re, im] = [path.amplitudes[2 * index], path.amplitudes[2 * index + 1]]
       energy += re * re + im * im
@@ -31,7 +34,8 @@ export function traceOf(model: Model, path: Component, subtracted: boolean): Tra
         const tap = firstTap + k
         const sign = tap < 0 || tap >= taps ? window.wrapSign : 1
         const start = wrap(tap, taps) * (samples.length / taps) + 2 * index * elements
-        let [beamRe, beamIm] = [0, 0]
+        let beamRe = 0
+        let beamIm = 0
         for (let at = 0, from = 2 * rxPol * elements; at < 2 * elements; at += 2, from += 2) {
           beamRe += samples[start + at] * steering[from] + samples[start + at + 1] * steering[from + 1]
           beamIm += samples[start + at + 1] * steering[from] - samples[start + at] * steering[from + 1]
