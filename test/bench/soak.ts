@@ -79,9 +79,12 @@ async function drive(site: Installation, folder: string, van: string, random: Ra
   assert.equal(code, 0, stderr)
 }
 
-/** Sends a random half of everything once more, slowly. */
+/** Sends a random half of the snapshots a second time, slowly. */
 async function repeat(site: Installation, folder: string, random: Random): Promise<void> {
-  const snapshots = random.shuffled((await messagesOf(folder)).flat().filter(({ type }) => type === 'Snapshot'))
+  const locations = await messagesOf(folder)
+  // A sweep that went idle before its Take came would rightly leave a dead letter.
+  await site.publish(locations.map(([take]) => take))
+  const snapshots = random.shuffled(locations.flat().filter(({ type }) => type === 'Snapshot'))
   for (snapshots.length >>= 1; snapshots.length > 0; await sleep(300)) await site.publish(snapshots.splice(0, 25))
 }
 

@@ -23,7 +23,9 @@ export function faultScenarios(transportEnv: () => Promise<Record<string, string
   beforeAll(async () => {
     const env = await transportEnv()
     kafka = await startKafka()
-    site = await Installation.open(kafka, { ...env, POLARSTREAM_SESSION_TIMEOUT_MS: '2500' })
+    // Never idle: however slow the machine, a Take that the shuffle sends last is waited for.
+    const timing = { POLARSTREAM_SESSION_TIMEOUT_MS: '2500', POLARSTREAM_IDLE_SECONDS: '3600' }
+    site = await Installation.open(kafka, { ...env, ...timing })
     await Promise.all([...STAGES, ...STAGES].map((stage) => site.service(stage).healthy()))
   })
   afterAll(async () => {
