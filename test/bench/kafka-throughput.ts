@@ -2,6 +2,7 @@
 // tsx test/bench/kafka-throughput.ts [--locations 12] [--rounds 3] [--transport kafkajs|rdkafka]
 import { setTimeout as sleep } from 'node:timers/promises'
 import { parseArgs } from 'node:util'
+import { setFlagsFromString } from 'node:v8'
 import { openTransport, type TransportName } from '@polarstream/transport'
 import kafkajs from 'kafkajs'
 import { fullSizeLocation, withFields } from '../support/full-size.ts'
@@ -42,6 +43,8 @@ async function measure(done: () => Promise<number>, cpuSeconds: () => Promise<nu
   return { mbPerS: mb / (to.seconds - from.seconds), mbPerCpuS: mb / (to.cpu - from.cpu) }
 }
 
+// The discarding consumer runs in this process. It gets the service's tuning, or it would be too easy to keep up with.
+setFlagsFromString('--heap-growing-percent=1000')
 if (values.transport.includes('rdkafka')) Object.assign(process.env, await rdkafkaEnv())
 const kafka = await startKafka()
 const site = await Installation.open(kafka)

@@ -3,6 +3,7 @@ import type { WholeMessage } from '@polarstream/bus'
 import { EMPTY_PATH, type GatheringStage, keyOf, newTake, PolarstreamError } from '@polarstream/core'
 import type { Take } from '@polarstream/schemas'
 import type { OutgoingRecord, StoredRecord } from '@polarstream/transport'
+import kafkajs from 'kafkajs'
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest'
 import { StageMember, type StageOptions } from '../../packages/bus/src/gathering/stage-runner.ts'
 import { readRecords } from '../../packages/bus/src/records.ts'
@@ -21,7 +22,7 @@ let site: Installation
 let nowMs: number
 
 beforeAll(async () => {
-  kafka = await startKafka()
+  kafka = await startKafka({ properties: { 'log.cleaner.backoff.ms': 100 } })
 })
 afterAll(() => kafka?.remove())
 beforeEach(async () => {
@@ -73,6 +74,26 @@ async function recordsOf(topic: Topic, from = 0): Promise<StoredRecord[]> {
 async function survivors(): Promise<string[]> {
   const last = new Map((await recordsOf('path-extraction-state')).map(({ key, value }) => [key as string, value]))
   return [...last].flatMap(([key, value]) => (value ? [key.slice(key.indexOf('/') + 1)] : []))
+}
+
+/** Has the broker compact the changelog now, not in an hour, and waits until it has. */
+async function compact(): Promise<void> {
+  const topic = site.bus.nameOf('path-extraction-state')
+  const eager = { 'cleanup.policy': 'compact', 'segment.ms': '1', 'min.cleanable.dirty.ratio': '0' }
+  const configEntries = Object.entries(eager).map(([name, value]) => ({ name, value }))
+  const admin = new kafkajs.Kafka({ ...kafka.connection, logLevel: kafkajs.logLevel.NOTHING }).admin()
+  await admin.connect()
+  await admin.alterConfigs({
+    validateOnly: false,
+    resources: [{ type: kafkajs.ConfigResourceTypes.TOPIC, name: topic, configEntries }],
+  })
+  await admin.disconnect()
+  await until('each key is there once', async () => {
+    // The newest segment is left alone, so a stray record starts another.
+    await site.bus.transport.send([{ topic, partition: PARTITION, key: 'stray', value: null }])
+    const keys = (await recordsOf('path-extraction-state')).flatMap(({ key }) => (key === 'stray' ? [] : [key]))
+    return new Set(keys).size === keys.length
+  })
 }
 
 async function instance(options: Partial<StageOptions> = {}) {
@@ -129,7 +150,7 @@ test.each([
   expect(await outputs()).toEqual(expected)
 })
 
-test('the late checkpoint of an instance that has lost its partition replaces nothing', async () => {
+test('the late checkpoint of an instance that has lost its partition replaces nothing, even when compacted', async () => {
   const zombie = await instance()
   await site.publish([take('a')])
   await zombie.read()
@@ -138,7 +159,8 @@ test('the late checkpoint of an instance that has lost its partition replaces no
   await owner.read()
   await owner.tick(TIDY_MS)
   await zombie.tick(TIDY_MS)
-  await owner.tick()
+  await zombie.tick()
+  await compact()
 
   await site.publish([take('c')])
   const next = await instance()
