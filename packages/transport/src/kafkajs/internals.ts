@@ -1,8 +1,14 @@
 // What we take from below kafkajs's producer and consumer. Its version is pinned for the sake of this file.
 import { createRequire } from 'node:module'
 import type { ConfigEntries, GroupMember, Broker as PublicBroker, Cluster as PublicCluster } from 'kafkajs'
+import { crc32c } from './crc32c.ts'
 
 const require = createRequire(import.meta.url)
+
+// Before kafkajs loads, as it takes hold of the function then.
+const CHECKSUM = require.resolve('kafkajs/src/protocol/recordBatch/crc32C')
+require(CHECKSUM)
+Object.assign(require.cache[CHECKSUM] ?? {}, { exports: crc32c })
 
 export const kafkajs: typeof import('kafkajs') = require('kafkajs')
 
