@@ -187,3 +187,15 @@ test('watching: a file that stays cut short is reported in the end', async () =>
     expect((await until('it is reported', () => van.uplink.takes()[0])).problem).toContain('L1_V_0.npy')
   })
 })
+
+test('watching: a campaign file that is being saved at the start is waited for', async () => {
+  const van = new Van()
+  van.measure('V0', 1)
+  writeFileSync(join(van.folder, 'campaign.yaml'), 'locations: [')
+  await van.watching({ restMs: 1000 }, async () => {
+    await new Promise((resolve) => setTimeout(resolve, 200))
+    van.list({})
+    await until('it is sent', () => van.outcomes.length > 0)
+  })
+  expect(van.uplink.samples()).toEqual(['1 V0 1'])
+})

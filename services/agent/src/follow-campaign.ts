@@ -73,7 +73,7 @@ export async function* followCampaign(path: string, options: FollowOptions): Asy
   }
 
   async function reloadIfChanged(): Promise<void> {
-    if (inputsRest.ms(await stampOf(inputs)) < restMs || inputsRest.handled > 0) return
+    if (inputsRest.handled > 0) return
     try {
       await load()
       inputsRest.handled++
@@ -85,11 +85,14 @@ export async function* followCampaign(path: string, options: FollowOptions): Asy
     }
   }
 
-  await load()
+  // It may be in the middle of being saved. A mistake that is still there after a rest ends the watch.
+  await load().catch(() => sleep(restMs).then(load))
   while (!signal.aborted) {
     for (const id of (await again?.()) ?? []) rests.delete(id)
     const startMs = performance.now()
-    await reloadIfChanged()
+    // Half a campaign file can be valid too, so nothing is yielded while it changes.
+    const steady = inputsRest.ms(await stampOf(inputs)) >= restMs
+    if (steady) await reloadIfChanged()
     const changes: Change[] = []
     for (const { location, keys } of listed) {
       const files = await filesOf(location)
@@ -98,7 +101,7 @@ export async function* followCampaign(path: string, options: FollowOptions): Asy
       rests.set(location.take.location, rest)
       const restedMs = rest.ms(keys + stamp)
       const due = restedMs >= settleMs ? 2 : restedMs >= restMs ? 1 : 0
-      if (files.length === 0 || due <= rest.handled) continue
+      if (!steady || files.length === 0 || due <= rest.handled) continue
       rest.handled = due
       changes.push({ location, growing: due === 1, stamp })
     }
