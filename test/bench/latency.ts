@@ -35,6 +35,7 @@ async function batchesOf(location: SimulatedLocation, reduce: boolean): Promise<
   return batches
 }
 
+/** In the order in which the locations ended. */
 async function latenciesMs(kafka: TestKafka, browser: Browser, mode: keyof typeof SWEEP_MS): Promise<number[]> {
   const site = await Installation.open(kafka)
   try {
@@ -68,25 +69,29 @@ async function latenciesMs(kafka: TestKafka, browser: Browser, mode: keyof typeo
       return Object.keys(seen).length === storedAt.size ? seen : null
     })
     await page.close()
-    return [...storedAt].map(([location, at]) => shownAt[location] - at).sort((a, b) => a - b)
+    return [...storedAt].map(([location, at]) => shownAt[location] - at)
   } finally {
     await site.close()
   }
 }
+
+const quantile = (values: number[], share: number) =>
+  values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1]
 
 const kafka = await startKafka()
 const browser = await launchBrowser()
 try {
   const rows: Record<string, object> = {}
   for (const mode of modes) {
-    const sorted = await latenciesMs(kafka, browser, mode)
-    const at = (share: number) => sorted[Math.ceil(share * sorted.length) - 1]
+    const all = await latenciesMs(kafka, browser, mode)
     rows[mode] = {
-      locations: sorted.length,
-      'median ms': at(0.5),
-      'p95 ms': at(0.95),
-      'max ms': at(1),
-      'p95 under 1 s': at(0.95) < TARGET_MS,
+      locations: all.length,
+      'median ms': quantile(all, 0.5),
+      'p95 ms': quantile(all, 0.95),
+      'max ms': quantile(all, 1),
+      'p95 under 1 s': quantile(all, 0.95) < TARGET_MS,
+      // Each van's first stop meets services and a page that have just started.
+      'p95 ms after the first stops': quantile(all.slice(3), 0.95),
     }
   }
   console.log(
