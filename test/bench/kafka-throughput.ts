@@ -1,5 +1,5 @@
 // Raw snapshots through Kafka: the delay-profile service against a consumer that discards them.
-// tsx test/bench/kafka-throughput.ts [--locations 12] [--rounds 3] [--transport kafkajs|rdkafka]
+// tsx test/bench/kafka-throughput.ts [--locations 24] [--rounds 3] [--transport kafkajs|rdkafka]
 import { setTimeout as sleep } from 'node:timers/promises'
 import { parseArgs } from 'node:util'
 import { setFlagsFromString } from 'node:v8'
@@ -11,7 +11,7 @@ import { rdkafkaEnv, startKafka } from '../support/stack.ts'
 
 const { values } = parseArgs({
   options: {
-    locations: { type: 'string', default: '12' },
+    locations: { type: 'string', default: '24' },
     rounds: { type: 'string', default: '3' },
     transport: { type: 'string', multiple: true, default: ['kafkajs', 'rdkafka'] },
   },
@@ -21,7 +21,7 @@ const SWEEPS = LOCATIONS * 48
 const SNAPSHOTS = SWEEPS * 20
 const LOCATION_MB = (960 * 16 * 1023 * 8) / 1e6
 /** Starting, joining the group and compiling are left out of both rates. */
-const WARM_UP_SHARE = 0.2
+const WARM_UP_SHARE = 0.25
 /** A van that never drives: it records one location after the other, each in two minutes. */
 const VAN_MB_PER_S = LOCATION_MB / 120
 

@@ -117,7 +117,7 @@ async function instance(options: Partial<StageOptions> = {}) {
     },
     tick(passedMs = 0) {
       nowMs += passedMs
-      return member.tick(async () => true)
+      return member.tick(async () => true).then(() => member.saved())
     },
   }
 }

@@ -8,7 +8,8 @@ const UNSENT_LIMIT_BYTES = 16 * 1024 * 1024
 /** Sends in the background, in order, through any outage, so that a runner need not wait for each acknowledgement. */
 export class Outbox {
   readonly publisher: Publisher
-  #queue: OutgoingRecord[] = []
+  /** The records of the next send, while more may still join them. */
+  #next: OutgoingRecord[] | undefined
   #unsentBytes = 0
   #sending: Promise<void> = Promise.resolve()
 
@@ -22,13 +23,21 @@ export class Outbox {
 
   add(records: OutgoingRecord[]): void {
     if (records.length === 0) return
-    if (this.#queue.length === 0) {
-      this.#sending = this.#sending.then(() => this.#send())
+    const group = this.#next ?? []
+    if (group !== this.#next) {
+      this.#next = group
+      this.#sending = this.#sending.then(() => this.#send(group))
       // A failure stays in the chain, for `flush` to throw.
       this.#sending.catch(() => {})
     }
-    for (const record of records) this.#queue.push(record)
+    for (const record of records) group.push(record)
     this.#unsentBytes += sizeOf(records)
+  }
+
+  /** Like `add`, but none of the records is sent before all earlier ones are acknowledged. */
+  addAfter(records: OutgoingRecord[]): void {
+    if (records.length > 0) this.#next = undefined
+    this.add(records)
   }
 
   /** Resolves when all that was added is acknowledged. */
@@ -41,9 +50,8 @@ export class Outbox {
     if (this.#unsentBytes > UNSENT_LIMIT_BYTES) await this.flush()
   }
 
-  async #send(): Promise<void> {
-    const records = this.#queue
-    this.#queue = []
+  async #send(records: OutgoingRecord[]): Promise<void> {
+    if (this.#next === records) this.#next = undefined
     await patiently(this.context, () => this.publisher.send(records))
     this.#unsentBytes -= sizeOf(records)
   }

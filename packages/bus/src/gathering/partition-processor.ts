@@ -15,7 +15,7 @@ import type { StateTable } from './state-table.ts'
 
 const SLICES = 'slices/'
 /** Heartbeats, acknowledgements and /health share the thread, so a long batch lets them in this often. */
-const BREATHE_EVERY_MS = 20
+const BREATHE_EVERY_MS = 3
 
 export const isStageKey = (key: string): boolean => !key.startsWith(SLICES)
 

@@ -34,6 +34,7 @@ export class StageMember implements Member {
   readonly #committed = new Map<number, number>()
   readonly #untidy = new Set<StateTable>()
   #tidiedMs: number
+  #saving: Promise<void> = Promise.resolve()
 
   constructor(
     private readonly context: RunContext,
@@ -56,7 +57,9 @@ export class StageMember implements Member {
   async assign(places: Place[]): Promise<void> {
     const { context, options } = this
     // Saving first spares the work since the last checkpoint, here or on the instance that takes over.
-    await this.#checkpoint()
+    await this.saved()
+    this.#checkpoint()
+    await this.#workshop.outbox.flush()
     const changelogs = places.map(
       ({ partition }) =>
         this.#processors.get(partition)?.table.changelog ?? new Changelog(context, options.changelog, partition),
@@ -86,19 +89,32 @@ export class StageMember implements Member {
   }
 
   async tick(commit: Commit): Promise<void> {
+    await this.saved()
     const stopping = this.context.signal.aborted
     if (!stopping) await this.#settleIdle()
-    await this.#checkpoint()
-    const offsets = [...this.#processors.values()]
-      .map(({ partition, table }) => ({ topic: this.options.input, partition, next: table.position }))
-      .filter(({ partition, next }) => next > (this.#committed.get(partition) ?? 0))
-    if (await commit(offsets)) for (const { partition, next } of offsets) this.#committed.set(partition, next)
-    if (stopping) return
-    if (this.#nowMs() - this.#tidiedMs >= TIDY_EVERY_MS) await this.#tidy()
+    this.#checkpoint()
+    this.#saving = this.#commitWhenSafe(commit)
+    // The next call of `saved` throws it.
+    this.#saving.catch(() => {})
+    if (stopping) return this.saved()
+    if (this.#nowMs() - this.#tidiedMs >= TIDY_EVERY_MS) await this.saved().then(() => this.#tidy())
     this.#workshop.store.detach()
     const counts = [...this.#processors.values()].map(({ table }) => table.census(isStageKey))
     const total = (phase: 'open' | 'settled') => counts.reduce((sum, count) => sum + count[phase], 0)
     this.context.meter?.waiting(total('open'), total('settled'))
+  }
+
+  /** Resolves when the last tick's checkpoint is safe. Reading goes on meanwhile. */
+  saved(): Promise<void> {
+    return this.#saving
+  }
+
+  async #commitWhenSafe(commit: Commit): Promise<void> {
+    const offsets = [...this.#processors.values()]
+      .map(({ partition, table }) => ({ topic: this.options.input, partition, next: table.position }))
+      .filter(({ partition, next }) => next > (this.#committed.get(partition) ?? 0))
+    await this.#workshop.outbox.flush()
+    if (await commit(offsets)) for (const { partition, next } of offsets) this.#committed.set(partition, next)
   }
 
   /** A key is idle only if nothing for it is in the backlog: so never while this stage is behind or cut off. */
@@ -118,18 +134,15 @@ export class StageMember implements Member {
     }
   }
 
-  async #checkpoint(): Promise<void> {
+  #checkpoint(): void {
     const { outbox } = this.#workshop
     const checkpoints = [...this.#processors.values()].map(({ table }) => {
       const checkpoint = table.checkpoint()
       if (checkpoint.states.length + checkpoint.position.length > 0) this.#untidy.add(table)
       return checkpoint
     })
-    for (const part of ['states', 'position'] as const) {
-      await outbox.flush()
-      outbox.add(checkpoints.flatMap((checkpoint) => checkpoint[part]))
-    }
-    await outbox.flush()
+    outbox.addAfter(checkpoints.flatMap(({ states }) => states))
+    outbox.addAfter(checkpoints.flatMap(({ position }) => position))
   }
 
   /** Right after a checkpoint: drops from memory what the changelog has, and from the changelog what is replaced. */
