@@ -111,7 +111,8 @@ test('a live update keeps the order, the scroll position, the colouring, typed t
   await page.getByRole('link', { name: 'Location', exact: true }).tap()
   await page.locator('th[aria-sort=ascending]').waitFor()
   await page.getByLabel('Find').pressSequentially('l')
-  await page.waitForURL(/find=l/)
+  // In this order once the server has answered.
+  await page.waitForURL(/find=l&sort=location/)
   await page.evaluate(`
     window.row = document.getElementById('location:L20')
     row.scrollIntoView({ block: 'center' })

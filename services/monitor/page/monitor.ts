@@ -46,8 +46,13 @@ function restart(): void {
 }
 
 /** Another order, page or colouring of the same view: the link changes, and the reader keeps their place. */
-function adjust(search: string): void {
-  history.replaceState(null, '', search)
+function adjust(changes: Record<string, string | null>): void {
+  const query = new URLSearchParams(location.search)
+  for (const [key, value] of Object.entries(changes)) {
+    if (value) query.set(key, value)
+    else query.delete(key)
+  }
+  history.replaceState(null, '', `?${query}`)
   restart()
 }
 
@@ -55,18 +60,16 @@ document.addEventListener('click', (event) => {
   const link = (event.target as Element).closest<HTMLAnchorElement>('a[data-adjust]')
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return
   event.preventDefault()
-  adjust(link.search)
+  // The rest of the link may predate a choice made a moment ago.
+  const wanted = new URLSearchParams(link.search)
+  adjust({ sort: wanted.get('sort'), page: wanted.get('page') })
 })
 
 document.addEventListener('input', ({ target }) => {
   const control = target as HTMLInputElement | HTMLSelectElement
   // A control without a name lists links to other views.
   if (!control.name) return location.assign(control.value)
-  const query = new URLSearchParams(location.search)
-  if (control.value) query.set(control.name, control.value)
-  else query.delete(control.name)
-  if (control.name === 'find') query.delete('page')
-  adjust(`?${query}`)
+  adjust({ [control.name]: control.value, ...(control.name !== 'colour' && { page: null }) })
 })
 
 document.addEventListener('visibilitychange', restart)
