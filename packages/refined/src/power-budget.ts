@@ -9,7 +9,7 @@ const SIGNAL_SIGMAS = 6
 const LEAST_COHERENT_SHARE = 0.8
 
 /** Shares, 0 to 1, of the power above the noise. */
-export interface PowerBudget {
+interface PowerBudget {
   /** What the mean of the snapshots keeps. */
   coherent: number
   unexplained: number

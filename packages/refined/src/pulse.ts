@@ -1,7 +1,7 @@
 import type { Sounder } from '@polarstream/schemas'
 
 /** Amplitude against delay in chips: even, and 1 at the peak. */
-export interface PulseShape {
+interface PulseShape {
   name: string
   at(chips: number): number
   /** Paths are fitted and subtracted this far out. */
