@@ -28,14 +28,21 @@ export function slotOf({ txPol, azimuthDeg, rxPols, elements, taps }: SweepId): 
   return keyOf(txPol, azimuthKey(azimuthDeg), rxPols, elements, taps)
 }
 
+/** A cache: every message of a take looks at all its slots. */
+const slotsByLayout = new WeakMap<Layout, string[][]>()
+
+function slotsOf(layout: Layout): string[][] {
+  const { passes, azimuthsDeg, elements, taps } = layout
+  const slots =
+    slotsByLayout.get(layout) ??
+    passes.map((pass) => azimuthsDeg.map((azimuthDeg) => slotOf({ ...pass, azimuthDeg, elements, taps })))
+  slotsByLayout.set(layout, slots)
+  return slots
+}
+
 /** [pass][azimuth] */
-export function plannedSweeps(state: TakeState): (HeldSweep | null)[][] {
-  const layout = state.take?.recording?.layout
-  if (!layout) return []
-  const { elements, taps } = layout
-  return layout.passes.map(({ txPol, rxPols }) =>
-    layout.azimuthsDeg.map((azimuthDeg) => state.sweeps[slotOf({ txPol, azimuthDeg, rxPols, elements, taps })] ?? null),
-  )
+export function plannedSweeps({ take, sweeps }: TakeState): (HeldSweep | null)[][] {
+  return take?.recording ? slotsOf(take.recording.layout).map((pass) => pass.map((slot) => sweeps[slot] ?? null)) : []
 }
 
 export function misfitOf(sweep: HeldSweep, layout: Layout | undefined): string {
