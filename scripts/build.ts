@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process'
 import { cpSync, existsSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { notices } from '@polarstream/report/bundle-page'
 import { build } from 'esbuild'
 import { collectDeclarations } from './declarations.ts'
 import { ROOT_MANIFEST, WORKSPACES } from './workspaces.ts'
@@ -22,7 +23,8 @@ for (const { folder } of WORKSPACES) {
   if (existsSync(join(folder, 'dist'))) cpSync(join(folder, 'dist'), 'dist/assets', { recursive: true })
 }
 
-await build({
+// Dependencies are left out. What every run needs at start is a devDependency and goes in, as it then loads far faster.
+const { metafile } = await build({
   entryPoints: { cli: 'packages/cli/src/main.ts', worker: 'packages/cli/src/local/worker.ts', index: LIBRARY },
   outdir: 'dist',
   bundle: true,
@@ -32,8 +34,11 @@ await build({
   target: 'node20',
   chunkNames: 'chunks/[name]-[hash]',
   external: Object.keys({ ...ROOT_MANIFEST.dependencies, ...ROOT_MANIFEST.peerDependencies }),
+  banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
+  metafile: true,
   logLevel: 'warning',
 })
+writeFileSync('dist/THIRD-PARTY.txt', notices(metafile))
 
 runTool('typescript/bin/tsc', ['-p', 'tsconfig.library.json'])
 collectDeclarations(LIBRARY, '.cache/declarations', 'dist/types')

@@ -28,7 +28,7 @@ async function estimatedPaths(): Promise<Path[][]> {
     xprMeanDb: 9,
   })) {
     const sweeps: Sweep[] = []
-    for (const source of simulateTake(location).sweeps) sweeps.push(await reduceSweep(location.take, source, false))
+    for (const source of simulateTake(location).sweeps) sweeps.push(await reduceSweep(location.take, source))
     const { recording } = location.take
     const grid = {
       ...recording,

@@ -10,6 +10,7 @@ const [file] = new LinkedCampaigns().of(1).files
 const shape = { txPol: 'V', azimuthDeg: 0, rxPols: 'VH', snapshots: 20, elements: 8, taps: 1023 } as const
 const sweepBytes = sweepFloats(shape) * 4
 const location = readFileSync(file).subarray(-48 * sweepBytes)
+const noMean = { beamTaps: new Uint8Array(shape.taps).fill(1), allocate: (floats: number) => new Float32Array(floats) }
 
 /** Readers fill WebAssembly memory directly, so filling it stands for the read, and is timed apart. */
 async function timeMs(withMean: boolean): Promise<{ sums: number; withCopy: number }> {
@@ -21,7 +22,11 @@ async function timeMs(withMean: boolean): Promise<{ sums: number; withCopy: numb
       bytesOf(into).set(location.subarray(sweep * sweepBytes, (sweep + 1) * sweepBytes))
       copyMs += performance.now() - beforeMs
     }
-    await reduceSweep({ campaign: 'bench', location: 'bench', take: 1 }, { ...shape, read }, withMean)
+    await reduceSweep(
+      { campaign: 'bench', location: 'bench', take: 1 },
+      { ...shape, read },
+      withMean ? undefined : noMean,
+    )
   }
   const withCopy = performance.now() - startMs
   return { sums: withCopy - copyMs, withCopy }

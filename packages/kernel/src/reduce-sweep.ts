@@ -11,8 +11,16 @@ const SAFE_POWER = { min: 2 ** -60, max: 2 ** 100 }
 /** Reads wait, so calls can overlap: each borrows a workspace of its own. */
 const idleWorkspaces: Workspace[] = []
 
-/** Reads one sweep straight into WebAssembly memory and reduces it. Only the refined estimator needs the mean. */
-export async function reduceSweep(take: TakeId, source: SweepSource, withMean = true): Promise<Sweep> {
+/** Ways to do less, for a sweep that is used at once. One that is stored or sent must be whole. */
+export interface Shortcuts {
+  /** Marks the taps at which beams can be formed; at the others only the power is worked out. No mean is made. */
+  beamTaps: Uint8Array
+  /** Gives the memory for the sums, so that it can be used again. */
+  allocate(floats: number): Float32Array
+}
+
+/** Reads one sweep straight into WebAssembly memory and reduces it. */
+export async function reduceSweep(take: TakeId, source: SweepSource, shortcuts?: Shortcuts): Promise<Sweep> {
   const sizeBytes = sweepFloats(source) * 4
   if (sizeBytes > LIMITS.sweepBytes) {
     throw new PolarstreamError(
@@ -24,23 +32,25 @@ export async function reduceSweep(take: TakeId, source: SweepSource, withMean = 
   try {
     const loaded = workspace.prepare(source)
     await source.read(loaded.samples)
-    return reduceLoaded(take, source, loaded, withMean)
+    return reduceLoaded(take, source, loaded, shortcuts)
   } finally {
     idleWorkspaces.push(workspace)
   }
 }
 
-function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, withMean: boolean): Sweep {
-  let lagSums = loaded.lagSums()
+function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, shortcuts?: Shortcuts): Sweep {
+  let lagSums = loaded.lagSums(shortcuts?.beamTaps)
   let strong = strongestTaps(lagSums, shape)
   let range = { scale: 1, nonFiniteSamples: 0 }
   if (!(strong.peakPower > SAFE_POWER.min && strong.peakPower < SAFE_POWER.max)) {
     range = bringIntoRange(loaded.samples)
-    lagSums = loaded.lagSums()
+    lagSums = loaded.lagSums(shortcuts?.beamTaps)
     strong = strongestTaps(lagSums, shape)
   }
   const { txPol, azimuthDeg, rxPols, elements, taps, snapshots } = shape
-  const mean = withMean ? loaded.weightedSum(alignmentWeights(loaded.samples, shape, strong.taps)) : new Float32Array()
+  const kept = shortcuts?.allocate(lagSums.length) ?? new Float32Array(lagSums.length)
+  kept.set(lagSums)
+  const mean = shortcuts ? [] : loaded.weightedSum(alignmentWeights(loaded.samples, shape, strong.taps))
   return {
     campaign: take.campaign,
     location: take.location,
@@ -53,8 +63,8 @@ function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, wit
     snapshots,
     ...range,
     ...portHealth(loaded.samples, shape, strong.taps, range.scale),
-    lagSums: bytesOf(lagSums),
-    meanSnapshot: bytesOf(mean),
+    lagSums: bytesOf(kept),
+    meanSnapshot: bytesOf(new Float32Array(mean)),
   }
 }
 

@@ -2,7 +2,11 @@
 import type { SweepShape } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
 
-const STRONG_TAPS = 12
+/** The refined estimator allows for the noise that aligning on this many taps adds to the mean. */
+export const STRONG_TAPS = 12
+/** A port's level is steady, and each snapshot looked at costs a cache miss a port. */
+const PORT_SNAPSHOTS = 4
+const NEAR_PEAK = 0.9
 /** A receiver clips first where the signal is highest. */
 const CLIPPING_TAPS = 2
 
@@ -30,35 +34,50 @@ export function strongestTaps(lagSums: Float32Array, shape: SweepShape): { taps:
 
 export type PortHealth = Pick<Sweep, 'portPowers' | 'peakAmplitude' | 'samplesAtPeak' | 'samplesNearPeak'>
 
-export function portHealth(samples: Float32Array, shape: SweepShape, strong: number[], scale: number): PortHealth {
+function portPowersOf(samples: Float32Array, shape: SweepShape, strong: number[], scale: number): number[] {
+  const { taps } = shape
   const ports = shape.rxPols.length * shape.elements
-  const rows = shape.snapshots * ports
-  const clippingTaps = Math.min(CLIPPING_TAPS, strong.length)
-  const powers = new Float64Array(ports)
-  let peak = 0
-  for (let row = 0; row < rows; row++) {
+  const step = Math.ceil(shape.snapshots / PORT_SNAPSHOTS)
+  const toMean = (scale * scale) / (Math.ceil(shape.snapshots / step) * strong.length)
+  const powers: number[] = []
+  for (let port = 0; port < ports; port++) {
     let power = 0
-    for (let index = 0; index < strong.length; index++) {
-      const at = 2 * (row * shape.taps + strong[index])
-      power += samples[at] * samples[at] + samples[at + 1] * samples[at + 1]
-      if (index < clippingTaps) peak = Math.max(peak, Math.abs(samples[at]), Math.abs(samples[at + 1]))
+    for (let row = port; row < shape.snapshots * ports; row += step * ports) {
+      for (let index = 0; index < strong.length; index++) {
+        const at = 2 * (row * taps + strong[index])
+        power += samples[at] * samples[at] + samples[at + 1] * samples[at + 1]
+      }
     }
-    powers[row % ports] += power
+    powers.push(power * toMean)
+  }
+  return powers
+}
+
+export function portHealth(samples: Float32Array, shape: SweepShape, strong: number[], scale: number): PortHealth {
+  // Only parts near the largest so far can end near the largest of all, and they are few.
+  const sizes: number[] = []
+  let peak = 0
+  const rowFloats = 2 * shape.taps
+  for (const tap of strong.slice(0, CLIPPING_TAPS)) {
+    for (let at = 2 * tap; at < samples.length; at += rowFloats) {
+      const re = Math.abs(samples[at])
+      const im = Math.abs(samples[at + 1])
+      if (re > NEAR_PEAK * peak) sizes.push(re)
+      if (im > NEAR_PEAK * peak) sizes.push(im)
+      if (re > peak) peak = re
+      if (im > peak) peak = im
+    }
   }
   // An integer converter's two limits differ by one step: 32767 and -32768, or 127 and -128.
   const atPeak = Number.isInteger(peak) && peak >= 128 ? peak - 1 : peak * (1 - 1e-4)
-  let samplesAtPeak = 0
-  let samplesNearPeak = 0
-  for (let row = 0; row < rows && peak > 0; row++) {
-    for (let part = 0; part < 2 * clippingTaps; part++) {
-      const size = Math.abs(samples[2 * (row * shape.taps + strong[part >> 1]) + (part & 1)])
-      if (size >= atPeak) samplesAtPeak++
-      else if (size >= 0.9 * peak) samplesNearPeak++
-    }
+  const samplesAtPeak = sizes.filter((size) => size >= atPeak).length
+  const samplesNearPeak = sizes.filter((size) => size > NEAR_PEAK * peak).length - samplesAtPeak
+  return {
+    portPowers: portPowersOf(samples, shape, strong, scale),
+    peakAmplitude: peak * scale,
+    samplesAtPeak,
+    samplesNearPeak,
   }
-  const toMean = (scale * scale) / (shape.snapshots * strong.length)
-  const portPowers = Array.from(powers, (power) => power * toMean)
-  return { portPowers, peakAmplitude: peak * scale, samplesAtPeak, samplesNearPeak }
 }
 
 /**

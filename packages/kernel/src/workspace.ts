@@ -2,11 +2,12 @@ import { readFileSync } from 'node:fs'
 import { type SweepShape, sweepFloats } from '@polarstream/core'
 import { assetPath } from '@polarstream/core/node'
 
-interface Exports {
+/** See assembly/index.ts. */
+type Exports = Record<
+  'addPowers' | 'addLags' | 'foldPowers' | 'foldLags' | 'addRotated',
+  (...values: number[]) => void
+> & {
   memory: { buffer: ArrayBuffer; grow(pages: number): number }
-  addLags(samples: number, elements: number, taps: number, sums: number): void
-  foldLags(sums: number, elements: number, taps: number, weight: number, rows: number): void
-  addRotated(samples: number, count: number, re: number, im: number, total: number): void
 }
 
 // TypeScript declares WebAssembly only with the DOM.
@@ -19,75 +20,99 @@ const PAGE_BYTES = 65_536
 /** Float32 sums lose precision as they grow, so long sweeps are added up in blocks. */
 const SNAPSHOTS_PER_BLOCK = 128
 
-/** One WebAssembly instance, whose memory holds one sweep and what is made of it. */
-export class Workspace {
-  readonly #wasm = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(assetPath('kernel.wasm')))).exports
+/** The arrays of one sweep in WebAssembly memory. What its methods return holds until they are called again. */
+export class LoadedSweep {
+  /** For the caller to fill: [snapshot][rxPol][element][tap][re, im]. */
+  readonly samples: Float32Array
+  readonly #powers: Float32Array
+  readonly #lags: Float32Array
+  readonly #rows: Float32Array
+  readonly #mean: Float32Array
+  readonly #groups: Uint32Array
 
-  /** Lays the memory out for a sweep. The views hold until the next call. */
-  prepare(shape: SweepShape): LoadedSweep {
+  constructor(
+    private readonly wasm: Exports,
+    private readonly shape: SweepShape,
+  ) {
     const { rxPols, elements, taps } = shape
-    const rowCount = 2 * elements - 1
+    const groupCount = Math.ceil(taps / 4)
+    const floats = sweepFloats(shape)
     const sizes = [
-      sweepFloats(shape),
-      3 * elements * (taps + 3),
-      rxPols.length * rowCount * taps,
-      sweepFloats(shape) / shape.snapshots,
+      floats,
+      2 * taps + 14,
+      12 * (elements - 1) * groupCount,
+      rxPols.length * (2 * elements - 1) * taps,
+      floats / shape.snapshots,
+      groupCount,
     ]
     // Each array starts on a cache line and has the spare bytes that whole vectors need.
-    const spans = sizes.map((floats) => (Math.ceil(floats / 16) + 1) * 64)
-    const { memory } = this.#wasm
-    const missingBytes = spans.reduce((sum, span) => sum + span) - memory.buffer.byteLength
-    if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / PAGE_BYTES))
-    let start = 0
-    const [samples, sums, rows, mean] = sizes.map((floats, index) => {
-      start += spans[index]
-      return new Float32Array(memory.buffer, start - spans[index], floats)
+    const spans = sizes.map((size) => (Math.ceil(size / 16) + 1) * 64)
+    const missingBytes = spans.reduce((sum, span) => sum + span) - wasm.memory.buffer.byteLength
+    if (missingBytes > 0) wasm.memory.grow(Math.ceil(missingBytes / PAGE_BYTES))
+    let end = 0
+    const [samples, powers, lags, rows, mean, groups] = sizes.map((size, index) => {
+      end += spans[index]
+      return new Float32Array(wasm.memory.buffer, end - spans[index], size)
     })
-    return {
-      samples,
-      lagSums: () => this.#lagSums(shape, samples, sums, rows),
-      weightedSum: (weights) => this.#weightedSum(samples, weights, mean),
-    }
+    this.samples = samples
+    this.#powers = powers
+    this.#lags = lags
+    this.#rows = rows
+    this.#mean = mean
+    this.#groups = new Uint32Array(groups.buffer, groups.byteOffset, groupCount)
   }
 
-  #lagSums(shape: SweepShape, samples: Float32Array, sums: Float32Array, rows: Float32Array): Float32Array {
-    const { snapshots, rxPols, elements, taps } = shape
-    const rowCount = 2 * elements - 1
-    sums.fill(0)
-    rows.fill(0)
+  /** As in the Sweep message. With `beamTaps`, r(1) and up are worked out only near the taps that it marks. */
+  lagSums(beamTaps?: Uint8Array): Float32Array {
+    const { wasm } = this
+    const { snapshots, rxPols, elements, taps } = this.shape
+    const count = this.#listGroups(beamTaps)
+    const [powers, lags, groups] = [this.#powers.byteOffset, this.#lags.byteOffset, this.#groups.byteOffset]
+    this.#rows.fill(0)
     for (let rx = 0; rx < rxPols.length; rx++) {
-      for (let snapshot = 0; snapshot < snapshots; snapshot++) {
-        const at = samples.byteOffset + (snapshot * rxPols.length + rx) * elements * taps * 8
-        this.#wasm.addLags(at, elements, taps, sums.byteOffset)
-        if ((snapshot + 1) % SNAPSHOTS_PER_BLOCK === 0 || snapshot + 1 === snapshots) {
-          this.#wasm.foldLags(
-            sums.byteOffset,
-            elements,
-            taps,
-            1 / snapshots,
-            rows.byteOffset + rx * rowCount * taps * 4,
-          )
+      const rows = this.#rows.byteOffset + rx * (2 * elements - 1) * taps * 4
+      for (let first = 0; first < snapshots; first += SNAPSHOTS_PER_BLOCK) {
+        this.#powers.fill(0)
+        this.#lags.fill(0, 0, 12 * (elements - 1) * count)
+        for (let snapshot = first; snapshot < Math.min(snapshots, first + SNAPSHOTS_PER_BLOCK); snapshot++) {
+          const at = this.samples.byteOffset + (snapshot * rxPols.length + rx) * elements * taps * 8
+          wasm.addPowers(at, elements, taps, powers)
+          wasm.addLags(at, elements, taps, groups, count, lags)
         }
+        wasm.foldPowers(powers, taps, 1 / snapshots, rows)
+        wasm.foldLags(lags, elements, taps, groups, count, 1 / snapshots, rows + taps * 4)
       }
     }
-    return rows.slice()
+    return this.#rows
   }
 
-  #weightedSum(samples: Float32Array, weights: Float64Array, total: Float32Array): Float32Array {
-    total.fill(0)
+  /** The sum of the snapshots, each times its [re, im] weight. */
+  weightedSum(weights: Float64Array): Float32Array {
+    const total = this.#mean.fill(0)
     for (let snapshot = 0; 2 * snapshot < weights.length; snapshot++) {
-      const at = samples.byteOffset + snapshot * total.byteLength
-      this.#wasm.addRotated(at, total.length / 2, weights[2 * snapshot], weights[2 * snapshot + 1], total.byteOffset)
+      const at = this.samples.byteOffset + snapshot * total.byteLength
+      this.wasm.addRotated(at, total.length / 2, weights[2 * snapshot], weights[2 * snapshot + 1], total.byteOffset)
     }
-    return total.slice()
+    return total
+  }
+
+  #listGroups(beamTaps?: Uint8Array): number {
+    let count = 0
+    for (let tap = 0; tap < this.shape.taps; tap++) {
+      if (beamTaps && !beamTaps[tap]) continue
+      this.#groups[count++] = tap >> 2
+      // On to the next group.
+      tap |= 3
+    }
+    return count
   }
 }
 
-export interface LoadedSweep {
-  /** For the caller to fill: [snapshot][rxPol][element][tap][re, im]. */
-  samples: Float32Array
-  /** As in the Sweep message. */
-  lagSums(): Float32Array
-  /** The sum of the snapshots, each times its [re, im] weight. */
-  weightedSum(weights: Float64Array): Float32Array
+/** One WebAssembly instance, whose memory holds one sweep at a time. */
+export class Workspace {
+  readonly #wasm = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(assetPath('kernel.wasm')))).exports
+
+  prepare(shape: SweepShape): LoadedSweep {
+    return new LoadedSweep(this.#wasm, shape)
+  }
 }

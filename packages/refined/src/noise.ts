@@ -1,10 +1,9 @@
+import { STRONG_TAPS } from '@polarstream/kernel'
 import type { Model } from './model.ts'
 import { energyOf } from './observations.ts'
 
 /** Noise is taken to be no lower than this share of the highest power, so that noise-free data has a threshold too. */
 const LOWEST_NOISE = 1e-8
-/** The taps on which a sweep's snapshots are brought into phase; see the kernel. */
-const ALIGNMENT_TAPS = 12
 
 export function quantile(values: ArrayLike<number>, share: number): number {
   const sorted = Float64Array.from(values).sort()
@@ -60,7 +59,7 @@ export function scanDelays({ data, window, pulse }: Model, quietTaps: [number, n
     const aligned = channels.some(
       ({ index }) => (peaks[index] - noise[index]) * elements > 2 * snapshots * noise[index],
     )
-    const buildUp = aligned ? 0 : (snapshots - 1) / (Math.min(taps, ALIGNMENT_TAPS) * elements * channels.length)
+    const buildUp = aligned ? 0 : (snapshots - 1) / (Math.min(taps, STRONG_TAPS) * elements * channels.length)
     for (const { index } of channels) safeNoise[index] *= uncertainty * (1 + buildUp)
   }
   return { cellTaps, cells, powers, noise, safeNoise }

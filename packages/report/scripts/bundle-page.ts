@@ -3,13 +3,13 @@ import { join } from 'node:path'
 import { build, type Metafile } from 'esbuild'
 
 /** The licence of every package that left code in the bundle, as a comment that travels with it. */
-function notices({ outputs }: Metafile): string {
+export function notices({ outputs }: Metafile): string {
   const packagesByLicence = new Map<string, Set<string>>()
   for (const [file, { bytesInOutput }] of Object.values(outputs).flatMap(({ inputs }) => Object.entries(inputs))) {
     const [folder, name] = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file) ?? []
     if (!folder || bytesInOutput === 0) continue
     const licenceFile = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry))
-    if (!licenceFile) throw new Error(`${name} is bundled into a page, but has no licence file`)
+    if (!licenceFile) throw new Error(`${name} is bundled, but has no licence file`)
     const licence = readFileSync(join(folder, licenceFile), 'utf8').trim()
     packagesByLicence.set(licence, (packagesByLicence.get(licence) ?? new Set<string>()).add(name))
   }

@@ -396,7 +396,7 @@ export interface Sweep {
   nonFiniteSamples: number
   /** Factor from meanSnapshot to sample units; its square is that for lagSums. Keeps very small or large data within float32. */
   scale: number
-  /** Mean |h|^2 over the strongest taps, [rxPol][element], in squared sample units. */
+  /** Mean |h|^2 over the strongest taps of a few snapshots, [rxPol][element], in squared sample units. */
   portPowers: number[]
   /** Largest real or imaginary part at the strongest taps, in sample units. */
   peakAmplitude: number

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto'
 import { PolarstreamError, type SweepShape, type SweepSource, sweepFloats } from '@polarstream/core'
 import { azimuthKey, type Take } from '@polarstream/schemas'
-import { z } from 'zod'
+import * as z from 'zod'
 import { digestOf } from './stamps.ts'
 
 const VERSION = 1

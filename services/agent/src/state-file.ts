@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { messageOf, PolarstreamError } from '@polarstream/core'
-import { z } from 'zod'
+import * as z from 'zod'
 
 const FORMAT = 'polarstream agent state'
 const VERSION = 1

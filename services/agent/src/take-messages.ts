@@ -5,17 +5,15 @@ import type { Message, Take } from '@polarstream/schemas'
 export interface SendMode {
   /** Sweeps in place of raw snapshots. */
   reduce: boolean
-  /** False leaves out of a sweep what only the refined estimator needs. */
-  withMean?: boolean
 }
 
 /** The messages of one sweep. Its snapshots are views into one new buffer. */
 export async function sweepMessages(
   { campaign, location, take }: Take,
   sweep: SweepSource,
-  { reduce, withMean }: SendMode,
+  { reduce }: SendMode,
 ): Promise<Message<'Snapshot' | 'Sweep'>[]> {
-  if (reduce) return [{ type: 'Sweep', body: await reduceSweep({ campaign, location, take }, sweep, withMean) }]
+  if (reduce) return [{ type: 'Sweep', body: await reduceSweep({ campaign, location, take }, sweep) }]
   const floats = new Float32Array(sweepFloats(sweep))
   await sweep.read(floats)
   const { txPol, azimuthDeg, rxPols, elements, taps, snapshots: snapshotCount } = sweep

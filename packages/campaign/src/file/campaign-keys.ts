@@ -1,5 +1,5 @@
 // The keys of the campaign file, but for those of `sounder` and `data`.
-import { z } from 'zod'
+import * as z from 'zod'
 import { PATH_UNITS } from '../tables/path-columns.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
 import { between, fileOrMap, flag, flagOrReason, identifier, mapOf, optional, positive, text, whole } from './values.ts'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { campaignKeys } from './campaign-keys.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
 

@@ -1,6 +1,6 @@
 // The keys of `sounder` and `data`. Each may also stand on a location.
 import { LIMITS } from '@polarstream/schemas'
-import { z } from 'zod'
+import * as z from 'zod'
 import { AXIS_NAMES } from '../recording/axes.ts'
 import {
   anyNumber,

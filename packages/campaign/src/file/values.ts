@@ -1,7 +1,7 @@
 // The kinds of value in a campaign file. YAML and logbooks are both read as text, so that 007 stays 007,
 // and each key's kind says what its text means.
 import { LIMITS } from '@polarstream/schemas'
-import { z } from 'zod'
+import * as z from 'zod'
 
 const NUMBER = /^[+-]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[+-]?\d+)?$/i
 

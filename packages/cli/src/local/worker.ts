@@ -1,26 +1,41 @@
 // The entry point of a worker thread.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type MessagePort, parentPort } from 'node:worker_threads'
-import { takeMessages } from '@polarstream/agent'
+import { takeMessages } from '@polarstream/agent/messages'
 import { openLocation } from '@polarstream/campaign/open'
-import { messageOf, settingsOf } from '@polarstream/core'
+import { messageOf, settingsOf, type TakeSource } from '@polarstream/core'
 import { validateMessage } from '@polarstream/schemas'
+import { FocusedReducer } from './focused-reducer.ts'
 import type { Job, JobEvent, JobSource } from './job.ts'
-import { runTakePipeline, type TakePipelineOptions } from './take-pipeline.ts'
+import { runTakePipeline, type TakeInput, type TakePipelineOptions } from './take-pipeline.ts'
 
 type Source<Kind> = Extract<JobSource, { kind: Kind }>
 
 const port = parentPort as MessagePort
 const post = (event: JobEvent) => port.postMessage(event)
 
-/** Reduces sweeps as it reads them, as `agent --reduce` does, which spares a copy of every sample. */
+const focused = new FocusedReducer()
+
+/** Sweeps are reduced as they are read, as with `agent --reduce`, which spares a copy of every sample. */
+async function messagesOf(source: TakeSource, revision: number, { analysis, pictures }: TakePipelineOptions) {
+  const { take } = source
+  const settings = settingsOf(analysis)
+  // A page shows each sweep as it comes, and the refined estimator looks at every tap.
+  if (!take.recording || pictures || settings.estimator !== 'paper')
+    return takeMessages(source, { reduce: true, revision })
+  const sweeps = await focused.reduce(source, take.recording.layout, settings)
+  return [
+    ...sweeps.map((body): TakeInput => ({ type: 'Sweep', body })),
+    { type: 'Take', body: { ...take, revision } } as const,
+  ]
+}
+
 async function runFiles({ location, revision, growing }: Source<'files'>, options: TakePipelineOptions): Promise<void> {
-  const withMean = settingsOf(options.analysis).estimator === 'refined'
   try {
     const source = await openLocation(location, { growing })
     try {
       validateMessage({ type: 'Take', body: source.take })
-      await runTakePipeline(takeMessages(source, { reduce: true, withMean, revision }), options)
+      await runTakePipeline(await messagesOf(source, revision, options), options)
     } finally {
       await source.close()
     }
