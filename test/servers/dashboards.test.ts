@@ -137,6 +137,8 @@ test('a location under way and a dead letter show on the health dashboard, and t
   expect(await shown('campaign', 'Being measured')).toMatchObject([open])
   await expect.poll(() => shown('health', 'Dead letters'), POLL).toEqual([{ dead_letters: 1 }])
   await expect.poll(() => shown('health', 'Open locations'), POLL).toEqual([{ open_locations: 1 }])
+  // Now, since a sink that starts later in the same interval writes that sample anew.
+  expect((await shown('health', 'Open locations over time')).map((row) => row.max)).toContain(1)
   const [{ stage, code, reason, offset }] = await site.stored('DeadLetter')
   expect(await shown('health', 'Latest dead letters')).toMatchObject([{ stage, code, reason, offset }])
   await site.publish(messages)
@@ -200,7 +202,6 @@ test("the health dashboard's curves agree with the broker", async () => {
   const stored = `SELECT last(records) FROM pipeline_topic WHERE topic = 'locations'`
   await expect.poll(() => ask(stored), POLL).toEqual([{ last: records }])
   await expect.poll(() => peak('Throughput (records a second)', 'non_negative_derivative'), POLL).toBeGreaterThan(0)
-  expect(await peak('Open locations over time', 'max')).toBeGreaterThanOrEqual(1)
   expect(await peak('Dead letters over time', 'max')).toBe(1)
   expect(await shown('health', 'Series that InfluxDB refused')).toEqual([])
   expect(health.panels, 'a new panel needs a check here').toHaveLength(9)
