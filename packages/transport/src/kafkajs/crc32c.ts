@@ -1,4 +1,4 @@
-// CRC-32C (RFC 3720, B.4), sixteen bytes a step. kafkajs's own takes one, which was most of what sending cost.
+// CRC-32C (RFC 3720, B.4), sixteen bytes a step.
 
 const REVERSED_POLYNOMIAL = 0x82f63b78
 

@@ -3,21 +3,11 @@ import { inPortions } from '../portions.ts'
 import type { Connection, OutgoingRecord } from '../transport.ts'
 import { KafkajsFeed } from './feed.ts'
 import { Link } from './link.ts'
-import { byTopic, type Session } from './session.ts'
-
-const ALL_REPLICAS = -1
+import { produceTo } from './produce.ts'
+import type { Session } from './session.ts'
 
 async function produce(session: Session, records: OutgoingRecord[]): Promise<void> {
-  for (const [leader, led] of await session.byLeader(records)) {
-    const topicData = byTopic(led).map(([topic, ofTopic]) => ({
-      topic,
-      partitions: [...new Set(ofTopic.map(({ partition }) => partition))].map((partition) => ({
-        partition,
-        messages: ofTopic.filter((record) => record.partition === partition),
-      })),
-    }))
-    await (await session.broker(leader)).produce({ topicData, acks: ALL_REPLICAS })
-  }
+  for (const [leader, led] of await session.byLeader(records)) await produceTo(await session.broker(leader), led)
 }
 
 /**

@@ -1,14 +1,8 @@
 // What we take from below kafkajs's producer and consumer. Its version is pinned for the sake of this file.
 import { createRequire } from 'node:module'
 import type { ConfigEntries, GroupMember, Broker as PublicBroker, Cluster as PublicCluster } from 'kafkajs'
-import { crc32c } from './crc32c.ts'
 
 const require = createRequire(import.meta.url)
-
-// Before kafkajs loads, as it takes hold of the function then.
-const CHECKSUM = require.resolve('kafkajs/src/protocol/recordBatch/crc32C')
-require(CHECKSUM)
-Object.assign(require.cache[CHECKSUM] ?? {}, { exports: crc32c })
 
 export const kafkajs: typeof import('kafkajs') = require('kafkajs')
 
@@ -27,6 +21,8 @@ export interface Decoder {
 
 export const Decoder: new (bytes: Buffer) => Decoder = require('kafkajs/src/protocol/decoder')
 export const fetchRequest: (fields: object) => object = require('kafkajs/src/protocol/requests/fetch/v11/request')
+/** Its `parse` throws the error of any partition. */
+export const produceResponse: ResponseReader<unknown> = require('kafkajs/src/protocol/requests/produce/v7/response')
 export const errorFromCode: (code: number) => Error = require('kafkajs/src/protocol/error').createErrorFromCode
 
 interface Joined {

@@ -5,7 +5,19 @@ import type { StoredRecord } from '../transport.ts'
 import { DECOMPRESSORS, INFLATED_BYTES } from './decompress.ts'
 import { Decoder } from './internals.ts'
 
-const AT = { length: 8, afterLength: 12, attributes: 21, lastOffsetDelta: 23, count: 57, records: 61 }
+export const AT = {
+  length: 8,
+  afterLength: 12,
+  version: 16,
+  checksum: 17,
+  attributes: 21,
+  lastOffsetDelta: 23,
+  firstTime: 27,
+  lastTime: 35,
+  producer: 43,
+  count: 57,
+  records: 61,
+}
 const CODEC_BITS = 0x07
 const CONTROL_BIT = 0x20
 
