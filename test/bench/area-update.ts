@@ -32,6 +32,7 @@ const rows = []
 for (const locations of [50, 500, 5000]) {
   const aggregator = new Aggregator()
   for (let index = 0; index < locations; index++) aggregator.accept(location(index, 'north'))
+  const firstMs = await elapsedMs(() => aggregator.changedAreas({ intervals: false }))
   const updatesMs: number[] = []
   for (let index = locations; index < locations + 11; index++) {
     const message = location(index, 'north')
@@ -46,6 +47,7 @@ for (const locations of [50, 500, 5000]) {
   const intervalsMs = await elapsedMs(() => aggregator.changedAreas({ intervals: true }))
   rows.push({
     locations,
+    'all at once, after a restart (ms)': firstMs,
     'update, median (ms)': updatesMs[5],
     'slowest (ms)': updatesMs[10],
     'with intervals (ms)': intervalsMs,

@@ -9,17 +9,20 @@ import type { Job, JobEvent } from './job.ts'
  */
 export class WorkerPool {
   readonly #all = new Set<Worker>()
-  readonly #idle: Worker[] = []
+  /** Null stands for a thread that is started when it is first needed. */
+  readonly #idle: (Worker | null)[]
   readonly #waiting: ((worker: Worker) => void)[] = []
 
   constructor(size: number) {
-    for (let count = 0; count < size; count++) this.#idle.push(this.#spawn())
+    // Two start while the campaign file is read. A small campaign on a large machine needs no more.
+    this.#idle = Array.from({ length: size }, (_, index) => (index < 2 ? this.#spawn() : null))
   }
 
   /** Rejects if the thread dies; the pool goes on with a new one. */
   async run(job: Job, onEvent: (event: Exclude<JobEvent, { type: 'Done' }>) => void): Promise<void> {
-    let worker = this.#idle.pop() ?? (await new Promise<Worker>((resolve) => this.#waiting.push(resolve)))
-    if (!this.#all.has(worker)) worker = this.#spawn()
+    const free =
+      this.#idle.length > 0 ? this.#idle.shift() : await new Promise<Worker>((resolve) => this.#waiting.push(resolve))
+    const worker = free && this.#all.has(free) ? free : this.#spawn()
     try {
       await new Promise<void>((resolve, reject) => {
         worker.on('message', (event: JobEvent) => (event.type === 'Done' ? resolve() : onEvent(event)))
@@ -30,7 +33,7 @@ export class WorkerPool {
       this.#watch(worker)
       const next = this.#waiting.shift()
       if (next) next(worker)
-      else this.#idle.push(worker)
+      else this.#idle.unshift(worker)
     }
   }
 
