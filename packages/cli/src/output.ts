@@ -4,6 +4,7 @@ import { messageOf, PolarstreamError } from '@polarstream/core'
 import { renderReport } from '@polarstream/report'
 import { type ResultSet, summaryTable } from '@polarstream/results'
 import { writeResults } from '@polarstream/results/files'
+import { checkFolder } from './check-folder.ts'
 
 const OUTPUT_NAMES = ['paths.csv', 'locations.csv', 'areas.json', 'analysis.json', 'tr38901.csv', 'report.html']
 
@@ -12,6 +13,7 @@ export const EXIT_LEFT_OUT = 2
 
 /** Fails before the work, not after it. A logbook or path list may well bear the name of a result file. */
 export async function prepareOutput(folder: string, inputs: string[] = []): Promise<void> {
+  await checkFolder('--out', folder)
   try {
     await mkdir(folder, { recursive: true })
     await access(folder, constants.W_OK)

@@ -2,6 +2,7 @@ import { homedir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { PolarstreamError } from '@polarstream/core'
 import { influxServer, kafkaServer, startServer, stopServer } from '@polarstream/deploy'
+import { checkFolder } from './check-folder.ts'
 
 interface StackOptions {
   dataDir?: string
@@ -25,6 +26,7 @@ export async function stackUp({ dataDir, kafkaPort, influxPort, influx }: StackO
   if (influx && kafkaPort === influxPort)
     throw new PolarstreamError('USAGE', '--kafka-port and --influx-port must differ')
   const folders = foldersOf(dataDir)
+  await checkFolder('--data-dir', folders.root)
   // InfluxDB first: it starts in a moment, so a busy port shows at once.
   const servers = [
     ...(influx ? [influxServer({ folder: folders.influx, port: influxPort })] : []),

@@ -1,6 +1,7 @@
 import { LIMITS } from '@polarstream/schemas'
 import type { ModelErrors, SimulationOptions } from '@polarstream/simulator'
 import { type Command, InvalidArgumentError, Option } from 'commander'
+import { checkFolder } from '../check-folder.ts'
 import { wholeNumber } from '../options.ts'
 
 const PULSES = ['triangle', 'sinc', 'raised_cosine', 'hann']
@@ -15,6 +16,7 @@ function numberFrom(min: number, max: number): (text: string) => number {
 }
 
 async function simulate(options: Options): Promise<void> {
+  await checkFolder('--out', options.out)
   const { simulatedCampaign } = await import('@polarstream/simulator')
   const { writeCampaign } = await import('@polarstream/simulator/files')
   const { beamwidthFactor, truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips } = options
