@@ -62,14 +62,16 @@ function viewRows({ views }: AreaResult): string[] {
     : []
 }
 
-function xprRows({ xprTxV, xprTxH }: AreaResult): string[] {
+function xprRows({ xprTxV, xprTxH, analysis }: AreaResult): string[] {
+  // The paper's estimator does not test for bounds, so "0.0%" would pass for a finding.
+  const tested = settingsOf(analysis).estimator === 'refined'
   const rows = [xprTxV, xprTxH].map((xpr, i) => [
     VIEWS[i].name,
     withInterval(xpr?.narrowbandDb?.mean, xpr?.narrowbandDb?.meanInterval, 1),
     decimal(xpr?.pathDb?.median),
     withInterval(xpr?.censored?.meanDb, xpr?.censored?.meanInterval, 1),
     decimal(xpr?.censored?.sigmaDb),
-    percent(xpr?.boundedShare),
+    tested || xpr?.boundedShare ? percent(xpr?.boundedShare) : EMPTY,
   ])
   const heads = ['XPR dB', 'narrowband mean', 'per-path median', 'per-path mean', 'σ', 'bounded']
   return xprTxV || xprTxH ? aligned([heads, ...rows]) : []

@@ -49,6 +49,15 @@ test('simulated data and the tilt are labelled everywhere', async () => {
   expect(summaryTable(set)).toMatch(/simulated data.*physical tilt/s)
 })
 
+test('the summary gives no share of bounded paths for an estimator that does not test for them', () => {
+  const xprRow = (estimator: 'paper' | 'refined') =>
+    summaryTable(setOf([resultOf('L1', [pathWith({ pVv: 1, pVh: 0.1 })], { settings: { estimator } })])).match(
+      /XPR dB .*bounded\n(.*)/,
+    )?.[1]
+  expect(xprRow('paper')).toMatch(/ -$/)
+  expect(xprRow('refined')).toMatch(/ 0\.0%$/)
+})
+
 test("a path's row confuses no angle, bound or empty power with another", async () => {
   const path = pathWith({
     delayNs: 12.5,
