@@ -23,7 +23,7 @@ export const interval = (name: string, unit: string, title: string): Columns => 
 
 export const INFINITE = { infinite: 'Infinite figures' }
 export const METHOD = { estimator: 'Estimator', polarized_angle: 'Polarized angle' }
-export const PLACE = { location_name: 'Location', area_name: 'Area', vehicle_name: 'Vehicle', take: 'Take' }
+const PLACE = { location_name: 'Location', area_name: 'Area', vehicle_name: 'Vehicle', take: 'Take' }
 export const PROGRESS = { ...PLACE, sweeps: 'Sweeps in', planned_sweeps: 'Sweeps planned' }
 export const VERDICT = { ...PLACE, grade: 'Grade', verdict: 'Verdict' }
 

@@ -1,6 +1,6 @@
 export type * from './data-file.ts'
 export { npyHeader } from './numpy/npy.ts'
 export { openDataFile } from './open-data-file.ts'
-export { decodeText, readText } from './text/decode-text.ts'
+export { readText } from './text/decode-text.ts'
 export type { TableRow } from './text/rows.ts'
 export { columnKey, readTable, type Table, type TableOptions } from './text/table.ts'

@@ -2,7 +2,7 @@ import { floatsOf, RAD_PER_DEG, type SweepGrid } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
 
 /** Beams point at -90° to 90° in steps of 1°. */
-export const ELEVATION_BINS = 181
+const ELEVATION_BINS = 181
 export const elevationDegOf = (bin: number): number => bin - 90
 
 /**

@@ -49,7 +49,7 @@ export function table<Row>(
 }
 
 /** An empty frame that the page's script fills. */
-export function figure(chart: Chart): Html {
+function figure(chart: Chart): Html {
   return html`<figure data-chart="${JSON.stringify(chart)}"></figure>`
 }
 

@@ -1,4 +1,4 @@
-export { areaParts, remarks } from './area-parts.ts'
+export { areaParts } from './area-parts.ts'
 export {
   absent,
   type Column,

@@ -8,7 +8,7 @@ export const VIEW_NAMES = ['tx_v', 'tx_h', 'rx_v', 'rx_h']
 const TEXT_COLUMNS = /^(area|location|vehicle|status|verdict|notes|problem|excluded_reason|polarized_angle)$/
 
 /** The rule that docs/dashboards.md gives for ids in tags and variables. */
-export const tagOf = (id: unknown): string =>
+const tagOf = (id: unknown): string =>
   String(id).replace(/%(?=[\dA-F]{2})|[\\$\p{Cc}]/gu, (character) => encodeURIComponent(character))
 
 function typed(cells: Record<string, string>): Row {

@@ -8,7 +8,7 @@ import { scratchFolders } from '../../../../test/support/cli.ts'
 import { loadCampaign, openLocation } from '../index.ts'
 
 export type Files = Record<string, string | Uint8Array>
-export const SOUNDER = { sampleRateHz: 30e6, elementSpacingWavelengths: 0.5 }
+const SOUNDER = { sampleRateHz: 30e6, elementSpacingWavelengths: 0.5 }
 const scratch = scratchFolders(afterAll)
 
 export function folderWith(files: Files): string {
