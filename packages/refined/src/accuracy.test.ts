@@ -51,6 +51,14 @@ test('diffuse scattering does not pass as paths', async () => {
   expect(refined.false).toBeLessThan(paper.false / 2)
 })
 
+test('a crowd of paths is not taken for diffuse scattering', async () => {
+  const [crowd] = simulatedCampaign({ locations: 1, seed: 3, taps: 64, snapshots: 4, snrDb: 25 })
+  const { paths } = await estimateOf(simulateTake(crowd))
+  const refined = score([{ estimates: paths, truths: crowd.truePaths }])
+  expect(refined.found).toBeGreaterThan(0.85)
+  expect(refined.false).toBeLessThan(0.08)
+})
+
 test('a lone strong path, too few to calibrate on, stays one under model error', async () => {
   const errors = { portGainDb: 1, portPhaseDeg: 5, beamwidthFactor: 1.1, delayDriftChips: 0.02 }
   expect((await estimateOf(takeOf([pathAt(10.4, 50, 8)], { snrDb: 60, errors }))).paths).toHaveLength(1)

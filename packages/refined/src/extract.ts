@@ -5,7 +5,7 @@ import { calibrate } from './calibrate.ts'
 import { choosePulse, widenPulse } from './choose-pulse.ts'
 import { PathFitter } from './fit-path.ts'
 import type { Component, Model } from './model.ts'
-import { ERROR_SHARE, errorShare, hasFewPaths, remainsAt, type Witness, witnessOf } from './model-error.ts'
+import { ERROR_SHARE, errorShare, hasFewPaths, misfitOf, remainsAt, type Witness, witnessOf } from './model-error.ts'
 import { type DelayScan, scanDelays } from './noise.ts'
 import { Search } from './search.ts'
 import { removeIfSpare } from './spare-paths.ts'
@@ -27,6 +27,11 @@ const PASSES = { round: 6, last: 20, perSideLobes: 4 }
 const RELAXATION = 1.7
 /** A path is at rest when a fit changes less than this share of its energy, and still finding its place above that. */
 const CHANGE = { atRest: 1e-6, unplaced: 0.05 }
+/**
+ * A crowd is tried where this many paths stand on a background that raises their limit this much. It is accepted if,
+ * within these rounds and this factor on the number of paths, the misfit falls to this share.
+ */
+const CROWD = { leastPaths: 8, leastBackground: 2, rounds: 5, mostGrowth: 3, misfitShare: 0.1 }
 
 export class Extraction {
   /** Whether the last round had peaks left when it reached `maxPaths`. */
@@ -50,10 +55,19 @@ export class Extraction {
 
   /** Leaves the paths in the model, and returns the noise variance of each channel. */
   run(): Float64Array {
+    alignPasses(this.#model, this.#scan)
+    this.#rounds(0)
+    if (this.#tryCrowd()) this.#rounds(1)
+    this.#refit(PASSES.last)
+    // An over-relaxed fit overstates what it saw, and the powers are read from that.
+    for (const path of this.#model.components) this.#fitter.fit(path)
+    return this.#scan.noise
+  }
+
+  #rounds(first: number): void {
     const model = this.#model
-    alignPasses(model, this.#scan)
     let best = { paths: 0, errorShare: 1 }
-    for (let round = 0, idle = 0; round < MAX_ROUNDS && idle < IDLE_ROUNDS; round++) {
+    for (let round = first, idle = 0; round < MAX_ROUNDS && idle < IDLE_ROUNDS; round++) {
       this.#addPaths()
       if (round === 0) this.#checkPulseWidth()
       if (model.components.length === 0) break
@@ -69,10 +83,36 @@ export class Extraction {
         errorShare: Math.min(best.errorShare, this.#errorShare),
       }
     }
-    this.#refit(PASSES.last)
-    // An over-relaxed fit overstates what it saw, and the powers are read from that.
-    for (const path of model.components) this.#fitter.fit(path)
-    return this.#scan.noise
+  }
+
+  /**
+   * In a crowd, the paths still to be found look like diffuse scattering and model error, and so hold up the limits that
+   * keep them out. They are let in on trial. A few of them end the misfit, which scattering only wears down slowly; if
+   * it does not go, all is put back. Returns whether they stay.
+   */
+  #tryCrowd(): boolean {
+    const model = this.#model
+    const paths = model.components.length
+    const misfit = misfitOf(this.#witnesses())
+    const raised = model.components.filter((path) => this.#search.backgroundAt(path) > CROWD.leastBackground)
+    if (this.capped || raised.length < CROWD.leastPaths || misfit === 0) return false
+
+    const restore = model.checkpoint()
+    const mostPaths = Math.min(this.#settings.maxPaths, CROWD.mostGrowth * paths)
+    this.#search.heedsBackground = false
+    this.#errorShare = Math.min(this.#errorShare, ERROR_SHARE.onTrial)
+    for (let round = 0; round < CROWD.rounds; round++) {
+      this.#addPaths(mostPaths)
+      if (this.capped) break
+      this.#refit(PASSES.round)
+      this.#removePaths()
+      if (misfitOf(this.#witnesses()) > CROWD.misfitShare * misfit) continue
+      this.#search.heedsBackground = true
+      return true
+    }
+    restore()
+    this.capped = false
+    return false
   }
 
   #witnesses(): Witness[] {
@@ -83,7 +123,7 @@ export class Extraction {
     return this.#search.limitAt(path) + remainsAt(this.#model, share, path)
   }
 
-  #addPaths(): void {
+  #addPaths(mostPaths = this.#settings.maxPaths): void {
     const model = this.#model
     // Beside a few paths, the misfit may be one real neighbour. It gets its chance, and stays if the misfit then goes.
     const share = Math.min(this.#errorShare, hasFewPaths(model) ? ERROR_SHARE.onTrial : 1)
@@ -93,7 +133,7 @@ export class Extraction {
       if (candidate.energy < weakest) return
       if (candidate.energy < remainsAt(model, share, candidate)) continue
       if (this.#search.energyAt(candidate) < STALE_SHARE * candidate.energy) continue
-      this.capped = model.components.length >= this.#settings.maxPaths
+      this.capped = model.components.length >= mostPaths
       if (this.capped) return
       const path = model.newComponent(candidate)
       for (const lobes of ['all', 'main', 'all'] as const) this.#fitter.fit(path, 1, lobes)

@@ -55,18 +55,21 @@ export function witnessOf(
 }
 
 /**
- * The share of a path's energy that its remains may show. Model error clings to all strong paths alike, and a
- * neighbour that is still to be found does not, so the lower quartile tells the two apart.
+ * How badly the strongest paths are fitted. Model error clings to all of them alike, and a neighbour that is still to
+ * be found does not, so the lower quartile tells the two apart.
  */
-export function errorShare(witnesses: Witness[]): number {
+export function misfitOf(witnesses: Witness[]): number {
   const misfits = witnesses
     .filter(({ path }) => path.energy > 0)
     .sort((a, b) => b.path.energy - a.path.energy)
     .slice(0, WITNESSES.most)
     .map((witness) => witness.misfit)
-  const misfit = misfits.length < WITNESSES.least ? Math.min(...misfits) : quantile(misfits, 0.25)
-  return Math.min(ERROR_SHARE.highest, Math.max(ERROR_SHARE.lowest, MISFIT_MARGIN * misfit))
+  return misfits.length < WITNESSES.least ? Math.min(...misfits) : quantile(misfits, 0.25)
 }
+
+/** The share of a path's energy that its remains may show. */
+export const errorShare = (witnesses: Witness[]): number =>
+  Math.min(ERROR_SHARE.highest, Math.max(ERROR_SHARE.lowest, MISFIT_MARGIN * misfitOf(witnesses)))
 
 /** Some, but too few to tell model error from a neighbour. */
 export const hasFewPaths = ({ components }: Model): boolean =>

@@ -149,6 +149,16 @@ export class Model {
     this.components = this.components.filter((other) => other !== component)
   }
 
+  /** Returns a function that puts the paths and the residual back as they are now. The sounder must stay as it is. */
+  checkpoint(): () => void {
+    const components = structuredClone(this.components)
+    const samples = this.data.samples.slice()
+    return () => {
+      this.components = components
+      this.data.samples.set(samples)
+    }
+  }
+
   /** Runs `change`, which may alter the sounder or the paths, and brings the residual into line. */
   revise(change: () => void): void {
     for (const component of this.components) this.apply(component, 1)

@@ -25,6 +25,8 @@ function energyIn({ looks, weights }: Trial, powers: Float64Array): number {
 }
 
 export class Search {
+  /** Whether diffuse scattering raises the limit. */
+  heedsBackground = true
   readonly #model: Model
   readonly #scan: DelayScan
   readonly #trials: Trial[]
@@ -59,8 +61,13 @@ export class Search {
 
   /** The energy that noise and diffuse scattering may show at a place, as of the last list of candidates. */
   limitAt(place: Place): number {
+    return this.#nearestTrial(place).noiseLimit * (this.heedsBackground ? this.backgroundAt(place) : 1)
+  }
+
+  /** The factor, at least 1, by which diffuse scattering raises the noise limit there. */
+  backgroundAt(place: Place): number {
     const cell = Math.round(place.delayTaps / this.#scan.cellTaps)
-    return this.#nearestTrial(place).noiseLimit * this.#background.factor(cell, this.#beams.nearest(place.stepRad))
+    return this.#background.factor(cell, this.#beams.nearest(place.stepRad))
   }
 
   /** The energy that the residual shows at a place now. */
