@@ -46,7 +46,10 @@ export class Beams {
    */
   powersAt(delayTaps: number, looks: Look[]): Float64Array[] {
     const { window, driftsTaps } = this.#model
-    const [powers, pairs, turns, side] = [this.#powers, this.#pairs, this.#turns, this.#side]
+    const powers = this.#powers
+    const pairs = this.#pairs
+    const turns = this.#turns
+    const side = this.#side
     for (const beam of powers) beam.fill(0)
     for (const look of looks) {
       window.moveTo(delayTaps + driftsTaps[look.index])

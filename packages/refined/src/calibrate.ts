@@ -65,7 +65,8 @@ function correlate(
     window.moveTo(path.delayTaps + driftsTaps[look.index])
     for (const { index, rxPol } of look.channels) {
       window.filter(window[by], index * products.length, products)
-      const [re, im] = [path.amplitudes[2 * index], path.amplitudes[2 * index + 1]]
+      const re = path.amplitudes[2 * index]
+      const im = path.amplitudes[2 * index + 1]
       for (let at = 0, from = rxPol * products.length; at < products.length; at += 2, from += 2) {
         const waveRe = re * steering[from] - im * steering[from + 1]
         const waveIm = re * steering[from + 1] + im * steering[from]

@@ -20,7 +20,9 @@ const SMALL_MISFIT = 3e-4
 /** The share of a trace that a pulse leaves unexplained, and the move in delay that makes it least. */
 function bestFit(pulse: Pulse, { firstTap, delayTaps, values }: Trace): { misfit: number; moveTaps: number } {
   const explainedAt = (moveTaps: number) => {
-    let [re, im, energy] = [0, 0, 1e-12]
+    let re = 0
+    let im = 0
+    let energy = 1e-12
     for (let k = 0; 2 * k < values.length; k++) {
       const height = pulse.at(firstTap + k - delayTaps - moveTaps)
       re += height * values[2 * k]

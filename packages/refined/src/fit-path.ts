@@ -1,4 +1,5 @@
 // One SAGE step (Fleury et al. 1999): a path is fitted again to the samples from which all others are subtracted.
+// The inner loops here and in their helpers avoid array destructuring, which makes V8 slow to compile them.
 import { wrapSigned } from '@polarstream/core'
 import type { Component, Lobes, Model } from './model.ts'
 import { energyOf } from './observations.ts'
@@ -134,9 +135,15 @@ export class PathFitter {
     const stepDeg = pattern.beamwidthDeg / 50
     const gainAt = (azimuthDeg: number, moveDeg: number) =>
       pattern.amplitude(path.azimuthDeg + moveDeg - azimuthDeg, elevationDeg)
-    let [gradient, curvature, energy] = [0, 0, 0]
+    let gradient = 0
+    let curvature = 0
+    let energy = 0
     for (let pass = 0; pass < 2; pass++) {
-      let [gg, gd, dd, gm, dm] = [0, 0, 0, 0, 0]
+      let gg = 0
+      let gd = 0
+      let dd = 0
+      let gm = 0
+      let dm = 0
       for (const { index, pass: itsPass, azimuthDeg } of data.looks) {
         if (itsPass !== pass || path.mainGains[index] === 0) continue
         const gain = this.#gains[index] * this.#pulseNorms[index]
@@ -173,7 +180,8 @@ export class PathFitter {
     const { looks } = this.#model.data
     const next = this.#next
     for (let pass = 0; pass < 2; pass++) {
-      let [gg, gm] = [0, 0]
+      let gg = 0
+      let gm = 0
       for (const { index, pass: itsPass } of looks) {
         if (itsPass !== pass || mainGains[index] === 0) continue
         const gain = mainGains[index] * this.#pulseNorms[index]
@@ -194,7 +202,10 @@ export class PathFitter {
   #move(path: Component, relaxation: number): number {
     const { data, pulse, zenithStepRad } = this.#model
     const { amplitudes, mainGains } = path
-    let [delayGradient, delayCurvature, stepGradient, energy] = [0, 0, 0, 0]
+    let delayGradient = 0
+    let delayCurvature = 0
+    let stepGradient = 0
+    let energy = 0
     for (const { index: look, channels } of data.looks) {
       if (mainGains[look] === 0) continue
       for (let at = 2 * channels[0].index, end = at + 2 * channels.length; at < end; at++) {

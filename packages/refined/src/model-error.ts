@@ -31,7 +31,9 @@ export function witnessOf(
 ): Witness {
   const { samples, taps, elements, looks } = data
   const highest = path.mainGains.reduce((most, gain) => Math.max(most, gain))
-  let [energy, noiseEnergy, count] = [0, 0, 0]
+  let energy = 0
+  let noiseEnergy = 0
+  let count = 0
   for (const look of looks) {
     const weight = path.mainGains[look.index] / highest
     if (weight === 0) continue

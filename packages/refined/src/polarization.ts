@@ -22,7 +22,10 @@ export class Polarization {
     const looks = this.#looks
     const vectors = this.#vectors
     for (let pass = 0; pass < 2; pass++) {
-      let [vv, hh, crossRe, crossIm] = [0, 0, 0, 0]
+      let vv = 0
+      let hh = 0
+      let crossRe = 0
+      let crossIm = 0
       for (const look of looks) {
         const weight = mainGains[look.index]
         if (look.pass !== pass || weight === 0) continue

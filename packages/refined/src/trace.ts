@@ -22,12 +22,14 @@ export function traceOf(model: Model, path: Component, subtracted: boolean): Tra
   const spanTaps = Math.min(Math.ceil(SPAN_WIDTHS * pulse.widthTaps), (taps - 1) >> 1)
   const firstTap = Math.round(path.delayTaps + bestDriftTaps) - spanTaps
   const values = new Float64Array(2 * (2 * spanTaps + 1))
-  let [meanDrift, energy] = [0, 0]
+  let meanDrift = 0
+  let energy = 0
   for (const look of looks) {
     const inStep = Math.abs(driftsTaps[look.index] - bestDriftTaps) < IN_STEP_WIDTHS * pulse.widthTaps
     if (path.mainGains[look.index] === 0 || !inStep) continue
     for (const { index, rxPol } of look.channels) {
-      const [re, im] = [path.amplitudes[2 * index], path.amplitudes[2 * index + 1]]
+      const re = path.amplitudes[2 * index]
+      const im = path.amplitudes[2 * index + 1]
       energy += re * re + im * im
       meanDrift += (re * re + im * im) * driftsTaps[look.index]
       for (let k = 0; 2 * k < values.length; k++) {
