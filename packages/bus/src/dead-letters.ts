@@ -60,6 +60,7 @@ export function deadLetterWriter({ bus, log, meter }: RunContext, outbox: Outbox
     }
     outbox.post({ type: 'DeadLetter', body: { ...letter, head: value?.subarray(0, HEAD_BYTES) ?? Buffer.alloc(0) } })
     meter?.deadLetter(code)
-    log.warn(letter, 'dead letter')
+    // The logger names the stage itself.
+    log.warn({ ...letter, stage: undefined }, 'dead letter')
   }
 }

@@ -32,7 +32,10 @@ export function strongestTaps(lagSums: Float32Array, shape: SweepShape): { taps:
   return { taps, peakPower: powers[0] }
 }
 
-export type PortHealth = Pick<Sweep, 'portPowers' | 'peakAmplitude' | 'samplesAtPeak' | 'samplesNearPeak'>
+export type PortHealth = Pick<
+  Sweep,
+  'portPowers' | `peak${'Amplitude' | 'Magnitude'}` | `samples${'At' | 'Near'}Peak${'' | 'Magnitude'}`
+>
 
 function portPowersOf(samples: Float32Array, shape: SweepShape, strong: number[], scale: number): number[] {
   const { taps } = shape
@@ -53,30 +56,47 @@ function portPowersOf(samples: Float32Array, shape: SweepShape, strong: number[]
   return powers
 }
 
+/** The largest of many sizes, and those near it. Only sizes near the largest so far can end so, and they are few. */
+class Extremes {
+  peak = 0
+  readonly #sizes: number[] = []
+
+  add(size: number): void {
+    if (size > NEAR_PEAK * this.peak) this.#sizes.push(size)
+    if (size > this.peak) this.peak = size
+  }
+
+  /** How many reach `atPeak`, and how many others are near the peak. */
+  counts(atPeak: number): [at: number, near: number] {
+    const at = this.#sizes.filter((size) => size >= atPeak).length
+    return [at, this.#sizes.filter((size) => size > NEAR_PEAK * this.peak).length - at]
+  }
+}
+
 export function portHealth(samples: Float32Array, shape: SweepShape, strong: number[], scale: number): PortHealth {
-  // Only parts near the largest so far can end near the largest of all, and they are few.
-  const sizes: number[] = []
-  let peak = 0
-  const rowFloats = 2 * shape.taps
+  const parts = new Extremes()
+  const magnitudes = new Extremes()
   for (const tap of strong.slice(0, CLIPPING_TAPS)) {
-    for (let at = 2 * tap; at < samples.length; at += rowFloats) {
-      const re = Math.abs(samples[at])
-      const im = Math.abs(samples[at + 1])
-      if (re > NEAR_PEAK * peak) sizes.push(re)
-      if (im > NEAR_PEAK * peak) sizes.push(im)
-      if (re > peak) peak = re
-      if (im > peak) peak = im
+    for (let at = 2 * tap; at < samples.length; at += 2 * shape.taps) {
+      parts.add(Math.abs(samples[at]))
+      parts.add(Math.abs(samples[at + 1]))
+      magnitudes.add(Math.sqrt(samples[at] * samples[at] + samples[at + 1] * samples[at + 1]))
     }
   }
+  const { peak } = parts
   // An integer converter's two limits differ by one step: 32767 and -32768, or 127 and -128.
-  const atPeak = Number.isInteger(peak) && peak >= 128 ? peak - 1 : peak * (1 - 1e-4)
-  const samplesAtPeak = sizes.filter((size) => size >= atPeak).length
-  const samplesNearPeak = sizes.filter((size) => size > NEAR_PEAK * peak).length - samplesAtPeak
+  const [samplesAtPeak, samplesNearPeak] = parts.counts(
+    Number.isInteger(peak) && peak >= 128 ? peak - 1 : peak * (1 - 1e-4),
+  )
+  const [samplesAtPeakMagnitude, samplesNearPeakMagnitude] = magnitudes.counts(magnitudes.peak * (1 - 1e-5))
   return {
     portPowers: portPowersOf(samples, shape, strong, scale),
     peakAmplitude: peak * scale,
     samplesAtPeak,
     samplesNearPeak,
+    peakMagnitude: magnitudes.peak * scale,
+    samplesAtPeakMagnitude,
+    samplesNearPeakMagnitude,
   }
 }
 

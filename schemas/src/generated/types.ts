@@ -404,6 +404,12 @@ export interface Sweep {
   samplesAtPeak: number
   /** Parts within 10% under peakAmplitude, but not at it. */
   samplesNearPeak: number
+  /** Largest |h| at the strongest taps, in sample units. */
+  peakMagnitude: number
+  /** Samples whose |h| equals peakMagnitude; a limiting amplifier piles them up. */
+  samplesAtPeakMagnitude: number
+  /** Samples within 10% under peakMagnitude, but not at it. */
+  samplesNearPeakMagnitude: number
   /** Little-endian float32, [rxPol][2 elements - 1][tap]. With r(k) the mean over snapshots of the sum over m of h[m+k] conj(h[m]), the rows are r(0), Re r(1), Im r(1), Re r(2) and so on. */
   lagSums: Uint8Array
   /** Little-endian complex64, [rxPol][element][tap]: the mean of the snapshots after removing the common phase of each. Empty if left out; the refined estimator needs it. */

@@ -23,7 +23,8 @@ const byPlace = (a: Path, b: Path) =>
   ascending(a.delayNs, b.delayNs) || ascending(a.azimuthDeg, b.azimuthDeg) || ascending(a.elevationDeg, b.elevationDeg)
 
 function whyNoPaths({ peak, noise }: DelayProfiles, settings: Settings): string {
-  if (peak === 0) return 'every sample is zero; check the receiver, and that the right variable is read'
+  if (peak === 0)
+    return 'every sample is zero; check the receiver, that the right variable is read, and that no `scale` is needed'
   const rangeDb = toDb(peak / noise)
   return rangeDb > settings.noiseMarginDb
     ? 'the delay profile has peaks, but the estimator finds no path in them'
@@ -35,8 +36,11 @@ function fromSweeps(grid: SweepGrid, settings: Settings, options: ExtractorOptio
   const present = grid.sweeps.flat().filter((sweep) => sweep !== null)
   const spoilt = present.filter((sweep) => sweep.nonFiniteSamples > 0)
   if (spoilt.length > 0) {
+    // Doubles beyond float32 arrive as infinity.
     const count = spoilt.reduce((sum, sweep) => sum + sweep.nonFiniteSamples, 0)
-    return { problem: `NaN or infinite samples: ${count} in all, the first in the sweep ${describeSweep(spoilt[0])}` }
+    return {
+      problem: `NaN or infinite samples (or above 3e38): ${count} in all, the first in the sweep ${describeSweep(spoilt[0])}`,
+    }
   }
   const missing = missingSweeps(grid)
   if (present.length === 0) return { problem: missing }

@@ -1,18 +1,23 @@
 import { type Settings, type SweepGrid, toDb } from '@polarstream/core'
 import type { DelayProfiles } from '@polarstream/paper'
 import type { Finding } from '@polarstream/schemas'
+import { clippingFindings } from './clipping.ts'
 import { coverageFindings } from './coverage.ts'
 import { passSimilarity } from './passes.ts'
-import { clippingFindings, portFindings } from './receiver.ts'
+import { portFindings } from './ports.ts'
+import { transmitterFindings } from './transmitter.ts'
 
 /** The reasons to doubt a stop, for a crew that can still measure it again. */
 export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Finding[] {
   const present = grid.sweeps.flat().filter((sweep) => sweep !== null)
-  const findings = [...coverageFindings(grid, present), ...portFindings(grid, present, settings)]
-  // Data without noise, as a simple simulator gives, repeats its extremes without clipping.
-  if (profiles.noise > 0) findings.push(...clippingFindings(grid, present))
-
+  const portNoise = profiles.noise / present.reduce((sum, sweep) => sum + sweep.rxPols.length, 0)
   const rangeDb = toDb(profiles.peak / profiles.noise)
+  const findings = [
+    ...coverageFindings(grid, present),
+    ...portFindings(grid, present, portNoise, settings),
+    ...clippingFindings(grid, present, rangeDb),
+    ...transmitterFindings(grid, portNoise),
+  ]
   if (rangeDb < settings.minDynamicRangeDb) {
     const message =
       `Too little dynamic range: the highest peak is ${rangeDb.toFixed(1)} dB above the noise, ` +

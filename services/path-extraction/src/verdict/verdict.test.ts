@@ -1,4 +1,4 @@
-import type { TakeSource } from '@polarstream/core'
+import { Random, type SweepSource, type TakeSource } from '@polarstream/core'
 import { expect, test } from 'vitest'
 import { altered, resultOf, smallTakes } from '../testing/takes.ts'
 
@@ -69,6 +69,64 @@ test.each([
     const { findings } = await resultOf(withPortGain(source, gain))
     expect(findings).toEqual([{ code, message: expect.stringContaining('Rx H element 5') }])
   }
+})
+
+test('a limiter that clips the magnitude by 3 dB', async () => {
+  for (const source of takes) {
+    const limit = 0.7 * (await peakOf(source))
+    const limited = altered(source, (samples) => {
+      for (let at = 0; at < samples.length; at += 2) {
+        const gain = Math.min(1, limit / Math.hypot(samples[at], samples[at + 1]))
+        samples.set([samples[at] * gain, samples[at + 1] * gain], at)
+      }
+    })
+    expect(await codesOf(limited)).toEqual(['clipping'])
+  }
+})
+
+/** Puts noise of the recording's own level in place of the chosen ports. The last taps hold no path. */
+function withNoiseAt(source: TakeSource, chosen: (sweep: SweepSource, port: number) => boolean): TakeSource {
+  const random = new Random(3)
+  return altered(source, (samples, sweep) => {
+    const row = 2 * sweep.taps
+    const quiet = samples.filter((_, at) => at % row >= row - 20)
+    const sd = Math.sqrt(quiet.reduce((sum, part) => sum + part * part, 0) / quiet.length)
+    for (let at = 0; at < samples.length; at++)
+      if (chosen(sweep, Math.floor(at / row) % 16)) samples[at] = random.normal(0, sd)
+  })
+}
+
+test.each<[string, (sweep: SweepSource, port: number) => boolean, RegExp]>([
+  [
+    'a cable that came off between the passes',
+    ({ txPol }, port) => txPol === 'H' && port === 13,
+    /Tx H pass, the port Rx H element 5/,
+  ],
+  ['every H port', (_, port) => port >= 8, /Every Rx H port is dead/],
+  ['half a pass', ({ txPol, azimuthDeg }) => txPol === 'H' && azimuthDeg >= 180, /Was the transmitter on/],
+])('only noise from %s', async (_, chosen, words) => {
+  for (const source of smallTakes({ locations: 4, snrDb: 30 })) {
+    const { findings } = await resultOf(withNoiseAt(source, chosen))
+    expect(findings.map(({ message }) => message).join()).toMatch(words)
+  }
+})
+
+test('a Tx antenna that was not swapped', async () => {
+  const random = new Random(4)
+  for (const source of takes) {
+    const sd = (await peakOf(source)) / 200
+    const noisier = altered(source, (samples) => samples.set(samples.map((sample) => random.normal(sample, sd))))
+    const again = noisier.sweeps.slice(0, 24).map((sweep) => ({ ...sweep, txPol: 'H' as const }))
+    expect(await codesOf({ ...source, sweeps: [...source.sweeps.slice(0, 24), ...again] })).toEqual([
+      'antenna-not-swapped',
+    ])
+  }
+})
+
+test('samples too small for float32', async () => {
+  expect(await codesOf(altered(takes[0], (samples) => samples.set(samples.map((sample) => sample * 1e-42))))).toContain(
+    'underflow',
+  )
 })
 
 test('missing sweeps, and sweeps of zeros', async () => {

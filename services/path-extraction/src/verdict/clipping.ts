@@ -1,0 +1,47 @@
+import { describeSweep, type SweepGrid } from '@polarstream/core'
+import type { Finding, Sweep } from '@polarstream/schemas'
+import { someOf } from './coverage.ts'
+
+/** Fewer equal extremes than this can be chance. */
+const CLIPPED_SAMPLES = 5
+/** With next to no noise, as from a simple simulator, a still scene repeats its extremes without clipping. */
+const NOISELESS_RANGE_DB = 80
+/** Under this, the weak taps of a float32 lose their digits. */
+const SMALLEST_PEAK = 1e-33
+
+type Extreme = (sweep: Sweep) => [peak: number, at: number, near: number]
+
+const PARTS: Extreme = (sweep) => [sweep.peakAmplitude, sweep.samplesAtPeak, sweep.samplesNearPeak]
+const MAGNITUDES: Extreme = (sweep) => [
+  sweep.peakMagnitude,
+  sweep.samplesAtPeakMagnitude,
+  sweep.samplesNearPeakMagnitude,
+]
+
+/** The sweeps that reach the location's largest value, if samples pile up there. */
+function piledUp(present: Sweep[], extreme: Extreme): Sweep[] {
+  const highest = present.reduce((peak, sweep) => Math.max(peak, extreme(sweep)[0]), 0)
+  const atLimit = present.filter((sweep) => extreme(sweep)[0] >= 0.999 * highest)
+  const [at, near] = [1, 2].map((field) => atLimit.reduce((sum, sweep) => sum + extreme(sweep)[field], 0))
+  // Unclipped extremes thin out: about one in a hundred of those near the largest come as close to it as these.
+  return at >= CLIPPED_SAMPLES && at > near / 4 ? atLimit : []
+}
+
+/** Samples at either end of what the receiver, or a float32, can hold. */
+export function clippingFindings({ sounder }: SweepGrid, present: Sweep[], rangeDb: number): Finding[] {
+  if (present.every((sweep) => sweep.peakAmplitude < SMALLEST_PEAK)) {
+    return [
+      {
+        code: 'underflow',
+        message: 'The samples are too small to keep their digits. Raise them with `scale` in the campaign file.',
+      },
+    ]
+  }
+  const clipped = new Set([
+    ...present.filter((sweep) => sweep.peakAmplitude >= 0.999 * (sounder.fullScale ?? Infinity)),
+    ...(rangeDb < NOISELESS_RANGE_DB ? [...piledUp(present, PARTS), ...piledUp(present, MAGNITUDES)] : []),
+  ])
+  if (clipped.size === 0) return []
+  const message = `The receiver clips in ${someOf([...clipped].map(describeSweep))}. Add attenuation and measure again.`
+  return [{ code: 'clipping', message }]
+}
