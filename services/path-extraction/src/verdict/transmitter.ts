@@ -1,12 +1,11 @@
 // Faults at the base station, seen by holding each sweep against its twin in the other pass.
 import { describeSweep, type SweepGrid, toDb } from '@polarstream/core'
-import type { Finding, Sweep } from '@polarstream/schemas'
+import type { Finding, Polarization, Sweep } from '@polarstream/schemas'
 import { someOf } from './coverage.ts'
 import { LEVEL, meanOf, portPowers } from './ports.ts'
 
-/** Passes with different antennas overlap less than this unless their XPR is within about 1 dB of zero. */
-const SAME_ANTENNA_OVERLAP = 0.995
-const SAME_ANTENNA_IMBALANCE_DB = 2
+/** A pass favours a polarization by more than this; two passes agree within it. */
+const BALANCE_DB = 2
 
 type Twins = [Sweep, Sweep]
 
@@ -17,15 +16,12 @@ function silentSweeps(twins: Twins[], portNoise: number): Sweep[] {
   return twins.flatMap(([v, h]) => (silent(v, h) ? [v] : silent(h, v) ? [h] : []))
 }
 
-/** Whether the passes favour the same Rx polarization, and agree port by port (Bhattacharyya's coefficient). */
+/** With the antenna swapped, Rx V over Rx H changes its sign between the passes, unless an XPR is negative. */
 function looksUnswapped(twins: Twins[]): boolean {
-  const [first, second] = [0, 1].map((pass) => twins.flatMap((pair) => pair[pass].portPowers))
-  const overlap =
-    meanOf(first.map((power, at) => Math.sqrt(power * second[at]))) / Math.sqrt(meanOf(first) * meanOf(second))
-  const [v, h] = (['V', 'H'] as const).map((rxPol) =>
-    meanOf(twins.flat().map((sweep) => meanOf(portPowers(sweep, rxPol)))),
-  )
-  return overlap > SAME_ANTENNA_OVERLAP && Math.abs(toDb(v / h)) > SAME_ANTENNA_IMBALANCE_DB && Math.min(v, h) > 0
+  const power = (pass: number, rxPol: Polarization) =>
+    meanOf(twins.map((pair) => meanOf(portPowers(pair[pass], rxPol))))
+  const [firstDb, secondDb] = [0, 1].map((pass) => toDb(power(pass, 'V') / power(pass, 'H')))
+  return Math.abs(firstDb - secondDb) < BALANCE_DB && Math.min(Math.abs(firstDb), Math.abs(secondDb)) > BALANCE_DB
 }
 
 export function transmitterFindings({ sweeps: [first, second = []] }: SweepGrid, portNoise: number): Finding[] {
@@ -43,7 +39,8 @@ export function transmitterFindings({ sweeps: [first, second = []] }: SweepGrid,
   return [
     {
       code: 'antenna-not-swapped',
-      message: 'The V and H passes have the same polarization. Was the Tx antenna swapped?',
+      message:
+        'The V and H passes have the same polarization. Check that the Tx antenna was swapped, and that both Rx polarizations work.',
     },
   ]
 }
