@@ -1,5 +1,6 @@
-import { floatsOf, fromDb, type Settings } from '@polarstream/core'
+import { fromDb, type Settings } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
+import { addProfile } from './delay-profiles.ts'
 
 /** A tap seems to hold signal when the sweeps so far put this many sweeps' worth of noise on top of their own. */
 const EXCESS_SWEEPS = 3
@@ -22,14 +23,9 @@ export class BeamFocus {
     this.#total = new Float64Array(taps)
   }
 
-  add({ lagSums, rxPols, scale }: Sweep): void {
-    const total = this.#total
-    const lags = floatsOf(lagSums)
-    const weight = scale * scale
-    for (let start = 0; start < lags.length; start += lags.length / rxPols.length) {
-      for (let tap = 0; tap < total.length; tap++) total[tap] += lags[start + tap] * weight
-    }
-    if (this.#sweeps++ === 0) this.#sweepNoise = medianOf(total)
+  add(sweep: Sweep): void {
+    addProfile(sweep, this.#total)
+    if (this.#sweeps++ === 0) this.#sweepNoise = medianOf(this.#total)
   }
 
   /** Marks the taps at which to form the next sweep's beams. */

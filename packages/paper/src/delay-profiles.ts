@@ -16,11 +16,10 @@ export interface DelayProfiles {
   notes: string[]
 }
 
-/** Mean |h|² over snapshots and elements, which is r(0) over the number of elements. */
-function profileOf(sweep: Sweep): Float64Array {
+/** Adds the mean |h|² over snapshots and elements, which is r(0) over the number of elements, to `profile`. */
+export function addProfile(sweep: Sweep, profile: Float64Array): Float64Array {
   const lags = floatsOf(sweep.lagSums)
   const weight = sweep.scale ** 2 / sweep.elements
-  const profile = new Float64Array(sweep.taps)
   for (let start = 0; start < lags.length; start += lags.length / sweep.rxPols.length) {
     for (let tap = 0; tap < profile.length; tap++) profile[tap] += lags[start + tap] * weight
   }
@@ -46,7 +45,9 @@ function clusterTapsOf(total: Float64Array, noise: number, grid: SweepGrid, sett
 }
 
 export function delayProfiles(grid: SweepGrid, settings: Settings): DelayProfiles {
-  const bySweep = grid.sweeps.map((pass) => pass.map((sweep) => sweep && profileOf(sweep)))
+  const bySweep = grid.sweeps.map((pass) =>
+    pass.map((sweep) => sweep && addProfile(sweep, new Float64Array(sweep.taps))),
+  )
   const total = new Float64Array(grid.layout.taps)
   for (const profile of bySweep.flat()) {
     if (profile) for (let tap = 0; tap < total.length; tap++) total[tap] += profile[tap]

@@ -27,10 +27,6 @@ export function withInterval(
   return html`${fixed(value, decimals)}${ends}`
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`
-}
-
 /** Keeps the JSON of a chart short. */
 export function rounded(value: number, decimals: number): number {
   const scale = 10 ** decimals

@@ -12,7 +12,7 @@ export {
   table,
 } from './blocks.ts'
 export type { Axis, Chart, DotShape, Dots, Mark, Picture } from './chart.ts'
-export { counted, fixed, percent, rounded, withInterval } from './format.ts'
+export { fixed, percent, rounded, withInterval } from './format.ts'
 export { type Content, type Html, html } from './html.ts'
 export { locationColumns } from './location-columns.ts'
 export { INTERVALS } from './paper-tables.ts'

@@ -1,9 +1,9 @@
 import type { Settings } from '@polarstream/core'
+import { counted } from '@polarstream/core'
 import type { StandingLocation } from '@polarstream/results'
 import type { AreaResult, AreaXpr, Polarization } from '@polarstream/schemas'
 import { VIEWS, type View } from '@polarstream/statistics'
 import { absent } from './blocks.ts'
-import { counted } from './format.ts'
 import { type Content, html } from './html.ts'
 
 /** What the figures and tables of area statistics are made from. */

@@ -1,11 +1,10 @@
-import { settingsOf } from '@polarstream/core'
+import { counted, settingsOf } from '@polarstream/core'
 import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
 import { naturallySorted } from './natural-order.ts'
 import type { ResultSet, StandingLocation } from './result-set.ts'
 import {
   aligned,
-  counted,
   decimal,
   EMPTY,
   paragraphs,

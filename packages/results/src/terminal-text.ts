@@ -1,4 +1,5 @@
 // Plain text for a terminal 100 columns wide.
+import { firstOf } from '@polarstream/core'
 import type { Interval } from '@polarstream/schemas'
 
 const COLUMNS = 100
@@ -77,8 +78,6 @@ export function decimal(value: number | null | undefined, digits = 1): string {
 export const percent = (share: number | null | undefined): string =>
   typeof share === 'number' ? `${decimal(100 * share)}%` : EMPTY
 
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
-
 export function withInterval(
   value: number | null | undefined,
   interval: Interval | null | undefined,
@@ -88,8 +87,7 @@ export function withInterval(
   return decimal(value, digits) + ends
 }
 
-export const someOf = (ids: string[]): string =>
-  ids.slice(0, 3).join(', ') + (ids.length > 3 ? ` and ${ids.length - 3} more` : '')
+export const someOf = (ids: string[]): string => firstOf(ids, 3)
 
 /** Blocks of lines, with an empty line between those that hold any. */
 export function paragraphs(blocks: string[][]): string {

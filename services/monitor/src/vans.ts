@@ -1,4 +1,5 @@
-import { type Content, counted, fixed, type Html, html, type Verdict, verdictFor } from '@polarstream/report'
+import { counted } from '@polarstream/core'
+import { type Content, fixed, type Html, html, type Verdict, verdictFor } from '@polarstream/report'
 import { naturallySorted, type StandingLocation } from '@polarstream/results'
 import type { AnalysisBoard, Stop } from './analysis-board.ts'
 import { passBars } from './passes.ts'

@@ -1,4 +1,5 @@
-import { aligned, counted, decimal, paragraphs, percent, shortened, withInterval, wrapped } from '../terminal-text.ts'
+import { counted } from '@polarstream/core'
+import { aligned, decimal, paragraphs, percent, shortened, withInterval, wrapped } from '../terminal-text.ts'
 import { type AreaComparison, figureFormat } from './area-comparison.ts'
 import type { Comparison } from './comparison.ts'
 import type { PathScore } from './path-score.ts'

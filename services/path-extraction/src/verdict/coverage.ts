@@ -1,13 +1,8 @@
 // Whether every sweep is there, whole, and holds anything.
-import { describeSweep, type SweepGrid } from '@polarstream/core'
+import { describeSweep, firstOf, type SweepGrid } from '@polarstream/core'
 import type { Finding, Sweep } from '@polarstream/schemas'
 
-const LISTED = 6
-
-export function someOf(names: string[]): string {
-  const rest = names.length - LISTED
-  return names.slice(0, LISTED).join(', ') + (rest > 0 ? ` and ${rest} more` : '')
-}
+export const someOf = (names: string[]): string => firstOf(names, 6)
 
 /** What is missing, in words; null if nothing is. */
 export function missingSweeps({ layout, sweeps }: SweepGrid): string | null {
