@@ -26,11 +26,11 @@ function overLocations({ whole, units, bootstrap }: Area, figure: LocationFigure
   const distribution = distributionOf(new Float64Array(whole.values[figure]))
   if (!distribution || !bootstrap) return distribution
   const { mean, count } = distribution
-  const pulls = units
+  const influences = units
     .map(({ values }) => values[figure].filter(Number.isFinite))
     .filter((values) => values.length > 0)
     .map((values) => values.reduce((sum, value) => sum + (value - mean), 0) / count)
-  return { ...distribution, meanInterval: meanInterval(mean, pulls, bootstrap) }
+  return { ...distribution, meanInterval: meanInterval(mean, influences, bootstrap) }
 }
 
 function areaView(area: Area, view: View, kind: AngleKind): AreaView | null {

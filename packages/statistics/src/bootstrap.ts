@@ -38,13 +38,13 @@ export function studentT975(freedom: number): number {
 }
 
 /** |t| of one resample, about the sample's mean. */
-function pivot(pulls: Float64Array, times: Uint8Array): number {
-  const count = pulls.length
+function pivot(influences: Float64Array, times: Uint8Array): number {
+  const count = influences.length
   let sum = 0
   let squares = 0
   for (let i = 0; i < count; i++) {
-    sum += times[i] * pulls[i]
-    squares += times[i] * pulls[i] * pulls[i]
+    sum += times[i] * influences[i]
+    squares += times[i] * influences[i] * influences[i]
   }
   const variation = squares - (sum * sum) / count
   // A resample of one value alone has no t.
@@ -55,23 +55,25 @@ function pivot(pulls: Float64Array, times: Uint8Array): number {
 const MIN_PIVOT_UNITS = 8
 
 /** The 95% point of |t|. */
-function resampledT(pulls: Float64Array, resamples: Uint8Array[]): number {
-  const pivots = new Float64Array(resamples.map((times) => pivot(pulls, times))).sort()
+function resampledT(influences: Float64Array, resamples: Uint8Array[]): number {
+  const pivots = new Float64Array(resamples.map((times) => pivot(influences, times))).sort()
   return pivots[Math.ceil(0.95 * (pivots.length + 1)) - 1]
 }
 
 /**
- * The symmetric bootstrap-t interval of an estimate that is a mean over the units, at least to first order. `pulls`
- * say how far each unit moves it, and sum to 0. The plain percentile interval is too narrow for the 10 to 40 locations
- * of an area. This one is never narrower than Student's, which serves alone for a handful of units.
+ * The symmetric bootstrap-t interval of an estimate that is a mean over the units, at least to first order.
+ * `influences` are the empirical influence values: how far each unit moves the estimate. They sum to 0. The plain
+ * percentile interval is too narrow for the 10 to 40 locations of an area. This one is never narrower than Student's,
+ * which is used alone for a handful of units.
  */
-export function meanInterval(estimate: number, pulls: number[], bootstrap: Bootstrap): Interval | null {
-  const units = pulls.length
+export function meanInterval(estimate: number, influences: number[], bootstrap: Bootstrap): Interval | null {
+  const units = influences.length
   const resamples = bootstrap.resamples(units)
   if (!resamples) return null
-  const packed = new Float64Array(pulls)
+  const packed = new Float64Array(influences)
   const critical = Math.max(studentT975(units - 1), units < MIN_PIVOT_UNITS ? 0 : resampledT(packed, resamples))
-  const half = critical * Math.sqrt((pulls.reduce((sum, pull) => sum + pull * pull, 0) * units) / (units - 1))
+  const half =
+    critical * Math.sqrt((influences.reduce((sum, influence) => sum + influence * influence, 0) * units) / (units - 1))
   return { low: estimate - half, high: estimate + half }
 }
 

@@ -84,12 +84,12 @@ function maximize(measured: CensoredSample) {
       const boundDb = firstDb + node * stepDb
       const z = at.h * boundDb - at.delta
       const rate = hazard(z)
-      const bend = weights[node] * rate * (rate - z)
+      const curvature = weights[node] * rate * (rate - z)
       score.delta += weights[node] * rate
       score.h -= weights[node] * rate * boundDb
-      dd += bend
-      dh -= bend * boundDb
-      hh += bend * boundDb * boundDb
+      dd += curvature
+      dh -= curvature * boundDb
+      hh += curvature * boundDb * boundDb
     }
     const stepFor = ({ delta, h }: Olsen): Olsen => ({
       delta: (hh * delta - dh * h) / (dd * hh - dh * dh),
@@ -116,8 +116,8 @@ export function censoredXpr(samples: readonly CensoredSample[], bootstrap: Boots
   const steps = samples
     .filter(({ count, boundsDb }) => count + boundsDb.length > 0)
     .map((sample) => stepFor(scoreOf(sample, at)))
-  const meanPulls = steps.map(({ delta, h }) => sigmaDb * (delta - meanDb * h))
-  const sigmaPulls = steps.map(({ h }) => -(sigmaDb ** 2) * h)
-  const sigmaInterval = clipped(meanInterval(sigmaDb, sigmaPulls, bootstrap), 0, Infinity)
-  return { meanDb, sigmaDb, meanInterval: meanInterval(meanDb, meanPulls, bootstrap), sigmaInterval }
+  const meanInfluences = steps.map(({ delta, h }) => sigmaDb * (delta - meanDb * h))
+  const sigmaInfluences = steps.map(({ h }) => -(sigmaDb ** 2) * h)
+  const sigmaInterval = clipped(meanInterval(sigmaDb, sigmaInfluences, bootstrap), 0, Infinity)
+  return { meanDb, sigmaDb, meanInterval: meanInterval(meanDb, meanInfluences, bootstrap), sigmaInterval }
 }

@@ -62,8 +62,8 @@ function gridFit(sums: Float64Array, highest: number): Refit {
   const k = Math.max(1, Math.min(STEPS - 1, best))
   const before = explained(DECAYS[k - 1], total, sums[k - 1])
   const after = explained(DECAYS[k + 1], total, sums[k + 1])
-  const bend = before - 2 * explained(DECAYS[k], total, sums[k]) + after
-  const x = bend < 0 ? Math.max(-1, Math.min(1, (before - after) / (2 * bend))) : best - k
+  const curvature = before - 2 * explained(DECAYS[k], total, sums[k]) + after
+  const x = curvature < 0 ? Math.max(-1, Math.min(1, (before - after) / (2 * curvature))) : best - k
   const floor =
     ((x * (x - 1)) / 2) * freeFloor(DECAYS[k - 1], total, sums[k - 1]) +
     (1 - x * x) * freeFloor(DECAYS[k], total, sums[k]) +

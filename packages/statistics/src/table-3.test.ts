@@ -49,8 +49,8 @@ function expectation(b: number, ratio: number) {
   const profile = POINTS.map((theta) => chance(theta - 0.5, theta + 0.5))
   let fit = [1 / below(90), b, ratio]
   for (let round = 0; round < 30; round++) {
-    const misfit = POINTS.map((theta, i) => profile[i] - fit[0] * (Math.exp(-theta / fit[1]) + fit[2]))
-    fit = sensitivities(fit).map((row, i) => fit[i] + dot(row, misfit))
+    const residuals = POINTS.map((theta, i) => profile[i] - fit[0] * (Math.exp(-theta / fit[1]) + fit[2]))
+    fit = sensitivities(fit).map((row, i) => fit[i] + dot(row, residuals))
   }
   const binChances = POINTS.slice(0, 900).map((theta) => chance(theta, theta + 0.1))
   return sensitivities(fit)
