@@ -3,9 +3,6 @@ import { namedTypesOf } from '../src/avro-schema.ts'
 import { CURRENT_SCHEMAS } from '../src/generated/schemas.ts'
 import type { Message } from '../src/message.ts'
 
-const schemas: RecordSchema[] = Object.values(CURRENT_SCHEMAS)
-const named = namedTypesOf(schemas)
-
 /** Fields whose values must agree with others. All else is filled by type, so that no field is left at a default. */
 const FIXED: Record<string, unknown> = {
   'Take.pathList': null,
@@ -25,19 +22,22 @@ const FIXED: Record<string, unknown> = {
 }
 
 /** One valid message of each type, with a distinct value in every field. */
-export function exampleMessages(): Message[] {
+export function exampleMessages(schemas: RecordSchema[] = Object.values(CURRENT_SCHEMAS)): Message[] {
+  const named = namedTypesOf(schemas)
   return schemas.map((root) => {
     let counter = 0
     const fill = (schema: Schema): unknown => {
       if (Array.isArray(schema)) return fill(schema[1])
       if (schema === 'int') return ++counter
-      if (schema === 'double') return ++counter + 0.25
+      if (schema === 'long') return 2 ** 40 + ++counter
+      if (schema === 'float' || schema === 'double') return ++counter + 0.25
       if (schema === 'boolean') return true
       if (schema === 'string') return `青山 "${++counter}"`
       if (schema === 'bytes') return Buffer.alloc(4, ++counter)
       if (typeof schema === 'string') return fill(named.get(schema) as NamedSchema)
       if (schema.type === 'enum') return schema.symbols.at(-1)
       if (schema.type === 'array') return [fill(schema.items), fill(schema.items)]
+      if (schema.type === 'map') return { 青山: fill(schema.values), '': fill(schema.values) }
       const fixed = (name: string) => FIXED[`${schema.name}.${name}`]
       return Object.fromEntries(
         schema.fields.map(({ name, type }) => [name, fixed(name) === undefined ? fill(type) : fixed(name)]),

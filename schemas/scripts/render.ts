@@ -1,10 +1,17 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import type { NamedSchema, RecordSchema, Schema } from '../src/avro-schema.ts'
 import { canonicalForm, fingerprintOf, namedTypesOf, selfContained } from '../src/avro-schema.ts'
+import { checkCompatible, checkSupported } from './check.ts'
 
 const ROOT = new URL('../', import.meta.url)
 const BANNER = '// Generated from the .avsc files by `npm run generate`. Do not edit.\n'
-const PRIMITIVES: Record<string, string> = { int: 'number', double: 'number', bytes: 'Uint8Array' }
+const PRIMITIVES: Record<string, string> = {
+  int: 'number',
+  long: 'number',
+  float: 'number',
+  double: 'number',
+  bytes: 'Uint8Array',
+}
 
 function readSchemas(folder: string): RecordSchema[] {
   return readdirSync(new URL(folder, ROOT))
@@ -16,7 +23,9 @@ function readSchemas(folder: string): RecordSchema[] {
 function typeOf(schema: Schema): string {
   if (typeof schema === 'string') return PRIMITIVES[schema] ?? schema
   if (Array.isArray(schema)) return schema.map(typeOf).reverse().join(' | ')
-  return schema.type === 'array' ? `${typeOf(schema.items)}[]` : schema.name
+  if (schema.type === 'map') return `Record<string, ${typeOf(schema.values)}>`
+  if (schema.type !== 'array') return schema.name
+  return Array.isArray(schema.items) ? `(${typeOf(schema.items)})[]` : `${typeOf(schema.items)}[]`
 }
 
 function declarationOf(schema: NamedSchema): string {
@@ -28,14 +37,18 @@ function declarationOf(schema: NamedSchema): string {
   return `${doc}export interface ${schema.name} {\n${fields.join('')}}\n`
 }
 
-/** The generated sources, by their path under schemas/. */
-export function renderGenerated(): Record<string, string> {
-  const current = readSchemas('./')
+/** The generated sources, by their path under schemas/. Throws a SchemaError for a schema that cannot be used. */
+export function renderGenerated(
+  current = readSchemas('./'),
+  released = readSchemas('released/'),
+): Record<string, string> {
+  checkSupported(current)
   const named = namedTypesOf(current)
   const entry = (schema: RecordSchema) => `  '${fingerprintOf(canonicalForm(schema))}': ${withoutDocs(schema)},\n`
   const whole = current.map((schema) => selfContained(schema, named))
   const forms = new Set(whole.map(canonicalForm))
-  const older = readSchemas('released/').filter((schema) => !forms.has(canonicalForm(schema)))
+  const older = released.filter((schema) => !forms.has(canonicalForm(schema)))
+  for (const schema of older) checkCompatible(schema, whole)
   const table = (name: string, doc: string, schemas: RecordSchema[]) =>
     `/** ${doc} */\nexport const ${name}: Record<string, RecordSchema> = {\n${schemas.map(entry).join('')}}\n`
   const bodies = current.map(({ name }) => `  ${name}: ${name}\n`).join('')

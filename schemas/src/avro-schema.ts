@@ -1,4 +1,4 @@
-// The part of the Avro schema language that our messages use.
+// The part of the Avro schema language that our messages may use. `npm run generate` refuses the rest.
 
 export interface Field {
   name: string
@@ -20,16 +20,18 @@ export interface EnumSchema {
   symbols: string[]
 }
 export type NamedSchema = RecordSchema | EnumSchema
-export type Schema = string | Schema[] | NamedSchema | { type: 'array'; items: Schema }
+export type Schema =
+  string | Schema[] | NamedSchema | { type: 'array'; items: Schema } | { type: 'map'; values: Schema }
 
-const NAMESPACE = 'polarstream'
-const PRIMITIVES = new Set(['null', 'boolean', 'int', 'double', 'string', 'bytes'])
+export const NAMESPACE = 'polarstream'
+export const PRIMITIVES = new Set(['null', 'boolean', 'int', 'long', 'float', 'double', 'string', 'bytes'])
 
 export function namedTypesOf(schemas: Schema[], found = new Map<string, NamedSchema>()): Map<string, NamedSchema> {
   for (const schema of schemas) {
     if (typeof schema === 'string') continue
     if (Array.isArray(schema)) namedTypesOf(schema, found)
     else if (schema.type === 'array') namedTypesOf([schema.items], found)
+    else if (schema.type === 'map') namedTypesOf([schema.values], found)
     else {
       found.set(schema.name, schema)
       if (schema.type === 'enum') continue
@@ -49,6 +51,7 @@ export function selfContained(root: RecordSchema, named: Map<string, NamedSchema
     }
     if (Array.isArray(schema)) return schema.map(expand)
     if (schema.type === 'array') return { type: 'array', items: expand(schema.items) }
+    if (schema.type === 'map') return { type: 'map', values: expand(schema.values) }
     if (defined.has(schema.name)) return schema.name
     defined.add(schema.name)
     if (schema.type === 'enum') return schema
@@ -63,6 +66,7 @@ export function canonicalForm(root: RecordSchema): string {
     if (typeof schema === 'string') return PRIMITIVES.has(schema) ? schema : `${NAMESPACE}.${schema}`
     if (Array.isArray(schema)) return schema.map(strip)
     if (schema.type === 'array') return { type: 'array', items: strip(schema.items) }
+    if (schema.type === 'map') return { type: 'map', values: strip(schema.values) }
     const name = strip(schema.name)
     if (schema.type === 'enum') return { name, type: 'enum', symbols: schema.symbols }
     return { name, type: 'record', fields: schema.fields.map((f) => ({ name: f.name, type: strip(f.type) })) }
