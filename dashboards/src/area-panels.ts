@@ -4,7 +4,7 @@ import {
   type Columns,
   INFINITE,
   interval,
-  LOCATION_FIGURES,
+  LISTED_FIGURES,
   labelled,
   METHOD,
   NARROWBAND_XPRS,
@@ -101,7 +101,7 @@ export function censoredTable(title: string, conditions: string[]) {
 }
 
 export function locationsTable(title: string, conditions: string[]) {
-  const columns = { location_name: 'Location', status: 'Status', ...LOCATION_FIGURES }
+  const columns = { location_name: 'Location', status: 'Status', ...LISTED_FIGURES }
   return table(title, columns, 'location', conditions).sorted('Location')
 }
 

@@ -1,6 +1,6 @@
 // The titles of the stored fields.
 import { MappingType, type ValueMapping } from '@grafana/grafana-foundation-sdk/dashboard'
-import { VIEWS } from '@polarstream/statistics'
+import { FIGURES, type Figure, figureTitle } from '@polarstream/results'
 
 /** Titles by field, in the order shown. */
 export type Columns = Record<string, string>
@@ -27,20 +27,12 @@ const PLACE = { location_name: 'Location', area_name: 'Area', vehicle_name: 'Veh
 export const PROGRESS = { ...PLACE, sweeps: 'Sweeps in', planned_sweeps: 'Sweeps planned' }
 export const VERDICT = { ...PLACE, grade: 'Grade', verdict: 'Verdict' }
 
-export const SPREADS: Columns = Object.fromEntries(
-  VIEWS.map(({ name, label }) => [`spread_${name}_deg`, `Spread ${label} (°)`]),
-)
+const titlesOf = (wanted: (figure: Figure) => unknown): Columns =>
+  Object.fromEntries(FIGURES.filter(wanted).map((figure) => [figure.column, figureTitle(figure)]))
 
-export const NARROWBAND_XPRS = { xpr_tx_v_db: 'Narrowband XPR Tx V (dB)', xpr_tx_h_db: 'Narrowband XPR Tx H (dB)' }
-export const PATH_XPRS = { path_xpr_tx_v_db: 'Path XPR Tx V (dB)', path_xpr_tx_h_db: 'Path XPR Tx H (dB)' }
+export const SPREADS = titlesOf(({ column }) => column.startsWith('spread_'))
+export const NARROWBAND_XPRS = titlesOf(({ column }) => column.startsWith('xpr_'))
+export const PATH_XPRS = { path_xpr_tx_v_db: 'Path XPR, Tx V (dB)', path_xpr_tx_h_db: 'Path XPR, Tx H (dB)' }
 
-export const LOCATION_FIGURES = {
-  paths: 'Paths',
-  ...SPREADS,
-  ...NARROWBAND_XPRS,
-  delay_spread_ns: 'Delay spread (ns)',
-  azimuth_spread_deg: 'Azimuth spread (°)',
-  elevation_spread_deg: 'Elevation spread (°)',
-  dynamic_range_db: 'Dynamic range (dB)',
-  ...INFINITE,
-}
+export const LISTED_FIGURES = { ...titlesOf(({ listed }) => listed), ...INFINITE }
+export const ALL_FIGURES = { ...titlesOf(() => true), ...INFINITE }

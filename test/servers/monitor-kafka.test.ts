@@ -71,13 +71,16 @@ test('a location arrives without a reload, with the numbers of export, and a res
   await page.locator('#location-table').getByRole('link', { name: location }).tap()
   await page.getByRole('heading', { level: 1, name: location }).waitFor()
   await until('the four pictures are drawn', async () => (await page.locator('figure > svg').count()) === 4)
-  const columns = [
-    ...VIEWS.map((view) => `spread_${view}_deg`),
-    ...['xpr_tx_v_db', 'xpr_tx_h_db'],
-    ...VIEWS.map((view) => `mean_theta_${view}_deg`),
-    ...['delay_spread_ns', 'azimuth_spread_deg', 'elevation_spread_deg'],
-  ]
-  expect(await cellsOf(page, 'figure-table')).toEqual([columns.map((column) => printed(row[column]))])
+  const byView = (prefix: string) => VIEWS.map((view) => printed(row[`${prefix}_${view}_deg`]))
+  expect((await cellsOf(page, 'figure-table')).slice(0, 3)).toEqual([
+    ['Polarization spread (°)', ...byView('spread')],
+    ['Narrowband XPR (dB)', printed(row.xpr_tx_v_db), printed(row.xpr_tx_h_db), '', ''],
+    ['Mean angle θ (°)', ...byView('mean_theta')],
+  ])
+  for (const kind of ['delay_spread_ns', 'azimuth_spread_deg', 'elevation_spread_deg']) {
+    const value = page.locator('dt', { hasText: `${kind.split('_')[0]} spread` }).locator('+ dd')
+    expect(await value.textContent()).toBe(printed(row[kind]))
+  }
   const paths = readCsv(out, 'paths.csv').map((path) => [
     printed(path.delay_ns),
     ...['azimuth_deg', 'bearing_deg', 'elevation_deg'].map((column) => printed(path[column], 1)),

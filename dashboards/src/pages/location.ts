@@ -1,5 +1,5 @@
 import { VIEWS } from '@polarstream/statistics'
-import { INFINITE, LOCATION_FIGURES, METHOD, PATH_XPRS, VERDICT } from '../columns.ts'
+import { ALL_FIGURES, INFINITE, METHOD, PATH_XPRS, VERDICT } from '../columns.ts'
 import type { Page } from '../dashboard.ts'
 import { chart, origin, table } from '../panels.ts'
 import { OF } from '../query.ts'
@@ -47,7 +47,7 @@ export function locationPage(): Page {
   const verdict = table('Verdict', { ...VERDICT, notes: 'Notes' }, 'location', OF.location)
     .graded()
     .wrapped()
-  const figures = { sweeps: 'Sweeps', ...LOCATION_FIGURES, unexplained_power_share: 'Share of power unexplained' }
+  const figures = { sweeps: 'Sweeps', ...ALL_FIGURES }
   return {
     name: 'location',
     title: 'Location',

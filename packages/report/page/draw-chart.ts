@@ -78,7 +78,7 @@ export function drawChart(chart: Chart, widthPx: number, clearPx = 0): SVGSVGEle
     legend.group,
   )
   if (chart.labels.length > 0) {
-    // Shrunk and never cut: none of them may be lost.
+    // Long labels get a smaller font and are never cut, because one may say that the data is simulated.
     const labels = chart.labels.join(' · ')
     svg.append(
       svgElement(

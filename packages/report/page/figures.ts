@@ -45,7 +45,7 @@ export function keepFiguresDrawn(): () => void {
       try {
         fill(figure, widthPx)
       } catch (error) {
-        // It must not cost the other figures, nor leave earlier data on show.
+        // A figure that fails must not stop the others, and must not keep showing its earlier data.
         figure.textContent = 'This figure could not be drawn.'
         reportError(error)
       }

@@ -55,7 +55,7 @@ function touchAreas(mark: Mark): Plot.Markish {
   return Plot.dot(x, { x, y, r: 18, fill: 'white', fillOpacity: 0, className: 'screen-only', ...linksOf(mark) })
 }
 
-/** One for all dots, so that only the nearest speaks. */
+/** All dots share one tooltip, so that only the nearest dot shows its text. */
 function tips(marks: Mark[]): Plot.Markish {
   const told = marks.flatMap((mark) =>
     mark.kind === 'dots' && mark.tips && !mark.links

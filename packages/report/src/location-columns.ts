@@ -1,23 +1,21 @@
-import type { StandingLocation } from '@polarstream/results'
-import type { LocationResult } from '@polarstream/schemas'
-import { VIEWS } from '@polarstream/statistics'
+import { FIGURES, type Figure, figureValue, type StandingLocation } from '@polarstream/results'
 import type { SortableColumn } from './blocks.ts'
-import { fixed } from './format.ts'
 import { type Content, html } from './html.ts'
+import { figureHeading, figureText } from './location-figures.ts'
 import { verdictFor } from './verdict.ts'
 
 type OfLocation = SortableColumn<StandingLocation>
 
 const WORST_FIRST = ['Failed', 'Partial', 'Check', 'Excluded', 'Good']
 
-function figure(
-  key: string,
-  group: string | undefined,
-  heading: string,
-  decimals: number,
-  of: (result: LocationResult) => number | null,
-): OfLocation {
-  return { key, group, heading, value: ({ result }) => of(result), cell: ({ result }) => fixed(of(result), decimals) }
+function figureColumn(figure: Figure): OfLocation {
+  return {
+    key: figure.column,
+    group: figure.view && figureHeading(figure),
+    heading: figure.view ?? figureHeading(figure),
+    value: ({ result }) => figureValue(figure, result),
+    cell: ({ result }) => figureText(figure, figureValue(figure, result)),
+  }
 }
 
 function name(key: 'area' | 'vehicle', heading: string): OfLocation {
@@ -49,13 +47,6 @@ export function locationColumns(nameCell: (location: string) => Content = (locat
       value: (location) => WORST_FIRST.indexOf(verdictFor(location).word),
       cell: verdictCell,
     },
-    figure('paths', undefined, 'Paths', 0, ({ status, paths }) => (status === 'failed' ? null : paths.length)),
-    ...VIEWS.map(({ key, name, label }) =>
-      figure(`spread_${name}_deg`, 'Polarization spread (°)', label, 2, ({ figures }) => figures.spreadDeg[key]),
-    ),
-    figure('xpr_tx_v_db', 'Narrowband XPR (dB)', 'Tx V', 2, ({ figures }) => figures.xprTxVDb),
-    figure('xpr_tx_h_db', 'Narrowband XPR (dB)', 'Tx H', 2, ({ figures }) => figures.xprTxHDb),
-    figure('delay_spread_ns', undefined, 'Delay spread (ns)', 2, ({ figures }) => figures.delaySpreadNs),
-    figure('dynamic_range_db', undefined, 'Dynamic range (dB)', 1, ({ dynamicRangeDb }) => dynamicRangeDb),
+    ...FIGURES.filter(({ listed }) => listed).map(figureColumn),
   ]
 }

@@ -9,7 +9,7 @@ import { labelsOf, type Part, type Subject, whyEmpty } from './subject.ts'
 
 const FLOOR = 1e-3
 const DECIMALS = 4
-/** The tone on which the fits stand out, in greyscale too. */
+/** The colour against which the fits stand out, in greyscale too. */
 const PALE = 5
 
 function fitLine(fit: Parameters<typeof fittedPower>[0], { centreDeg }: View, label: string, tone: Line['tone']): Line {

@@ -1,6 +1,8 @@
 // Safe in a browser. What needs Node is `@polarstream/results/files` and `@polarstream/results/compare`.
 export { CampaignState, type StateOptions } from './campaign-state.ts'
 export { unguardCell } from './cell-text.ts'
+export { type Figure, figureName, figureTitle, figureValue, withUnit } from './figure.ts'
+export { FIGURES } from './figure-table.ts'
 export { naturallySorted } from './natural-order.ts'
 export type * from './result-set.ts'
 export { summaryTable } from './summary-table.ts'

@@ -1,37 +1,23 @@
 import { settingsOf } from '@polarstream/core'
-import type { LocationResult } from '@polarstream/schemas'
-import { VIEWS } from '@polarstream/statistics'
 import { type Column, tableCsv } from './csv-table.ts'
+import { figureValue } from './figure.ts'
+import { FIGURES } from './figure-table.ts'
 import type { ResultSet, StandingLocation } from './result-set.ts'
 import { notesOf, verdictOf } from './verdict.ts'
 
 type OfLocation = Column<StandingLocation>
 
-function boundedShare({ paths }: LocationResult, power: 'pVh' | 'pHv'): number | null {
-  const measured = paths.filter((path) => path[power] !== null)
-  return measured.length > 0 ? measured.filter((path) => path[`${power}Bound`] !== null).length / measured.length : null
-}
+const FIGURE_COLUMNS = FIGURES.map((figure): OfLocation => [figure.column, ({ result }) => figureValue(figure, result)])
+
+/** Figures that were added after these come last in the file, so that a script which counts columns keeps working. */
+const LEADING_FIGURES = FIGURES.findIndex(({ column }) => column === 'bounded_share_tx_h') + 1
 
 const COLUMNS: OfLocation[] = [
   ['area', ({ result }) => result.take.area],
   ['location', ({ result }) => result.take.location],
   ['vehicle', ({ result }) => result.take.vehicle],
   ['status', ({ status }) => status],
-  ['paths', ({ result }) => (result.status === 'failed' ? null : result.paths.length)],
-  ...VIEWS.map(({ key, name }): OfLocation => [`spread_${name}_deg`, ({ result }) => result.figures.spreadDeg[key]]),
-  ['xpr_tx_v_db', ({ result }) => result.figures.xprTxVDb],
-  ['xpr_tx_h_db', ({ result }) => result.figures.xprTxHDb],
-  ['delay_spread_ns', ({ result }) => result.figures.delaySpreadNs],
-  ['azimuth_spread_deg', ({ result }) => result.figures.azimuthSpreadDeg],
-  ['elevation_spread_deg', ({ result }) => result.figures.elevationSpreadDeg],
-  ...VIEWS.map(
-    ({ key, name }): OfLocation => [`mean_theta_${name}_deg`, ({ result }) => result.figures.meanAngleDeg[key]],
-  ),
-  ['total_power', ({ result }) => result.figures.totalPower],
-  ['dynamic_range_db', ({ result }) => result.dynamicRangeDb],
-  ['unexplained_power_share', ({ result }) => result.unexplainedPowerShare],
-  ['bounded_share_tx_v', ({ result }) => boundedShare(result, 'pVh')],
-  ['bounded_share_tx_h', ({ result }) => boundedShare(result, 'pHv')],
+  ...FIGURE_COLUMNS.slice(0, LEADING_FIGURES),
   ['take', ({ result }) => result.take.take],
   ['sweeps', ({ result }) => result.sweeps],
   ['snapshots', ({ result }) => result.snapshots],
@@ -51,6 +37,7 @@ const COLUMNS: OfLocation[] = [
   ['problem', ({ result }) => result.problem],
   ['excluded_reason', ({ excludedReason }) => excludedReason],
   ['notes', (location) => notesOf(location).join(' ')],
+  ...FIGURE_COLUMNS.slice(LEADING_FIGURES),
 ]
 
 export const locationsCsv = ({ locations }: ResultSet): string => tableCsv(COLUMNS, locations)

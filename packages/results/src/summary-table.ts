@@ -1,12 +1,14 @@
 import { counted, settingsOf } from '@polarstream/core'
 import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
+import { FIGURES } from './figure-table.ts'
 import { naturallySorted } from './natural-order.ts'
 import type { ResultSet, StandingLocation } from './result-set.ts'
 import {
   aligned,
   decimal,
   EMPTY,
+  figureCell,
   paragraphs,
   percent,
   shortened,
@@ -22,24 +24,13 @@ const MAX_AREAS = 6
 const MAX_REMARKS = 8
 
 function locationRows(locations: StandingLocation[]): string[] {
-  const rows = naturallySorted(locations, ({ result }) => [result.take.location]).map(
-    ({ result: { take, paths, figures, status: ended }, status }) => [
-      shortened(take.location, 18),
-      status,
-      ended === 'failed' ? EMPTY : String(paths.length),
-      ...VIEWS.map(({ key }) => decimal(figures.spreadDeg[key])),
-      ...[figures.xprTxVDb, figures.xprTxHDb, figures.delaySpreadNs].map((value) => decimal(value)),
-    ],
-  )
-  const heads = [
-    'location',
-    'status',
-    'paths',
-    ...VIEWS.map(({ name }) => `${name}°`),
-    'XPR V dB',
-    'XPR H dB',
-    'delay ns',
-  ]
+  const shown = FIGURES.filter(({ terminalHeading }) => terminalHeading)
+  const rows = naturallySorted(locations, ({ result }) => [result.take.location]).map(({ result, status }) => [
+    shortened(result.take.location, 18),
+    status,
+    ...shown.map((figure) => figureCell(figure, result)),
+  ])
+  const heads = ['location', 'status', ...shown.map(({ terminalHeading = '' }) => terminalHeading)]
   return ['Polarization spreads, narrowband XPR and delay spread', ...aligned([heads, ...rows], 2)]
 }
 
@@ -62,7 +53,7 @@ function viewRows({ views }: AreaResult): string[] {
 }
 
 function xprRows({ xprTxV, xprTxH, analysis }: AreaResult): string[] {
-  // The paper's estimator does not test for bounds, so "0.0%" would pass for a finding.
+  // The paper's estimator does not test for bounds, so "0.0%" would look like a finding.
   const tested = settingsOf(analysis).estimator === 'refined'
   const rows = [xprTxV, xprTxH].map((xpr, i) => [
     VIEWS[i].name,

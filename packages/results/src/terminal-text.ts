@@ -1,6 +1,10 @@
 // Plain text for a terminal 100 columns wide.
 import { firstOf } from '@polarstream/core'
-import type { Interval } from '@polarstream/schemas'
+import type { Interval, LocationResult } from '@polarstream/schemas'
+// These two load in less than half the time of string-width and wrap-ansi, and every command loads them.
+import widthOf from 'fast-string-width'
+import { wrapAnsi } from 'fast-wrap-ansi'
+import { type Figure, figureValue } from './figure.ts'
 
 const COLUMNS = 100
 export const EMPTY = '-'
@@ -10,17 +14,6 @@ export function printable(text: string): string {
   return text.replace(
     /[\p{Cc}\u202a-\u202e\u2066-\u2069\u2028\u2029]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  )
-}
-
-const WIDE =
-  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{1f300}-\u{1faff}\u{20000}-\u{3ffff}]/u
-
-function widthOf(text: string): number {
-  if (/^[ -~]*$/.test(text)) return text.length
-  return [...text].reduce(
-    (width, character) => width + (/\p{M}/u.test(character) ? 0 : WIDE.test(character) ? 2 : 1),
-    0,
   )
 }
 
@@ -43,20 +36,7 @@ export function shortened(name: string, width: number): string {
 
 /** Breaks a paragraph at its spaces. Lines after the first are indented under `lead`. */
 export function wrapped(text: string, lead = ''): string[] {
-  const room = COLUMNS - lead.length
-  const lines = ['']
-  for (let word of printable(text).split(' ')) {
-    const last = lines.length - 1
-    if (lines[last] !== '' && widthOf(`${lines[last]} ${word}`) <= room) {
-      lines[last] += ` ${word}`
-      continue
-    }
-    if (lines[last] === '') lines.pop()
-    do {
-      lines.push(widthOf(word) <= room ? word : headOf(word, room))
-      word = word.slice(lines[lines.length - 1].length)
-    } while (word !== '')
-  }
+  const lines = wrapAnsi(printable(text), COLUMNS - lead.length, { hard: true }).split('\n')
   return lines.map((line, i) => (i === 0 ? lead : ' '.repeat(lead.length)) + line)
 }
 
@@ -77,6 +57,13 @@ export function decimal(value: number | null | undefined, digits = 1): string {
 
 export const percent = (share: number | null | undefined): string =>
   typeof share === 'number' ? `${decimal(100 * share)}%` : EMPTY
+
+/** A location's figure with one decimal at most, as the terminal is narrow. */
+export function figureCell(figure: Figure, result: LocationResult): string {
+  const value = figureValue(figure, result)
+  if (figure.unit === 'linear') return value?.toExponential(1) ?? EMPTY
+  return figure.unit === 'share' ? percent(value) : decimal(value, Math.min(1, figure.decimals))
+}
 
 export function withInterval(
   value: number | null | undefined,

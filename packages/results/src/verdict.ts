@@ -1,4 +1,6 @@
 import { figureNotes } from '@polarstream/statistics'
+import { figureValue } from './figure.ts'
+import { FIGURES } from './figure-table.ts'
 import type { StandingLocation } from './result-set.ts'
 
 /** Why a location is not complete; null if it is. */
@@ -15,6 +17,10 @@ export function verdictOf(location: StandingLocation): string {
 }
 
 /** Remarks that are no fault of the stop: the agent's, the estimator's, and why figures are empty. */
-export function notesOf({ result: { take, paths, notes } }: StandingLocation): string[] {
-  return [...new Set([...take.notes, ...notes, ...figureNotes(take, paths)])]
+export function notesOf({ result }: StandingLocation): string[] {
+  const { take, paths, notes, status } = result
+  // A failed location has no figures at all, and its verdict says why.
+  const empty = status === 'failed' ? [] : FIGURES.filter((figure) => figureValue(figure, result) === null)
+  const reasons = empty.flatMap((figure) => figure.whyEmpty?.(result) ?? [])
+  return [...new Set([...take.notes, ...notes, ...figureNotes(take, paths), ...reasons])]
 }

@@ -9,7 +9,10 @@ import { pathsCsv } from './paths-csv.ts'
 import type { ResultSet } from './result-set.ts'
 import { tr38901Csv } from './tr38901-csv.ts'
 
-/** Writes every file aside before any takes its place: a reader never sees half a file, and a full disk costs no old one. */
+/**
+ * Writes every file under a temporary name, and renames them only when all are written. So a reader never sees half a
+ * file, and a full disk leaves the earlier results whole.
+ */
 async function replaceFiles(folder: string, files: Record<string, string | Uint8Array[]>): Promise<void> {
   const suffix = randomUUID()
   const aside = (name: string) => join(folder, `.${name}.${suffix}`)

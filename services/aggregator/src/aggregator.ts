@@ -10,7 +10,7 @@ export class Aggregator {
   readonly #campaigns = new Map<string, CampaignState>()
   readonly #areas = new Map<string, Area>()
   readonly #changed = new Set<Area>()
-  /** Last given out without intervals. */
+  /** The areas whose latest result was sent without confidence intervals. */
   readonly #provisional = new Set<Area>()
 
   constructor(options: StateOptions = {}) {
@@ -22,7 +22,7 @@ export class Aggregator {
     const campaign = message.type === 'Exclusion' ? message.body.campaign : message.body.take.campaign
     const state = this.#campaigns.get(campaign) ?? new CampaignState(this.#options)
     this.#campaigns.set(campaign, state)
-    // Checked first, as an outdated result reaches no other check, yet may come to label an area.
+    // The settings are checked here, because even an outdated result can give an empty area its analysis.
     if (message.type === 'LocationResult') state.settingsOf(message.body.analysis)
     for (const { before, after } of state.accept(message)) {
       if (before) this.#touch(before.result).remove(before)

@@ -24,7 +24,7 @@ export class Area {
     this.#count(location, 1)
   }
 
-  /** Takes the location as it was added. */
+  /** `location` must be the one that was added. */
   remove(location: StandingLocation): void {
     this.#samples.set(location.result.take.location, null)
     this.#count(location, -1)

@@ -1,6 +1,6 @@
 // The three series of a location. Fields that locations.csv and paths.csv also have carry the names they have there.
 import { floatsOf, settingsOf, toDb, wrap } from '@polarstream/core'
-import { notesOf, type StandingLocation, verdictOf } from '@polarstream/results'
+import { FIGURES, figureValue, notesOf, type StandingLocation, verdictOf } from '@polarstream/results'
 import type { LocationResult, Pictures } from '@polarstream/schemas'
 import { pathPower, pathXprBoundDb, pathXprDb, polarizedAngleDeg, VIEWS } from '@polarstream/statistics'
 import type { Row, SeriesContent } from './series.ts'
@@ -33,7 +33,7 @@ function gradeOf({ status, result }: StandingLocation): string {
 
 function locationRow(location: StandingLocation): Row {
   const { result, status, counted } = location
-  const { take, figures } = result
+  const { take } = result
   const { estimator, polarizedAngle } = settingsOf(result.analysis)
   return {
     ...placeFields(take),
@@ -49,15 +49,7 @@ function locationRow(location: StandingLocation): Row {
     sweeps: result.sweeps,
     lat_deg: take.latDeg,
     lon_deg: take.lonDeg,
-    paths: result.status === 'failed' ? null : result.paths.length,
-    ...Object.fromEntries(VIEWS.map(({ key, name }) => [`spread_${name}_deg`, figures.spreadDeg[key]])),
-    xpr_tx_v_db: figures.xprTxVDb,
-    xpr_tx_h_db: figures.xprTxHDb,
-    delay_spread_ns: figures.delaySpreadNs,
-    azimuth_spread_deg: figures.azimuthSpreadDeg,
-    elevation_spread_deg: figures.elevationSpreadDeg,
-    dynamic_range_db: result.dynamicRangeDb,
-    unexplained_power_share: result.unexplainedPowerShare,
+    ...Object.fromEntries(FIGURES.map((figure) => [figure.column, figureValue(figure, result)])),
   }
 }
 

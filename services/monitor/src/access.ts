@@ -28,9 +28,9 @@ function tokenForm(view: URLSearchParams, refused: boolean): string {
 <input id="token" name="token" type="password" required autofocus> <button>Open</button></form></html>`.text
 }
 
-/** Takes the token as a bearer token, or once as ?token=, which a cookie then replaces so that links can be passed on. */
+/** Accepts the token as a bearer token, or once as ?token=, which a cookie then replaces so that links can be passed on. */
 export function requireToken(server: FastifyInstance, token: string): void {
-  const pass = digestOf(token)
+  const cookieValue = digestOf(token)
   server.addHook('onRequest', async (request, reply) => {
     // Browsers share cookies between the ports of a host.
     const cookieName = `polarstream-${request.port || 'monitor'}`
@@ -38,12 +38,12 @@ export function requireToken(server: FastifyInstance, token: string): void {
     const given = query.get('token')
     query.delete('token')
     if (given !== null && same(given, token)) {
-      reply.header('set-cookie', `${cookieName}=${pass}; Path=/; Max-Age=${MONTH_S}; HttpOnly; SameSite=Lax`)
+      reply.header('set-cookie', `${cookieName}=${cookieValue}; Path=/; Max-Age=${MONTH_S}; HttpOnly; SameSite=Lax`)
       return reply.redirect(`.${request.routeOptions.url ?? '/'}${query.size > 0 ? `?${query}` : ''}`, 303)
     }
     const { cookie = '', authorization = '' } = request.headers
     if (same(authorization, `Bearer ${token}`)) return
-    if (cookie.split(/;\s*/).some((pair) => same(pair, `${cookieName}=${pass}`))) return
+    if (cookie.split(/;\s*/).some((pair) => same(pair, `${cookieName}=${cookieValue}`))) return
     return reply
       .code(401)
       .header('www-authenticate', 'Bearer')

@@ -1,22 +1,22 @@
 import { absent, areaParts, type Content, contents, facts, list, section, verdictCounts } from '@polarstream/report'
-import type { AnalysisBoard } from './analysis-board.ts'
+import type { AnalysisState } from './analysis-state.ts'
 import { locationList } from './location-list.ts'
 import { plans } from './plan.ts'
 import { heading, type Screen } from './screen.ts'
 import { linkTo, type View } from './view.ts'
 
-/** First what tells whether the area has settled; the rest follows in the paper's order. */
+/** These sections show whether more stops would still change the figures. The others follow in the paper's order. */
 const LEADING = ['table-2', 'fig-8', 'table-3', 'xpr']
 
-function figuresOf(board: AnalysisBoard, view: View, name: string): Content {
-  const locations = board.locations().filter(({ result }) => result.take.area === name)
+function figuresOf(state: AnalysisState, view: View, name: string): Content {
+  const locations = state.locations().filter(({ result }) => result.take.area === name)
   if (locations.length === 0)
     return absent('No location of this area has finished yet. Its figures appear here as soon as one does.')
-  const places = [plans(board, view, locations), locationList(board, view, locations)]
-  const area = board.areas().find((one) => one.area === name)
+  const places = [plans(state, view, locations), locationList(state, view, locations)]
+  const area = state.areas().find((one) => one.area === name)
   if (!area) return [absent("The area's figures have not arrived yet. They come from the aggregator."), places]
 
-  const all = areaParts({ areas: [area], locations, settings: board.settings })
+  const all = areaParts({ areas: [area], locations, settings: state.settings })
   const notes = area.notes.length > 0 ? [{ id: 'notes', name: 'Notes', title: 'Notes', body: list(area.notes) }] : []
   const parts = [...new Set([...LEADING.flatMap((id) => all.filter((part) => part.id === id)), ...all]), ...notes]
   return [
@@ -31,14 +31,14 @@ function figuresOf(board: AnalysisBoard, view: View, name: string): Content {
   ]
 }
 
-export function areaScreen(board: AnalysisBoard, view: View, name: string): Screen {
-  const simulated = () => board.areas().find(({ area }) => area === name)?.simulated
+export function areaScreen(state: AnalysisState, view: View, name: string): Screen {
+  const simulated = () => state.areas().find(({ area }) => area === name)?.simulated
   return {
     title: name,
     top: {
-      changedAt: board.resultsAt,
-      render: () => heading(board, name, [[board.campaign, linkTo(view)]], simulated()),
+      changedAt: state.resultsAt,
+      render: () => heading(state, name, [[state.campaign, linkTo(view)]], simulated()),
     },
-    rest: { changedAt: board.resultsAt, render: () => figuresOf(board, view, name) },
+    body: { changedAt: state.resultsAt, render: () => figuresOf(state, view, name) },
   }
 }

@@ -14,7 +14,7 @@ import {
 import type { StandingLocation } from '@polarstream/results'
 import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
-import type { AnalysisBoard } from './analysis-board.ts'
+import type { AnalysisState } from './analysis-state.ts'
 import { locationList } from './location-list.ts'
 import { plans } from './plan.ts'
 import { heading, type Screen } from './screen.ts'
@@ -54,41 +54,41 @@ function areaTable(areas: AreaResult[], view: View): Content {
 
 const NONE_FINISHED = 'No location has finished yet. Each appears here as soon as it does.'
 
-export function campaignScreen(board: AnalysisBoard, view: View): Screen {
-  const rest = (locations: StandingLocation[]) => [
-    areaTable(board.areas(), view),
-    plans(board, view, locations),
-    locationList(board, view, locations),
-    section('settings', 'Settings', settingsTable(board.settings)),
+export function campaignScreen(state: AnalysisState, view: View): Screen {
+  const body = (locations: StandingLocation[]) => [
+    areaTable(state.areas(), view),
+    plans(state, view, locations),
+    locationList(state, view, locations),
+    section('settings', 'Settings', settingsTable(state.settings)),
   ]
   return {
-    title: board.campaign,
+    title: state.campaign,
     top: {
-      changedAt: board.changedAt,
-      render: () => [heading(board, board.campaign, []), vanCards(board, view, vansOf(board))],
+      changedAt: state.changedAt,
+      render: () => [heading(state, state.campaign, []), vanCards(state, view, vansOf(state))],
     },
-    rest: {
-      changedAt: board.resultsAt,
-      render: () => (board.locations().length > 0 ? rest(board.locations()) : absent(NONE_FINISHED)),
+    body: {
+      changedAt: state.resultsAt,
+      render: () => (state.locations().length > 0 ? body(state.locations()) : absent(NONE_FINISHED)),
     },
   }
 }
 
 /** For the crew: their own van, large. */
-export function vanScreen(board: AnalysisBoard, view: View, vehicle: string): Screen {
+export function vanScreen(state: AnalysisState, view: View, vehicle: string): Screen {
   const top = () => {
-    const vans = vansOf(board).filter((van) => van.vehicle === vehicle)
-    return [heading(board, vehicle, [[board.campaign, linkTo(view)]]), vanCards(board, view, vans)]
+    const vans = vansOf(state).filter((van) => van.vehicle === vehicle)
+    return [heading(state, vehicle, [[state.campaign, linkTo(view)]]), vanCards(state, view, vans)]
   }
-  const rest = () => {
-    const locations = board.locations().filter(({ result }) => result.take.vehicle === vehicle)
+  const body = () => {
+    const locations = state.locations().filter(({ result }) => result.take.vehicle === vehicle)
     return locations.length > 0
-      ? [locationList(board, view, locations), plans(board, view, locations)]
+      ? [locationList(state, view, locations), plans(state, view, locations)]
       : absent(NONE_FINISHED)
   }
   return {
     title: vehicle,
-    top: { changedAt: board.changedAt, render: top },
-    rest: { changedAt: board.resultsAt, render: rest },
+    top: { changedAt: state.changedAt, render: top },
+    body: { changedAt: state.resultsAt, render: body },
   }
 }

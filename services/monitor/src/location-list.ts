@@ -9,7 +9,7 @@ import {
   verdictFor,
 } from '@polarstream/report'
 import type { StandingLocation } from '@polarstream/results'
-import type { AnalysisBoard } from './analysis-board.ts'
+import type { AnalysisState } from './analysis-state.ts'
 import { select } from './controls.ts'
 import { sortedTable } from './sorted-table.ts'
 import { linkTo, type View } from './view.ts'
@@ -19,9 +19,9 @@ const SHOWN = [
   { value: 'doubtful', text: 'All but the good' },
 ]
 
-export function locationList(board: AnalysisBoard, view: View, locations: StandingLocation[]): Html {
+export function locationList(state: AnalysisState, view: View, locations: StandingLocation[]): Html {
   const sought = view.find?.toLowerCase() ?? ''
-  const arrivalOf = ({ result }: StandingLocation) => board.stops.get(result.take.location)?.resultAt ?? 0
+  const arrivalOf = ({ result }: StandingLocation) => state.stops.get(result.take.location)?.resultAt ?? 0
   const rows = locations
     .filter((location) => view.show !== 'doubtful' || verdictFor(location).word !== 'Good')
     .filter(({ result }) => result.take.location.toLowerCase().includes(sought))

@@ -1,7 +1,6 @@
-import { type Settings, settingsOf } from '@polarstream/core'
+import { settingsOf } from '@polarstream/core'
 import {
   absent,
-  type Column,
   type Content,
   caption,
   facts,
@@ -10,39 +9,36 @@ import {
   html,
   labelsOf,
   list,
-  percent,
+  locationFigures,
   section,
-  table,
 } from '@polarstream/report'
 import { notesOf, type StandingLocation } from '@polarstream/results'
-import type { LocationResult } from '@polarstream/schemas'
-import { VIEWS } from '@polarstream/statistics'
-import type { AnalysisBoard, Stop } from './analysis-board.ts'
+import type { AnalysisState, Stop } from './analysis-state.ts'
 import { locationCharts } from './location-charts.ts'
 import { numberedPaths, pathTable } from './path-table.ts'
 import { heading, type Screen } from './screen.ts'
-import { barsOf, standingOf } from './vans.ts'
+import { barsOf, stopVerdict } from './vans.ts'
 import { linkTo, type View } from './view.ts'
 
 const REFINED =
   "Thresholds and clusters are those of the paper's method. The refined estimator can find paths outside the delays shown."
 
-function top(board: AnalysisBoard, view: View, location: string, stop: Stop | undefined): Content {
-  const trail: [string, string][] = [[board.campaign, linkTo(view)]]
-  const standing = board.standing(location)
-  const place = stop && board.isOpen(stop) ? stop.progress : standing?.result.take
+function top(state: AnalysisState, view: View, location: string, stop: Stop | undefined): Content {
+  const trail: [string, string][] = [[state.campaign, linkTo(view)]]
+  const standing = state.standing(location)
+  const place = stop && state.isOpen(stop) ? stop.progress : standing?.result.take
   if (!stop || !place)
     return [
-      heading(board, location, trail),
+      heading(state, location, trail),
       absent('Nothing of this location has arrived yet. It appears here as soon as it does.'),
     ]
   const { area, vehicle, simulated } = place
-  const { headline, tone, take, reasons } = standingOf(board, stop)
+  const { headline, tone, take, reasons } = stopVerdict(state, stop)
   const why = reasons.length > 1 ? list(reasons) : reasons
-  const unfinished = board.isOpen(stop) || standing?.result.status === 'partial'
+  const unfinished = state.isOpen(stop) || standing?.result.status === 'partial'
   return [
     heading(
-      board,
+      state,
       location,
       [...trail, [area, linkTo(view, { area })], [vehicle, linkTo(view, { vehicle })]],
       simulated,
@@ -50,7 +46,7 @@ function top(board: AnalysisBoard, view: View, location: string, stop: Stop | un
     html`<div class="verdict ${tone}" id="verdict"><strong>${headline}</strong>${why}</div>`,
     unfinished && barsOf(stop, take),
     standing &&
-      board.isOpen(stop) &&
+      state.isOpen(stop) &&
       absent(`Below is the earlier result, from take ${standing.result.take.take}, until this one is in.`),
   ]
 }
@@ -58,40 +54,10 @@ function top(board: AnalysisBoard, view: View, location: string, stop: Stop | un
 const unit = (value: number | null, decimals: number, name: string) =>
   value !== null && `${fixed(value, decimals)}${name}`
 
-function figureTable({ figures }: LocationResult, { polarizedAngle }: Settings): Content {
-  const cells = (group: string, values: [heading: string, value: number | null][]) =>
-    values.map(([heading, value]): Column<null> => ({ group, heading, cell: () => fixed(value, 2) }))
-  const columns = [
-    ...cells(
-      'Polarization spread (°)',
-      VIEWS.map(({ key, label }) => [label, figures.spreadDeg[key]]),
-    ),
-    ...cells('Narrowband XPR (dB)', [
-      ['Tx V', figures.xprTxVDb],
-      ['Tx H', figures.xprTxHDb],
-    ]),
-    ...cells(
-      `Mean ${polarizedAngle === 'tilt' ? 'tilt' : 'polarized'} angle (°)`,
-      VIEWS.map(({ key, label }) => [label, figures.meanAngleDeg[key]]),
-    ),
-    ...cells('Spread of arrival', [
-      ['Delay (ns)', figures.delaySpreadNs],
-      ['Azimuth (°)', figures.azimuthSpreadDeg],
-      ['Elevation (°)', figures.elevationSpreadDeg],
-    ]),
-  ]
-  return table('figure-table', columns, [null])
-}
-
 function keyFacts({ result, counted }: StandingLocation): Content {
-  const { take, paths, sweeps, dynamicRangeDb, unexplainedPowerShare } = result
+  const { take, sweeps } = result
   const layout = take.recording?.layout
-  const bounded = paths.filter(({ pVhBound, pHvBound }) => pVhBound !== null || pHvBound !== null).length
   return facts([
-    ['Paths', result.status !== 'failed' && paths.length],
-    ['With a bound', bounded > 0 && bounded],
-    ['Dynamic range', unit(dynamicRangeDb, 1, ' dB')],
-    ['Unexplained power', unexplainedPowerShare !== null && percent(unexplainedPowerShare)],
     ["Antennas' XPD", unit(take.recording?.sounder.xpdDb ?? null, 1, ' dB')],
     ['Sweeps', layout && `${sweeps} of ${layout.passes.length * layout.azimuthsDeg.length}`],
     ['Take', take.take],
@@ -104,7 +70,7 @@ function keyFacts({ result, counted }: StandingLocation): Content {
   ])
 }
 
-function rest(view: View, standing: StandingLocation, { location, pictures }: Stop): Content {
+function body(view: View, standing: StandingLocation, { location, pictures }: Stop): Content {
   const { result } = standing
   const settings = settingsOf(result.analysis)
   const labels = labelsOf([result.take], settings)
@@ -118,7 +84,7 @@ function rest(view: View, standing: StandingLocation, { location, pictures }: St
   const notes = notesOf(standing)
   return [
     keyFacts(standing),
-    paths.length > 0 && figureTable(result, settings),
+    locationFigures(result),
     list(notes),
     charts.length > 0 &&
       section(
@@ -131,13 +97,13 @@ function rest(view: View, standing: StandingLocation, { location, pictures }: St
   ]
 }
 
-export function locationScreen(board: AnalysisBoard, view: View, location: string): Screen {
-  const stop = board.stops.get(location)
-  const standing = board.standing(location)
+export function locationScreen(state: AnalysisState, view: View, location: string): Screen {
+  const stop = state.stops.get(location)
+  const standing = state.standing(location)
   const changedAt = stop?.changedAt ?? 0
   return {
     title: location,
-    top: { changedAt, render: () => top(board, view, location, stop) },
-    rest: { changedAt, render: () => stop && standing && rest(view, standing, stop) },
+    top: { changedAt, render: () => top(state, view, location, stop) },
+    body: { changedAt, render: () => stop && standing && body(view, standing, stop) },
   }
 }

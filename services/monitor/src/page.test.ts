@@ -3,7 +3,7 @@ import type { Dots, Picture } from '@polarstream/report'
 import { beforeAll, expect, test } from 'vitest'
 import { chartsIn, printed, rowsIn, textIn } from '../../../test/support/markup.ts'
 import { extracted, multiplied, resultsIn, smallTakes, withAreas } from '../../../test/support/result-messages.ts'
-import { Board } from './board.ts'
+import { MonitorState } from './monitor-state.ts'
 import { pageOf, renderPage } from './page.ts'
 import type { View } from './view.ts'
 
@@ -17,9 +17,9 @@ beforeAll(async () => {
 })
 
 function shown(messages: ResultMessage[], view: View = {}): string {
-  const board = new Board()
-  for (const message of messages) board.accept(message)
-  return renderPage(pageOf(board, view))
+  const state = new MonitorState()
+  for (const message of messages) state.accept(message)
+  return renderPage(pageOf(state, view))
 }
 
 const vanCard = (messages: ResultMessage[]) => textIn(/<article.*?<\/article>/s.exec(shown(messages))?.[0] ?? '')
@@ -138,13 +138,13 @@ test('locations without a position are on the plan too', async () => {
 })
 
 test('5,000 locations keep the page small, and a sweep does not send them again', () => {
-  const board = new Board()
-  for (const message of multiplied(resultsIn(stops.flat()), 5000, 3)) board.accept(message)
-  const before = pageOf(board, { page: '100', sort: 'location' })
+  const state = new MonitorState()
+  for (const message of multiplied(resultsIn(stops.flat()), 5000, 3)) state.accept(message)
+  const before = pageOf(state, { page: '100', sort: 'location' })
   const page = renderPage(before)
   expect(page.length).toBeLessThan(500_000)
   expect(rowsIn(page, 'location-table').at(-1)?.[0]).toBe('L5000')
-  board.accept(stops[0][0])
-  const changed = pageOf(board, {}).regions.filter(({ stamp }, at) => stamp !== before.regions[at].stamp)
+  state.accept(stops[0][0])
+  const changed = pageOf(state, {}).regions.filter(({ stamp }, at) => stamp !== before.regions[at].stamp)
   expect(changed.map(({ id }) => id)).toEqual(['top'])
 })

@@ -1,10 +1,10 @@
 import { absent, type Content, type Html, html } from '@polarstream/report'
-import type { AnalysisBoard } from './analysis-board.ts'
+import type { AnalysisState } from './analysis-state.ts'
 import { areaScreen } from './area-screen.ts'
-import type { Board } from './board.ts'
 import { campaignScreen, vanScreen } from './campaign-screen.ts'
 import { select } from './controls.ts'
 import { locationScreen } from './location-screen.ts'
+import type { MonitorState } from './monitor-state.ts'
 import type { Screen } from './screen.ts'
 import { linkTo, queryFor, type View } from './view.ts'
 
@@ -21,7 +21,7 @@ interface Page {
   regions: Region[]
 }
 
-function bar(board: Board, view: View, shown: AnalysisBoard | undefined): Content {
+function bar(state: MonitorState, view: View, shown: AnalysisState | undefined): Content {
   const { campaign, analysis, area, vehicle, location } = view
   const picker = (label: string, names: string[], chosen: string | undefined, linkFor: (name: string) => string) => {
     const all = chosen === undefined || names.includes(chosen) ? names : [chosen, ...names]
@@ -30,16 +30,16 @@ function bar(board: Board, view: View, shown: AnalysisBoard | undefined): Conten
   }
   return [
     html`<a class="brand" href="${shown ? linkTo(view) : './'}">polarstream</a>`,
-    picker('Campaign', board.campaignNames(), campaign, (name) => linkTo({ campaign: name })),
+    picker('Campaign', state.campaignNames(), campaign, (name) => linkTo({ campaign: name })),
     // Another analysis of the same area or location is what one wants to see next to this.
-    picker('Analysis', board.analysisNames(campaign ?? ''), analysis, (name) =>
+    picker('Analysis', state.analysisNames(campaign ?? ''), analysis, (name) =>
       linkTo({ campaign, analysis: name }, { area, vehicle, location }),
     ),
     shown && html`<a href="report${linkTo(view)}">Report</a>`,
   ]
 }
 
-function screenOf(shown: AnalysisBoard | undefined, view: View): Screen {
+function screenOf(shown: AnalysisState | undefined, view: View): Screen {
   if (shown) {
     if (view.location) return locationScreen(shown, view, view.location)
     if (view.area) return areaScreen(shown, view, view.area)
@@ -52,20 +52,20 @@ function screenOf(shown: AnalysisBoard | undefined, view: View): Screen {
   return {
     title: 'Waiting for data',
     top: { changedAt: 0, render: () => html`<h1>Waiting for data</h1>` },
-    rest: {
+    body: {
       changedAt: 0,
       render: () => absent(['Nothing', wanted, ' has arrived yet. This page fills by itself with the first sweep.']),
     },
   }
 }
 
-export function pageOf(board: Board, asked: View): Page {
-  const shown = board.find(asked.campaign, asked.analysis)
+export function pageOf(state: MonitorState, asked: View): Page {
+  const shown = state.find(asked.campaign, asked.analysis)
   const view = shown ? { ...asked, campaign: shown.campaign, analysis: shown.name } : asked
-  const { title, top, rest } = screenOf(shown, view)
-  const parts = { bar: { changedAt: board.listedAt, render: () => bar(board, view, shown) }, top, rest }
+  const { title, top, body } = screenOf(shown, view)
+  const parts = { bar: { changedAt: state.listedAt, render: () => bar(state, view, shown) }, top, body }
   const regions = Object.entries(parts).map(([id, { changedAt, render }]): Region => {
-    const stamp = [board.runId, id, shown ? changedAt : `none${changedAt}`].join('.')
+    const stamp = [state.runId, id, shown ? changedAt : `none${changedAt}`].join('.')
     return { id, stamp, render: () => html`<div id="${id}" data-stamp="${stamp}">${render()}</div>` }
   })
   return { title: `${title} · polarstream`, query: queryFor(view), regions }

@@ -4,6 +4,7 @@ import {
   caption,
   type Dots,
   figures,
+  figureText,
   fixed,
   type Html,
   html,
@@ -12,36 +13,16 @@ import {
   section,
   verdictFor,
 } from '@polarstream/report'
-import type { StandingLocation } from '@polarstream/results'
-import type { LocationResult } from '@polarstream/schemas'
-import { VIEWS } from '@polarstream/statistics'
-import type { AnalysisBoard } from './analysis-board.ts'
+import { FIGURES, type Figure, figureTitle, figureValue, type StandingLocation } from '@polarstream/results'
+import type { AnalysisState } from './analysis-state.ts'
 import { select } from './controls.ts'
 import { linkTo, type View } from './view.ts'
 
 const METRES_PER_DEG = 111_195
 const MOST_PLANS = 9
 
-interface Colouring {
-  /** Its column in locations.csv. */
-  value: string
-  text: string
-  of(result: LocationResult): number | null
-}
-
-const COLOURINGS: Colouring[] = [
-  ...VIEWS.map(
-    ({ key, name, label }): Colouring => ({
-      value: `spread_${name}_deg`,
-      text: `Spread, ${label} (°)`,
-      of: ({ figures }) => figures.spreadDeg[key],
-    }),
-  ),
-  { value: 'xpr_tx_v_db', text: 'Narrowband XPR, Tx V (dB)', of: ({ figures }) => figures.xprTxVDb },
-  { value: 'xpr_tx_h_db', text: 'Narrowband XPR, Tx H (dB)', of: ({ figures }) => figures.xprTxHDb },
-  { value: 'delay_spread_ns', text: 'Delay spread (ns)', of: ({ figures }) => figures.delaySpreadNs },
-  { value: 'dynamic_range_db', text: 'Dynamic range (dB)', of: ({ dynamicRangeDb }) => dynamicRangeDb },
-]
+/** A linear power spans too many decades for a colour scale. */
+const COLOUR_FIGURES = FIGURES.filter(({ unit }) => unit !== 'linear')
 
 const KINDS: (Pick<Dots, 'label' | 'shape'> & { holds(location: StandingLocation): boolean })[] = [
   { label: 'Good', shape: 'circle', holds: (location) => location.counted && verdictFor(location).word === 'Good' },
@@ -94,7 +75,7 @@ function inRows(locations: StandingLocation[]): Places {
   }
 }
 
-function dotsOf(locations: StandingLocation[], { points, square }: Places, { of }: Colouring, view: View): Dots[] {
+function dotsOf(locations: StandingLocation[], { points, square }: Places, figure: Figure, view: View): Dots[] {
   // Where they will not run into each other.
   const written = locations.length <= (square ? 12 : 56)
   const radiusPx = Math.max(2.5, Math.min(8, 70 / Math.sqrt(locations.length)))
@@ -103,7 +84,7 @@ function dotsOf(locations: StandingLocation[], { points, square }: Places, { of 
       holds(location) ? { result: location.result, point: points[at] } : [],
     )
     if (own.length === 0) return []
-    const values = own.map(({ result }) => of(result))
+    const values = own.map(({ result }) => figureValue(figure, result))
     const ids = own.map(({ result }) => result.take.location)
     return [
       {
@@ -115,7 +96,7 @@ function dotsOf(locations: StandingLocation[], { points, square }: Places, { of 
         y: own.map(({ point }) => point[1]),
         // JSON has no infinity; the scale ends far before these.
         values: values.map((value) => value && rounded(Math.max(-1e9, Math.min(1e9, value)), 2)),
-        tips: ids.map((id, at) => `${id}: ${fixed(values[at], 2)}`),
+        tips: ids.map((id, at) => `${id}: ${figureText(figure, values[at])}`),
         links: { base: `${linkTo(view)}&location=`, ids, written },
       },
     ]
@@ -123,17 +104,24 @@ function dotsOf(locations: StandingLocation[], { points, square }: Places, { of 
 }
 
 /** A plan of each area, as areas can lie far apart, on one colour scale. */
-export function plans(board: AnalysisBoard, view: View, locations: StandingLocation[]): Html {
-  const measured = COLOURINGS.find(({ of }) => locations.some(({ result }) => of(result) !== null))
-  const colouring = COLOURINGS.find(({ value }) => value === view.colour) ?? measured ?? COLOURINGS[0]
+export function plans(state: AnalysisState, view: View, locations: StandingLocation[]): Html {
+  const measured = COLOUR_FIGURES.filter((one) => locations.some(({ result }) => figureValue(one, result) !== null))
+  const colouring =
+    COLOUR_FIGURES.find(({ column }) => column === view.colour) ??
+    measured.find(({ listed, unit }) => listed && unit !== '') ??
+    COLOUR_FIGURES[0]
+  const choices = COLOUR_FIGURES.filter((figure) => figure === colouring || measured.includes(figure)).map(
+    (figure) => ({ value: figure.column, text: figureTitle(figure) }),
+  )
   const values = locations
-    .map(({ result }) => colouring.of(result))
+    .map(({ result }) => figureValue(colouring, result))
     .filter((value): value is number => Number.isFinite(value))
   const [low, high] = values.length > 0 ? extent(values) : [0, 0]
   // Round ends, so that the colours seldom shift as locations arrive.
+  const step = colouring.unit === 'share' ? 0.25 : 5
   const colour: Chart['colour'] = {
-    label: colouring.text,
-    domain: [5 * Math.floor(low / 5), 5 * Math.floor(high / 5 + 1)],
+    label: figureTitle(colouring),
+    domain: [step * Math.floor(low / step), step * Math.floor(high / step + 1)],
   }
 
   const areas = [...new Set(locations.map(({ result }) => result.take.area))]
@@ -149,7 +137,7 @@ export function plans(board: AnalysisBoard, view: View, locations: StandingLocat
       const { points, ...axes } = places
       const labels = labelsOf(
         shown.map(({ result }) => result.take),
-        board.settings,
+        state.settings,
       )
       return [
         {
@@ -163,6 +151,6 @@ export function plans(board: AnalysisBoard, view: View, locations: StandingLocat
       ]
     }),
   )
-  const controls = html`<div class="controls">${select('Colour by', COLOURINGS, colouring.value, 'colour')}${caption('A dot opens its location. White means no value.')}</div>`
+  const controls = html`<div class="controls">${select('Colour by', choices, colouring.column, 'colour')}${caption('A dot opens its location. White means no value.')}</div>`
   return section('plan', 'Plan', controls, figures(charts, charts.length > 2 ? 3 : charts.length === 1 ? 1 : 2))
 }

@@ -96,7 +96,7 @@ test('nothing is queued for a client that is away: one answer brings it up to da
   const empty = await update()
   for (const message of messages) monitor.accept(message)
   const caughtUp = await update(empty)
-  expect(caughtUp.regions.map(({ id }) => id)).toEqual(['bar', 'top', 'rest'])
+  expect(caughtUp.regions.map(({ id }) => id)).toEqual(['bar', 'top', 'body'])
   expect(caughtUp.regions[2].markup).toContain('3 good')
 
   const held = update(caughtUp)
@@ -106,5 +106,5 @@ test('nothing is queued for a client that is away: one answer brings it up to da
     type: 'Exclusion',
     body: { campaign: 'simulated', location: 'L001', revision: 1, excluded: true, reason: 'rain' },
   })
-  expect((await held).regions.map(({ id }) => id)).toEqual(['top', 'rest'])
+  expect((await held).regions.map(({ id }) => id)).toEqual(['top', 'body'])
 })

@@ -8,8 +8,8 @@ import { assetPath } from '@polarstream/core/node'
 import { renderReport } from '@polarstream/report'
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify'
 import { queryOf, requireLoopbackName, requireToken } from './access.ts'
-import { Board } from './board.ts'
 import { checkAccess } from './loopback.ts'
+import { MonitorState } from './monitor-state.ts'
 import { pageOf, renderPage } from './page.ts'
 import { HOLD_MS, type Update } from './update.ts'
 import { viewFrom } from './view.ts'
@@ -41,7 +41,7 @@ async function send(reply: FastifyReply, type: string, body: string | Buffer): P
 }
 
 /** The regions that the page lacks, as soon as there are any; null if none come in time. */
-async function nextUpdate(board: Board, query: URLSearchParams, reply: FastifyReply): Promise<Update | null> {
+async function nextUpdate(state: MonitorState, query: URLSearchParams, reply: FastifyReply): Promise<Update | null> {
   const have = new Set(query.get('have')?.split(' '))
   const waiting = new AbortController()
   const giveUp = () => waiting.abort()
@@ -49,11 +49,11 @@ async function nextUpdate(board: Board, query: URLSearchParams, reply: FastifyRe
   reply.raw.once('close', giveUp)
   try {
     while (!waiting.signal.aborted) {
-      const page = pageOf(board, viewFrom(query))
+      const page = pageOf(state, viewFrom(query))
       const regions = page.regions.filter(({ stamp }) => !have.has(stamp))
       if (regions.length > 0)
         return { ...page, regions: regions.map(({ id, render }) => ({ id, markup: render().text })) }
-      await board.nextChange(waiting.signal)
+      await state.nextChange(waiting.signal)
     }
     return null
   } finally {
@@ -61,7 +61,7 @@ async function nextUpdate(board: Board, query: URLSearchParams, reply: FastifyRe
   }
 }
 
-async function addRoutes(server: FastifyInstance, board: Board): Promise<void> {
+async function addRoutes(server: FastifyInstance, state: MonitorState): Promise<void> {
   for (const [name, type] of Object.entries({ 'monitor.js': 'text/javascript', 'monitor.css': 'text/css' })) {
     const body = await readFile(assetPath(name))
     server.get(`/${name}`, (_, reply) => send(reply, `${type}; charset=utf-8`, body))
@@ -70,16 +70,16 @@ async function addRoutes(server: FastifyInstance, board: Board): Promise<void> {
     return send(
       reply.header('content-security-policy', POLICY),
       HTML,
-      renderPage(pageOf(board, viewFrom(queryOf(request)))),
+      renderPage(pageOf(state, viewFrom(queryOf(request)))),
     )
   })
   server.get('/update', async (request, reply) => {
-    const update = await nextUpdate(board, queryOf(request), reply)
+    const update = await nextUpdate(state, queryOf(request), reply)
     return update ? send(reply, 'application/json', JSON.stringify(update)) : reply.code(204).send()
   })
   server.get('/report', (request, reply) => {
     const { campaign, analysis } = viewFrom(queryOf(request))
-    const set = board.find(campaign, analysis)?.resultSet()
+    const set = state.find(campaign, analysis)?.resultSet()
     return set ? send(reply, HTML, renderReport(set)) : reply.code(404).send('There are no such results yet.\n')
   })
 }
@@ -100,20 +100,20 @@ async function listen(server: FastifyInstance, host: string, port: number | unde
 /** Serves the live page of all the results that it is given. */
 export async function startMonitor({ host = '127.0.0.1', port, token }: MonitorSettings = {}): Promise<Monitor> {
   checkAccess({ host, token })
-  const board = new Board()
+  const state = new MonitorState()
   const server = Fastify({ forceCloseConnections: true, connectionTimeout: IDLE_MS, keepAliveTimeout: IDLE_MS })
   server.server.maxConnections = MOST_CONNECTIONS
   server.addHook('onRequest', async (_, reply) => void reply.headers(HEADERS))
   if (token) requireToken(server, token)
   else requireLoopbackName(server)
-  await addRoutes(server, board)
+  await addRoutes(server, state)
   await listen(server, host, port)
 
   const bound = server.server.address() as AddressInfo
   const name = ['0.0.0.0', '::'].includes(bound.address) ? hostname() : host.includes(':') ? `[${host}]` : host
   return {
     url: `http://${name}:${bound.port}/`,
-    accept: (message) => board.accept(message),
+    accept: (message) => state.accept(message),
     flush: async () => {},
     close: () => server.close(),
   }

@@ -1,8 +1,8 @@
 import { counted } from '@polarstream/core'
 import { type Content, fixed, type Html, html, type Verdict, verdictFor } from '@polarstream/report'
 import { naturallySorted, type StandingLocation } from '@polarstream/results'
-import type { AnalysisBoard, Stop } from './analysis-board.ts'
-import { passBars } from './passes.ts'
+import type { AnalysisState, Stop } from './analysis-state.ts'
+import { progressBars } from './progress-bars.ts'
 import { linkTo, type View } from './view.ts'
 
 interface Van {
@@ -15,11 +15,11 @@ interface Van {
 
 const SIGNS: Record<Verdict['word'], string> = { Good: '✓', Check: '!', Partial: '!', Failed: '✕', Excluded: '–' }
 
-export function vansOf(board: AnalysisBoard): Van[] {
+export function vansOf(state: AnalysisState): Van[] {
   const vans = new Map<string, Van>()
-  for (const stop of board.stops.values()) {
-    const open = board.isOpen(stop)
-    const vehicle = open ? stop.progress?.vehicle : board.standing(stop.location)?.result.take.vehicle
+  for (const stop of state.stops.values()) {
+    const open = state.isOpen(stop)
+    const vehicle = open ? stop.progress?.vehicle : state.standing(stop.location)?.result.take.vehicle
     if (vehicle === undefined) continue
     const van = vans.get(vehicle) ?? { vehicle, finished: [], open: [] }
     vans.set(vehicle, van)
@@ -33,16 +33,16 @@ export function vansOf(board: AnalysisBoard): Van[] {
 }
 
 /** The word to read at a glance, and why. An open stop never shows an earlier result's verdict as its own. */
-export function standingOf(
-  board: AnalysisBoard,
+export function stopVerdict(
+  state: AnalysisState,
   stop: Stop,
 ): { headline: string; tone: string; take: number; reasons: string[] } {
-  if (stop.progress && board.isOpen(stop)) {
+  if (stop.progress && state.isOpen(stop)) {
     const whole = stop.progress.passes.every(({ received }) => received.every(Boolean))
     const reasons = [whole ? 'Every sweep is in; the verdict follows.' : 'The verdict follows the last sweep.']
     return { headline: whole ? 'Analysing…' : 'Measuring…', tone: 'idle', take: stop.progress.take, reasons }
   }
-  const standing = board.standing(stop.location) as StandingLocation
+  const standing = state.standing(stop.location) as StandingLocation
   const { word, tone, reasons } = verdictFor(standing)
   const { paths, dynamicRangeDb, take } = standing.result
   const range = dynamicRangeDb === null ? '' : `, ${fixed(dynamicRangeDb, 0)} dB of dynamic range`
@@ -56,17 +56,17 @@ export function standingOf(
 
 /** The sweeps of the take on show; none if only those of an earlier take are known. */
 export function barsOf({ progress }: Stop, take: number): Content {
-  return progress?.take === take && passBars(progress)
+  return progress?.take === take && progressBars(progress)
 }
 
-function card(board: AnalysisBoard, view: View, { vehicle, finished, open }: Van): Html {
+function card(state: AnalysisState, view: View, { vehicle, finished, open }: Van): Html {
   // A stop that has waited for its H pass since the morning is open too, but the van is not there.
   const atOpen =
     open.length > 0 && (finished.length === 0 || open[0].progressAt > (finished[0].progressAt || finished[0].resultAt))
   const [current, before] = atOpen ? [open[0], finished[0]] : finished
-  const { headline, tone, take, reasons } = standingOf(board, current)
+  const { headline, tone, take, reasons } = stopVerdict(state, current)
   const link = ({ location }: Stop) => linkTo(view, { location })
-  const earlier = before && verdictFor(board.standing(before.location) as StandingLocation)
+  const earlier = before && verdictFor(state.standing(before.location) as StandingLocation)
   const waiting = open.filter((stop) => stop !== current)
   const named = waiting.slice(0, 3).map((stop) => html`<a href="${link(stop)}">${stop.location}</a> `)
   return html`<article class="van" id="van:${vehicle}">
@@ -77,6 +77,6 @@ ${barsOf(current, take)}
 ${waiting.length > 0 && html`<p>Unfinished: ${named}${waiting.length > 3 && `and ${waiting.length - 3} more`}</p>`}</article>`
 }
 
-export function vanCards(board: AnalysisBoard, view: View, vans: Van[]): Html {
-  return html`<div class="vans${view.vehicle && ' single'}">${vans.map((van) => card(board, view, van))}</div>`
+export function vanCards(state: AnalysisState, view: View, vans: Van[]): Html {
+  return html`<div class="vans${view.vehicle && ' single'}">${vans.map((van) => card(state, view, van))}</div>`
 }

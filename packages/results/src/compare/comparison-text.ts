@@ -4,7 +4,7 @@ import { type AreaComparison, figureFormat } from './area-comparison.ts'
 import type { Comparison } from './comparison.ts'
 import type { PathScore } from './path-score.ts'
 
-/** With the column of all areas, this many fit a line. */
+/** This many areas fit on a line, beside the column for all areas together. */
 const AREAS_A_TABLE = 3
 
 function areaLines({ a, b, figures }: AreaComparison): string[] {

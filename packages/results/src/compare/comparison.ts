@@ -9,12 +9,12 @@ import { type PathScore, scorePaths, type Trial } from './path-score.ts'
 import { readPaths, readResults, type StoredLocation, type StoredResults, valueAt } from './read-results.ts'
 
 export interface Comparison {
-  /** The results, and what they are held against. */
+  /** The results, and the reference that they are compared with. */
   a: string
   b: string
   against: 'results' | 'true paths'
   simulated: boolean
-  /** Those that differ, and the software version if it does. */
+  /** The settings that differ, and the software version if it differs. */
   settings: { name: string; a: unknown; b: unknown }[]
   areas: AreaComparison[]
   /** The paths of `a`, with those of `b` for reference; null if no location can be compared. */

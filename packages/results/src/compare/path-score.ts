@@ -3,7 +3,7 @@ import type { Path } from '@polarstream/schemas'
 import { distributionOf, locationFigures, matchPaths, pathPower, pathXprDb, VIEWS } from '@polarstream/statistics'
 import type { StoredLocation } from './read-results.ts'
 
-/** One location's estimates, and the paths that they are held against. */
+/** One location's estimates, and the paths that they are compared with. */
 export interface Trial {
   location: StoredLocation
   reference: Path[]

@@ -18,7 +18,7 @@ const sweepsIn = ({ passes }: Progress) =>
   passes.reduce((sum, { received }) => sum + received.filter(Boolean).length, 0)
 
 /** One campaign under one analysis, as it stands. */
-export class AnalysisBoard {
+export class AnalysisState {
   readonly stops = new Map<string, Stop>()
   /** When a result, exclusion or area last changed, and when anything did. */
   resultsAt = 0

@@ -10,7 +10,7 @@ function cells(received: boolean[], state: boolean): string {
 }
 
 /** A bar for each pass, with a cell for each azimuth. */
-export function passBars({ passes, azimuthsDeg }: Progress): Html {
+export function progressBars({ passes, azimuthsDeg }: Progress): Html {
   const bars = passes.map(({ txPol, received }) => {
     const count = received.filter(Boolean).length
     return html`<div class="pass"><span>Tx ${txPol}</span><svg viewBox="0 0 ${received.length} 1" preserveAspectRatio="none" aria-hidden="true"><path class="in" d="${cells(received, true)}"/><path class="due" d="${cells(received, false)}"/></svg><span>${count}/${received.length}</span></div>`

@@ -1,18 +1,18 @@
 import { randomBytes } from 'node:crypto'
 import { LIVE_ANALYSIS, type ResultMessage } from '@polarstream/core'
 import { CampaignState, naturallySorted } from '@polarstream/results'
-import { AnalysisBoard } from './analysis-board.ts'
+import { AnalysisState } from './analysis-state.ts'
 
 interface Campaign {
   state: CampaignState
-  analyses: Map<string, AnalysisBoard>
+  analyses: Map<string, AnalysisState>
 }
 
 const inOrder = (names: Iterable<string>) => naturallySorted(names, (name) => [name])
 
 /** All that the monitor knows. Messages may come twice, and in any order. */
-export class Board {
-  /** Tells this run's stamps from those that a page got before a restart. */
+export class MonitorState {
+  /** Part of every stamp, so that a page is drawn anew after the monitor restarts. */
   readonly runId = randomBytes(6).toString('hex')
   /** When a campaign or analysis was last added. */
   listedAt = 0
@@ -43,7 +43,7 @@ export class Board {
       const wake = () => {
         this.#waiting.delete(wake)
         signal.removeEventListener('abort', wake)
-        // After the rest of its batch.
+        // This lets the other messages of the same batch arrive first.
         setImmediate(resolve)
       }
       this.#waiting.add(wake)
@@ -60,7 +60,7 @@ export class Board {
   }
 
   /** By default the campaign last heard from, and its live analysis. */
-  find(campaign = this.#latestCampaign, analysis?: string): AnalysisBoard | undefined {
+  find(campaign = this.#latestCampaign, analysis?: string): AnalysisState | undefined {
     const analyses = campaign === undefined ? undefined : this.#campaigns.get(campaign)?.analyses
     if (analysis !== undefined) return analyses?.get(analysis)
     return analyses?.get(LIVE_ANALYSIS) ?? analyses?.values().next().value
@@ -75,13 +75,13 @@ export class Board {
     return campaign
   }
 
-  #analysis(campaignName: string, name: string): AnalysisBoard {
+  #analysis(campaignName: string, name: string): AnalysisState {
     const { state, analyses } = this.#campaign(campaignName)
     if (!analyses.has(name)) {
-      analyses.set(name, new AnalysisBoard(campaignName, name, state))
+      analyses.set(name, new AnalysisState(campaignName, name, state))
       this.listedAt = this.#now
     }
     this.#latestCampaign = campaignName
-    return analyses.get(name) as AnalysisBoard
+    return analyses.get(name) as AnalysisState
   }
 }
