@@ -10,7 +10,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'unit',
-          include: ['{schemas,packages,services,dashboards,deploy}/**/*.test.ts'],
+          include: ['{schemas,packages,services,runtime,library,dashboards,deploy}/**/*.test.ts'],
           testTimeout: 60_000,
         },
       },

@@ -5,9 +5,9 @@ import { join } from 'node:path'
 import { notices } from '@polarstream/report/bundle-page'
 import { build } from 'esbuild'
 import { collectDeclarations } from './declarations.ts'
-import { ROOT_MANIFEST, WORKSPACES } from './workspaces.ts'
+import { BUNDLED, ROOT_MANIFEST, WORKSPACES } from './workspaces.ts'
 
-const LIBRARY = 'packages/cli/src/library.ts'
+const LIBRARY = 'library/src/index.ts'
 
 function runTool(script: string, args: string[]): void {
   execFileSync(process.execPath, [join('node_modules', script), ...args], {
@@ -23,9 +23,9 @@ for (const { folder } of WORKSPACES) {
   if (existsSync(join(folder, 'dist'))) cpSync(join(folder, 'dist'), 'dist/assets', { recursive: true })
 }
 
-// Dependencies are left out. What every run needs at start is a devDependency and goes in, as it then loads far faster.
+const dependencies = Object.keys({ ...ROOT_MANIFEST.dependencies, ...ROOT_MANIFEST.peerDependencies })
 const { metafile } = await build({
-  entryPoints: { cli: 'packages/cli/src/main.ts', worker: 'packages/cli/src/local/worker.ts', index: LIBRARY },
+  entryPoints: { cli: 'packages/cli/src/main.ts', worker: 'runtime/local/src/worker.ts', index: LIBRARY },
   outdir: 'dist',
   bundle: true,
   splitting: true,
@@ -33,7 +33,7 @@ const { metafile } = await build({
   platform: 'node',
   target: 'node20',
   chunkNames: 'chunks/[name]-[hash]',
-  external: Object.keys({ ...ROOT_MANIFEST.dependencies, ...ROOT_MANIFEST.peerDependencies }),
+  external: dependencies.filter((name) => !BUNDLED.includes(name)),
   banner: { js: "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);" },
   metafile: true,
   logLevel: 'warning',

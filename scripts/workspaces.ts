@@ -6,7 +6,23 @@ export interface Workspace {
   name: string
   exports: Record<string, string>
   dependencies?: Record<string, string>
+  devDependencies?: Record<string, string>
 }
+
+/**
+ * Libraries that almost every run needs at its start. They go into the bundle, from which they load far faster.
+ * Their versions are exact, so that an audit of the installed package describes the bundled code.
+ */
+export const BUNDLED = [
+  'commander',
+  'csv-parse',
+  'csv-stringify',
+  'fast-string-width',
+  'fast-wrap-ansi',
+  'fastest-levenshtein',
+  'yaml',
+  'zod',
+]
 
 const manifestOf = (folder: string) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
 

@@ -2,13 +2,13 @@
 import type { WholeMessage } from '@polarstream/bus'
 import { EMPTY_PATH, type GatheringStage, keyOf, newTake, PolarstreamError } from '@polarstream/core'
 import type { Take } from '@polarstream/schemas'
+import { stageNamed, type Topic } from '@polarstream/topology'
 import type { OutgoingRecord, StoredRecord } from '@polarstream/transport'
 import kafkajs from 'kafkajs'
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest'
-import { StageMember, type StageOptions } from '../../packages/bus/src/gathering/stage-runner.ts'
-import { readRecords } from '../../packages/bus/src/records.ts'
-import { partitionOf } from '../../packages/bus/src/routing.ts'
-import { PATH_EXTRACTION_TOPICS, type Topic } from '../../packages/bus/src/topics.ts'
+import { StageMember, type StageOptions } from '../../runtime/bus/src/gathering/stage-runner.ts'
+import { readRecords } from '../../runtime/bus/src/records.ts'
+import { partitionOf } from '../../runtime/bus/src/routing.ts'
 import { Installation } from '../support/installation.ts'
 import { startKafka, type TestKafka } from '../support/stack.ts'
 import { awaitAreas } from '../support/stored-campaign.ts'
@@ -98,7 +98,7 @@ async function compact(): Promise<void> {
 
 async function instance(options: Partial<StageOptions> = {}) {
   const member = new StageMember(site.context, {
-    ...PATH_EXTRACTION_TOPICS,
+    ...stageNamed('path-extraction'),
     name: 'threes',
     stageFor: async () => threes,
     idleMs: IDLE_MS,
@@ -113,7 +113,7 @@ async function instance(options: Partial<StageOptions> = {}) {
     async read(from = 0) {
       const records = await recordsOf('sweeps', from)
       const next = (records.at(-1) as StoredRecord).offset + 1
-      await member.take('sweeps', { topic: 'sweeps', partition: PARTITION, records, next, high: next })
+      await member.processBatch('sweeps', { topic: 'sweeps', partition: PARTITION, records, next, high: next })
     },
     tick(passedMs = 0) {
       nowMs += passedMs

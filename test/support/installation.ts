@@ -1,8 +1,10 @@
 // polarstream on a test broker, under a topic prefix of its own, driven through the built command line.
+
 import { randomUUID } from 'node:crypto'
-import { Bus, outlast, Publisher, type RunContext, TopicReader, type WholeMessage } from '@polarstream/bus'
+import { Bus, Publisher, type RunContext, retryWithBackoff, TopicReader } from '@polarstream/bus'
 import { freePort } from '@polarstream/deploy'
 import type { MessageBodies } from '@polarstream/schemas'
+import type { WholeMessage } from '@polarstream/topology'
 import { openAdmin, openTransport } from '@polarstream/transport'
 import { type Run, runCli, startCli } from './cli.ts'
 import type { TestKafka } from './stack.ts'
@@ -117,7 +119,7 @@ export class Installation {
 
   /** Through any outage. */
   publish(messages: WholeMessage[]): Promise<void> {
-    return outlast(() => new Publisher(this.bus).publish(messages), this.context)
+    return retryWithBackoff(() => new Publisher(this.bus).publish(messages), this.context)
   }
 
   /** All stored messages of a type. */

@@ -5,11 +5,10 @@ import { renderReport } from '@polarstream/report'
 import { type ResultSet, summaryTable } from '@polarstream/results'
 import { writeResults } from '@polarstream/results/files'
 import { checkFolder } from './check-folder.ts'
+import { EXIT_LEFT_OUT } from './exit-codes.ts'
+import { say } from './terminal.ts'
 
 const OUTPUT_NAMES = ['paths.csv', 'locations.csv', 'areas.json', 'analysis.json', 'tr38901.csv', 'report.html']
-
-/** The exit code of a run that wrote its results, but left out a partial or failed location. */
-export const EXIT_LEFT_OUT = 2
 
 /** Fails before the work, not after it. A logbook or path list may well bear the name of a result file. */
 export async function prepareOutput(folder: string, inputs: string[] = []): Promise<void> {
@@ -43,11 +42,9 @@ export async function writeOutput(folder: string, set: ResultSet): Promise<void>
 /** Prints the summary, says where the results are, and sets the exit code. */
 export function conclude(set: ResultSet, folder?: string): void {
   process.stdout.write(`${summaryTable(set).trimEnd()}\n`)
-  if (folder !== undefined) process.stderr.write(`Results are in ${folder}; open ${join(folder, 'report.html')}\n`)
+  if (folder !== undefined) say(`Results are in ${folder}; open ${join(folder, 'report.html')}`)
   const leftOut = set.locations.filter(({ counted, status }) => !counted && status !== 'excluded').length
   if (leftOut === 0) return
-  process.stderr.write(
-    `${leftOut} of ${set.locations.length} locations are left out of the area figures; locations.csv says why.\n`,
-  )
+  say(`${leftOut} of ${set.locations.length} locations are left out of the area figures; locations.csv says why.`)
   process.exitCode = EXIT_LEFT_OUT
 }

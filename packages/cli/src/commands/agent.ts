@@ -1,12 +1,6 @@
 import type { Command } from 'commander'
-import { addBusOptions, type BusOptions } from '../bus-options.ts'
-
-export interface AgentOptions extends BusOptions {
-  vehicle?: string
-  watch?: boolean
-  reduce?: boolean
-  state?: string
-}
+import type { AgentOptions } from '../actions/agent.ts'
+import { addBusOptions } from '../bus-options.ts'
 
 export function registerAgent(program: Command): void {
   const command = program
@@ -22,6 +16,6 @@ export function registerAgent(program: Command): void {
       '\nExit code: 0 if all is acknowledged, 2 if a location could not be read, 1 on any other error.',
     )
   addBusOptions(command).action(async (campaign: string, options: AgentOptions) =>
-    (await import('../van/run-agent.ts')).runAgent(campaign, options),
+    (await import('../actions/agent.ts')).runAgent(campaign, options),
   )
 }

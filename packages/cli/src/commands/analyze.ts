@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os'
+import { WorkerPool } from '@polarstream/local/worker-pool'
 import type { Command } from 'commander'
-import { WorkerPool } from '../local/worker-pool.ts'
 import { addMonitorOptions, type MonitorOptions } from '../monitor-options.ts'
 import { addSettingOptions, type SettingOptions, settingsFrom, wholeNumber } from '../options.ts'
 
-export interface AnalyzeOptions extends SettingOptions, MonitorOptions {
+interface AnalyzeOptions extends SettingOptions, MonitorOptions {
   out: string
   watch?: boolean
   workers: number
@@ -26,8 +26,8 @@ export function registerAnalyze(program: Command): void {
     const settings = settingsFrom(options)
     const pool = new WorkerPool(options.workers)
     try {
-      if (options.watch) await (await import('../local/watch.ts')).watch(campaign, settings, pool, options)
-      else await (await import('../local/analyze.ts')).analyze(campaign, settings, pool, options.out)
+      if (options.watch) await (await import('../actions/watch.ts')).watch(campaign, settings, pool, options)
+      else await (await import('../actions/analyze.ts')).analyze(campaign, settings, pool, options.out)
     } finally {
       await pool.close()
     }

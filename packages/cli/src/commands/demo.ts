@@ -1,14 +1,7 @@
 import type { Command } from 'commander'
-import { addMonitorOptions, type MonitorOptions } from '../monitor-options.ts'
-import { addSettingOptions, type SettingOptions, wholeNumber } from '../options.ts'
-
-export interface DemoOptions extends SettingOptions, MonitorOptions {
-  locations: number
-  seed: number
-  stopSeconds: number
-  out?: string
-  keepOpen?: boolean
-}
+import type { DemoOptions } from '../actions/demo.ts'
+import { addMonitorOptions } from '../monitor-options.ts'
+import { addSettingOptions, wholeNumber } from '../options.ts'
 
 export function registerDemo(program: Command): void {
   const command = program
@@ -21,6 +14,6 @@ export function registerDemo(program: Command): void {
     .option('--keep-open', 'go on serving the page after the last stop, until Ctrl-C (default on a terminal)')
     .option('--no-keep-open', 'exit after the last stop')
   addMonitorOptions(addSettingOptions(command)).action(async (options: DemoOptions) => {
-    await (await import('../local/demo.ts')).demo(options)
+    await (await import('../actions/demo.ts')).demo(options)
   })
 }

@@ -10,6 +10,6 @@ export function registerExclude(program: Command): void {
     .option('--reason <text>', 'why; shown beside the location')
     .option('--undo', 'take the location in again')
   addBusOptions(command).action(async (campaign: string, location: string, options) => {
-    await (await import('../stored/exclude.ts')).exclude(campaign, location, options)
+    await (await import('../actions/exclude.ts')).exclude(campaign, location, options)
   })
 }

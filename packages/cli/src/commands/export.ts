@@ -17,6 +17,6 @@ export function registerExport(program: Command): void {
       '\nExit code: 0 if all went in, 2 if a location was left out or the services were behind, 1 if nothing was written.',
     )
   addBusOptions(command).action(async (campaign: string, options) => {
-    await (await import('../stored/export.ts')).exportCampaign(campaign, options)
+    await (await import('../actions/export.ts')).exportCampaign(campaign, options)
   })
 }

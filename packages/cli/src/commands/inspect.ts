@@ -1,5 +1,5 @@
+import type { InspectOptions } from '@polarstream/inspect'
 import type { Command } from 'commander'
-import type { InspectOptions } from '../inspect/inspect.ts'
 
 export function registerInspect(program: Command): void {
   program
@@ -10,7 +10,10 @@ export function registerInspect(program: Command): void {
     .option('--raw <type>', 'read the file as raw interleaved I/Q of this type, such as cf32_le or ci16_le')
     .option('--out <file>', 'also write the draft here, such as campaign.yaml; never overwrites')
     .action(async (file: string, options: InspectOptions) => {
-      const { inspect } = await import('../inspect/inspect.ts')
-      await inspect(file, options)
+      const { inspect } = await import('@polarstream/inspect')
+      const { say } = await import('../terminal.ts')
+      const { out } = options
+      process.stdout.write(await inspect(file, options))
+      if (out) say(`Wrote ${out}. Check its guesses, then run: polarstream analyze ${out} --out results`)
     })
 }

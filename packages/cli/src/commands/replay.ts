@@ -14,6 +14,6 @@ export function registerReplay(program: Command): void {
         .default('sweeps'),
     )
   addBusOptions(addSettingOptions(command)).action(async (campaign: string, options) => {
-    await (await import('../stored/replay.ts')).replay(campaign, options)
+    await (await import('../actions/replay.ts')).replay(campaign, options)
   })
 }

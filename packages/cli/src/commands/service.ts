@@ -1,7 +1,12 @@
+import { SINKS, STAGES } from '@polarstream/topology'
 import { Argument, type Command, Option } from 'commander'
-import { addBusOptions } from '../bus-options.ts'
-import { wholeNumber } from '../options.ts'
-import { SERVICES } from '../services/index.ts'
+import { addBusOptions, openBusFrom } from '../bus-options.ts'
+import { envOption } from '../connection-options.ts'
+import { addInfluxOptions, influxFrom } from '../influx-options.ts'
+import { addMonitorOptions, monitorFrom } from '../monitor-options.ts'
+import { addSettingOptions, settingsFrom, stopSignal, wholeNumber } from '../options.ts'
+
+const SERVICES = [...STAGES, ...SINKS]
 
 export function registerService(program: Command): void {
   const rows = [...SERVICES, { name: 'all', summary: 'all of these in one process' }]
@@ -27,13 +32,23 @@ export function registerService(program: Command): void {
         .env('POLARSTREAM_LOG_LEVEL'),
     )
   addBusOptions(command)
-  // Services may share a function that adds their options.
-  for (const addOptions of new Set(SERVICES.map((service) => service.addOptions))) addOptions?.(command)
+  const idle = envOption('--idle-seconds <n>', 'report an unfinished sweep or take after this long without a message')
+  addSettingOptions(command).addOption(idle.argParser(wholeNumber(1)).default(20))
+  addInfluxOptions(command)
+  addMonitorOptions(command)
   command.action(async (name: string, options) => {
-    const { hostServices } = await import('../service-host/host.ts')
-    await hostServices(
-      SERVICES.filter((service) => name === 'all' || service.name === name),
-      options,
-    )
+    const { hostServices } = await import('@polarstream/service-host')
+    await hostServices(name === 'all' ? SERVICES.map((service) => service.name) : [name], {
+      metricsHost: options.metricsHost,
+      metricsPort: options.metricsPort,
+      logLevel: options.logLevel,
+      signal: stopSignal(),
+      openBus: () => openBusFrom(options),
+      idleMs: options.idleSeconds * 1000,
+      settingsGiven: Boolean(options.set || options.estimator),
+      settings: () => settingsFrom(options),
+      influx: () => influxFrom(options),
+      monitor: () => monitorFrom(options),
+    })
   })
 }

@@ -22,7 +22,7 @@ async function simulate(options: Options): Promise<void> {
   const { beamwidthFactor, truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips } = options
   const errors = { beamwidthFactor, pulse: truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips }
   const locations = simulatedCampaign({ ...options, errors })
-  await writeCampaign(options.out, locations, (line) => process.stderr.write(`${line}\n`))
+  await writeCampaign(options.out, locations, (await import('../terminal.ts')).say)
 }
 
 export function registerSimulate(program: Command): void {

@@ -16,10 +16,10 @@ export function registerStack(program: Command): void {
     .addOption(port('--kafka-port <port>', 'Kafka', 9092))
     .addOption(port('--influx-port <port>', 'InfluxDB', 8086))
     .option('--no-influx', 'start Kafka alone')
-    .action(async (options) => (await import('../run-stack.ts')).stackUp(options))
+    .action(async (options) => (await import('../actions/stack.ts')).stackUp(options))
   stack
     .command('down')
     .description('stop both; their data stays')
     .addOption(dataDir())
-    .action(async (options) => (await import('../run-stack.ts')).stackDown(options))
+    .action(async (options) => (await import('../actions/stack.ts')).stackDown(options))
 }

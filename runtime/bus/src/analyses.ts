@@ -1,0 +1,73 @@
+import { keyOf, settingsOf } from '@polarstream/core'
+import type { Analysis } from '@polarstream/schemas'
+import { type RunContext, withRetry } from './context.ts'
+import { Publisher } from './publisher.ts'
+import { readRecords } from './records.ts'
+
+interface Entry {
+  campaign: string
+  analysis: Analysis
+  event: 'started' | 'finished'
+}
+
+export interface StoredAnalysis {
+  analysis: Analysis
+  /** A replay has run to its end since one last started. Never set for the live analysis. */
+  finished: boolean
+}
+
+/** The settings in which two analyses differ, as `a` has them, such as `delayRangeDb=20`. */
+export function differingSettings(a: Analysis, b: Analysis): string[] {
+  const others: Record<string, unknown> = { ...settingsOf(b) }
+  return Object.entries(settingsOf(a))
+    .filter(([name, value]) => String(value) !== String(others[name]))
+    .map(([name, value]) => `${name}=${value}`)
+}
+
+/** Which settings each name stands for in a campaign. All read one partition, so all agree on who came first. */
+export class AnalysisRegistry {
+  readonly #campaigns = new Map<string, Map<string, StoredAnalysis>>()
+  #readTo = 0
+
+  constructor(private readonly context: RunContext) {}
+
+  /** By name. */
+  async of(campaign: string): Promise<ReadonlyMap<string, StoredAnalysis>> {
+    const [{ low, high }] = await withRetry(this.context, () => this.context.bus.ranges('analyses'))
+    for await (const { value } of readRecords(this.context, 'analyses', 0, Math.max(low, this.#readTo), high)) {
+      const entry = entryOf(value)
+      if (entry) this.#note(entry)
+    }
+    this.#readTo = high
+    return this.#campaigns.get(campaign) ?? new Map()
+  }
+
+  /** Returns the analysis that has the name in this campaign: `analysis`, unless another had it first. */
+  async claim(campaign: string, analysis: Analysis): Promise<Analysis> {
+    if (!(await this.of(campaign)).has(analysis.name)) await this.record(campaign, analysis, 'started')
+    return ((await this.of(campaign)).get(analysis.name) as StoredAnalysis).analysis
+  }
+
+  async record(campaign: string, analysis: Analysis, event: Entry['event']): Promise<void> {
+    const publisher = new Publisher(this.context.bus)
+    const value = Buffer.from(JSON.stringify({ campaign, analysis, event } satisfies Entry))
+    const records = publisher.place({ topic: 'analyses', key: keyOf(campaign, analysis.name) }, value, 0)
+    await withRetry(this.context, () => publisher.send(records))
+  }
+
+  #note({ campaign, analysis, event }: Entry): void {
+    const named = this.#campaigns.get(campaign) ?? new Map<string, StoredAnalysis>()
+    const first = named.get(analysis.name)?.analysis ?? analysis
+    this.#campaigns.set(campaign, named.set(analysis.name, { analysis: first, finished: event === 'finished' }))
+  }
+}
+
+/** Undefined for a stray record, which must not stop every stage for good. */
+function entryOf(value: Buffer | null): Entry | undefined {
+  try {
+    const entry: Entry = JSON.parse(String(value))
+    return typeof entry.analysis.settingsJson === 'string' ? entry : undefined
+  } catch {
+    return undefined
+  }
+}

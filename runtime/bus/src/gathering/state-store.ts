@@ -1,0 +1,79 @@
+import type { OutgoingRecord } from '@polarstream/transport'
+import type { Changelog, KeyState } from './changelog.ts'
+
+interface Entry {
+  keyState: KeyState
+  touchedMs: number
+  /** The end of the partition when the key was first found idle. It is settled once that much has been read. */
+  settleAt?: number
+}
+
+/** The states of one partition: the open and the recent ones in memory, the others in the changelog. */
+export class StateStore {
+  /** The input offset to read next. */
+  position = 0
+  #savedPosition = 0
+  readonly #entries = new Map<string, Entry>()
+  readonly #unsaved = new Set<string>()
+  #settledInChangelog = new Set<string>()
+
+  constructor(
+    readonly changelog: Changelog,
+    private readonly nowMs: () => number,
+  ) {}
+
+  /** Takes on the changelog as last read. Whatever is unsaved must be older than that. */
+  async restore(): Promise<void> {
+    this.position = this.changelog.position
+    this.#savedPosition = this.position
+    this.#unsaved.clear()
+    const open = new Set(this.changelog.keysIn('open'))
+    this.#entries.clear()
+    for (const key of open) {
+      this.#entries.set(key, { keyState: (await this.changelog.load(key)) as KeyState, touchedMs: this.nowMs() })
+    }
+    this.evictSaved()
+  }
+
+  /** Lets go of the states that are not open. All must be saved, and the changelog read since. */
+  evictSaved(): void {
+    for (const [key, { keyState }] of this.#entries) if (keyState.phase !== 'open') this.#entries.delete(key)
+    this.#settledInChangelog = new Set(this.changelog.keysIn('settled'))
+  }
+
+  async get(key: string): Promise<KeyState | undefined> {
+    const keyState = this.#entries.get(key)?.keyState ?? (await this.changelog.load(key))
+    return keyState?.phase === 'gone' ? undefined : keyState
+  }
+
+  set(key: string, keyState: KeyState): void {
+    this.#entries.set(key, { keyState, touchedMs: this.nowMs() })
+    this.#unsaved.add(key)
+    this.#settledInChangelog.delete(key)
+  }
+
+  /** The open keys that nothing has touched for `idleMs`. */
+  idle(idleMs: number): [string, Entry][] {
+    const untilMs = this.nowMs() - idleMs
+    return [...this.#entries].filter(([, { keyState, touchedMs }]) => keyState.phase === 'open' && touchedMs <= untilMs)
+  }
+
+  /** How many keys that pass `counts` are open, and how many settled. */
+  countByPhase(counts: (key: string) => boolean): { open: number; settled: number } {
+    const phases = [...this.#entries].flatMap(([key, { keyState }]) => (counts(key) ? [keyState.phase] : []))
+    const count = (wanted: string) => phases.filter((phase) => phase === wanted).length
+    return { open: count('open'), settled: count('settled') + [...this.#settledInChangelog].filter(counts).length }
+  }
+
+  /** The records of a checkpoint, which count as saved from now on: the caller sends them, states first, or stops. */
+  checkpoint(): { states: OutgoingRecord[]; position: OutgoingRecord[] } {
+    const { changelog, position } = this
+    const states = [...this.#unsaved].flatMap((key) =>
+      changelog.stateRecords(key, (this.#entries.get(key) as Entry).keyState, position),
+    )
+    const moved = position > this.#savedPosition
+    this.#unsaved.clear()
+    this.#savedPosition = position
+    return { states, position: moved ? changelog.positionRecords(position) : [] }
+  }
+}

@@ -1,0 +1,67 @@
+import { routeOf, type Topic } from '@polarstream/topology'
+import type { Batch, StoredRecord } from '@polarstream/transport'
+import { type RunContext, withRetry } from './context.ts'
+import { misplaced, type Refusal } from './dead-letters.ts'
+import { type Arrival, intake, slicesInMemory } from './intake.ts'
+import { MessageStore } from './message-store.ts'
+import { readRecords, recordsFrom } from './records.ts'
+
+const SLICE_CACHE_BYTES = 8 * 1024 * 1024
+
+/** Reads the messages that belong in one partition of a topic, each once, in order. */
+export class PartitionReader {
+  /** The offset to read next. */
+  position = 0
+  readonly #admit: ReturnType<typeof intake>
+
+  constructor(
+    private readonly context: RunContext,
+    readonly topic: Topic,
+    readonly partition: number,
+    private readonly refuse: (refusal: Refusal) => void = () => {},
+  ) {
+    this.#admit = intake(new MessageStore(context, topic, SLICE_CACHE_BYTES), partition, slicesInMemory(), refuse)
+  }
+
+  until(high: number): AsyncIterable<Arrival> {
+    return this.#read(readRecords(this.context, this.topic, this.partition, this.position, high), high)
+  }
+
+  through(batch: Batch): AsyncIterable<Arrival> {
+    return this.#read(recordsFrom(this.context, this.topic, this.position, batch), batch.next)
+  }
+
+  async *#read(records: AsyncIterable<StoredRecord>, end: number): AsyncIterable<Arrival> {
+    for await (const record of records) {
+      this.context.signal.throwIfAborted()
+      this.context.meter?.consumed(1, record.value?.length ?? 0)
+      const arrival = await this.#admit(record)
+      if (arrival && routeOf(arrival.message).topic === this.topic) yield arrival
+      else if (arrival) this.refuse({ ...arrival, ...misplaced(arrival.message), topic: this.topic })
+      this.position = record.offset + 1
+    }
+    this.position = Math.max(this.position, end)
+  }
+}
+
+/** Reads a whole topic outside any group. Each call of `fresh` gives what has come since the last. */
+export class TopicReader {
+  readonly #readers: PartitionReader[] = []
+
+  constructor(
+    private readonly context: RunContext,
+    private readonly topic: Topic,
+    private readonly refuse?: (refusal: Refusal) => void,
+  ) {}
+
+  /** `starts` gives, by partition, offsets before which nothing is wanted. */
+  async *fresh(starts: number[] = []): AsyncIterable<Arrival> {
+    const { context, topic } = this
+    for (const { partition, low, high } of await withRetry(context, () => context.bus.ranges(topic))) {
+      this.#readers[partition] ??= new PartitionReader(context, topic, partition, this.refuse)
+      const reader = this.#readers[partition]
+      reader.position = Math.max(reader.position, low, starts[partition] ?? 0)
+      yield* reader.until(high)
+    }
+  }
+}

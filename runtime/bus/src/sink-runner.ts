@@ -1,0 +1,101 @@
+import { LIVE_ANALYSIS, type ResultMessage, type ResultSink } from '@polarstream/core'
+import { type Sink, type Topic, topicsOf } from '@polarstream/topology'
+import type { Batch } from '@polarstream/transport'
+import { type RunContext, withRetry } from './context.ts'
+import { deadLetterWriter, ownerOf, type Refusal } from './dead-letters.ts'
+import type { Arrival } from './intake.ts'
+import { type Commit, type Member, runMember, type TopicPartition } from './membership.ts'
+import { parseRef } from './message-store.ts'
+import { pause } from './outage.ts'
+import { Outbox } from './outbox.ts'
+import { PartitionReader, TopicReader } from './partition-reader.ts'
+
+const POLL_MS = 150
+
+export interface SinkOptions extends Pick<Sink, 'name' | 'accepts'> {
+  /** Called at every assignment. The new sink gets the stored locations and areas of its partitions first. */
+  openSink(): ResultSink | Promise<ResultSink>
+  /** Work for a free moment, never during another call to the sink. */
+  onTick?(): Promise<void>
+}
+
+/** Hands results to a sink. One that makes it throw is refused, so that it cannot hold up the others. */
+async function feed(sink: ResultSink, topic: Topic, arrivals: AsyncIterable<Arrival>, refuse: (r: Refusal) => void) {
+  for await (const { message, ref, value } of arrivals) {
+    try {
+      sink.accept(message as ResultMessage)
+    } catch (error) {
+      refuse({ ...ownerOf(message), topic, ref, value, code: 'STAGE_FAILED', reason: String(error) })
+    }
+  }
+}
+
+class SinkMember implements Member {
+  #sink: ResultSink | undefined
+  #shares: { reader: PartitionReader; refuse(refusal: Refusal): void; committed: number }[] = []
+  readonly #outbox: Outbox
+
+  constructor(
+    private readonly context: RunContext,
+    private readonly options: SinkOptions,
+  ) {
+    this.#outbox = new Outbox(context)
+  }
+
+  async assign(assignment: TopicPartition[]): Promise<void> {
+    const { context, options } = this
+    const { bus } = context
+    const writeLetter = deadLetterWriter(context, this.#outbox, options.name, LIVE_ANALYSIS)
+    const sink = await options.openSink()
+    this.#sink = sink
+    this.#shares = []
+    for (const topic of new Set(assignment.map((place) => place.topic))) {
+      const offsets = await withRetry(context, () => bus.admin.committed(bus.nameOf(options.name), bus.nameOf(topic)))
+      const ranges = await withRetry(context, () => bus.ranges(topic))
+      for (const { partition } of assignment.filter((place) => place.topic === topic)) {
+        const committed = offsets[partition] ?? 0
+        const refuse = (refusal: Refusal) => {
+          if (Math.max(...parseRef(refusal.ref).offsets) >= committed) writeLetter(refusal)
+        }
+        const reader = new PartitionReader(context, topic, partition, refuse)
+        reader.position = Math.max(ranges[partition].low, topic === 'progress' ? committed : 0)
+        this.#shares.push({ reader, refuse, committed })
+        // To the end, not to the committed offset: a flush in between would bring back what was replaced since.
+        await feed(sink, topic, reader.until(ranges[partition].high), refuse)
+      }
+    }
+    await withRetry(context, () => sink.flush())
+  }
+
+  async processBatch(topic: Topic, batch: Batch): Promise<void> {
+    const sink = this.#sink
+    const share = this.#shares.find(({ reader }) => reader.topic === topic && reader.partition === batch.partition)
+    if (!sink || !share) return
+    await feed(sink, topic, share.reader.through(batch), share.refuse)
+    await withRetry(this.context, () => sink.flush())
+  }
+
+  async tick(commit: Commit): Promise<void> {
+    await this.options.onTick?.()
+    const moved = this.#shares.filter(({ reader, committed }) => reader.position > committed)
+    await this.#outbox.flush()
+    const offsets = moved.map(({ reader: { topic, partition, position } }) => ({ topic, partition, next: position }))
+    if (await commit(offsets)) for (const share of moved) share.committed = share.reader.position
+  }
+}
+
+/** Feeds a sink as a member of a group, and commits only what the sink has flushed. */
+export function runSink(context: RunContext, options: SinkOptions): Promise<void> {
+  return runMember(context, options.name, topicsOf(options.accepts), new SinkMember(context, options))
+}
+
+/** Feeds a sink every stored result and then every new one, outside any group, until stopped. */
+export async function followResults(context: RunContext, { accepts }: Sink, sink: ResultSink): Promise<void> {
+  const skip = ({ topic, ref, reason }: Refusal) => context.log.warn({ topic, ref, reason }, 'message skipped')
+  const readers = topicsOf(accepts).map((topic) => ({ topic, reader: new TopicReader(context, topic, skip) }))
+  do {
+    for (const { topic, reader } of readers) await feed(sink, topic, reader.fresh(), skip)
+    await withRetry(context, () => sink.flush())
+    context.meter?.ready()
+  } while (await pause(POLL_MS, context.signal))
+}

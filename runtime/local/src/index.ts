@@ -1,0 +1,2 @@
+export { LocalRun } from './local-run.ts'
+export { WorkerPool } from './worker-pool.ts'

@@ -1,0 +1,90 @@
+import { Aggregator } from '@polarstream/aggregator'
+import {
+  AnalysisRegistry,
+  awaitLive,
+  awaitReplay,
+  ownerOf,
+  type RunContext,
+  readDeadLetters,
+  TopicReader,
+} from '@polarstream/bus'
+import { LIVE_ANALYSIS, messageOf, PolarstreamError } from '@polarstream/core'
+import type { ResultSet } from '@polarstream/results'
+import type { LocationResult } from '@polarstream/schemas'
+import { deadLetterWarnings, lettersOf, outdatedInReplay, withoutResult } from './export-warnings.ts'
+import { notStored } from './not-stored.ts'
+
+export interface ExportOptions {
+  analysis: string
+  /** How many seconds to wait while the services make no progress. */
+  wait: number
+  /** Do not wait for the services. */
+  asIs?: boolean
+  onWait(what: string): void
+}
+
+/** Returns what is not yet processed, if the user has asked to go on without it. */
+async function awaitResults(
+  context: RunContext,
+  campaign: string,
+  options: ExportOptions,
+): Promise<string | undefined> {
+  const waitOptions = { stallMs: options.asIs ? 0 : options.wait * 1000, onWait: options.onWait }
+  const live = options.analysis === LIVE_ANALYSIS
+  const analyses = await new AnalysisRegistry(context).of(campaign)
+  if (!live && !analyses.has(options.analysis)) {
+    throw notStored(`analysis "${options.analysis}" of campaign "${campaign}"`, options.analysis, analyses.keys())
+  }
+  const behind = await (live
+    ? awaitLive(context, campaign, waitOptions)
+    : awaitReplay(context, campaign, options.analysis, waitOptions))
+  if (!behind || options.asIs) return behind
+  const advice = live ? 'start the services (polarstream service all)' : 'run the replay again'
+  throw new PolarstreamError(
+    'NOT_FOUND',
+    `${behind}, and nothing has moved for ${options.wait} s; ${advice}, raise --wait, or pass --as-is to export what there is`,
+  )
+}
+
+/** The areas are computed here, from the locations, so that they can be neither behind nor stale. */
+async function readResults(context: RunContext, campaign: string, name: string) {
+  const aggregator = new Aggregator()
+  const campaigns = new Set<string>()
+  const live: LocationResult[] = []
+  for await (const { message } of new TopicReader(context, 'locations').fresh()) {
+    campaigns.add(ownerOf(message).campaign as string)
+    if (ownerOf(message).campaign !== campaign) continue
+    try {
+      if (message.type === 'Exclusion') aggregator.accept(message)
+      else if (message.type !== 'LocationResult') continue
+      else if (message.body.analysis.name === name) aggregator.accept(message)
+      else if (message.body.analysis.name === LIVE_ANALYSIS) live.push({ ...message.body, paths: [], pictures: null })
+    } catch (error) {
+      context.log.warn({ reason: messageOf(error) }, 'a stored result was skipped')
+    }
+  }
+  return { set: aggregator.resultSet(campaign, name), campaigns, live }
+}
+
+/** The results of a stored campaign. `whole` is false if something is known to be missing from them. */
+export async function collectResults(context: RunContext, campaign: string, options: ExportOptions) {
+  const behind = await awaitResults(context, campaign, options)
+  const { set, campaigns, live } = await readResults(context, campaign, options.analysis)
+  const letters = lettersOf(await readDeadLetters(context), campaign, options.analysis)
+  if (!set) {
+    for (const warning of deadLetterWarnings(letters)) context.log.warn({}, warning)
+    const what = `result of campaign "${campaign}" under the analysis "${options.analysis}"`
+    if (behind) throw new PolarstreamError('NOT_FOUND', `there is no ${what} yet: ${behind}`)
+    if (!campaigns.has(campaign)) throw notStored(what, campaign, campaigns)
+    const analyses = await new AnalysisRegistry(context).of(campaign)
+    throw notStored(what, options.analysis, analyses.keys())
+  }
+  const gaps = [
+    ...(behind ? [`exported before all was processed: ${behind}`] : []),
+    ...withoutResult(letters, set),
+    ...outdatedInReplay(live, set),
+  ]
+  const warnings = [...set.warnings, ...gaps, ...deadLetterWarnings(letters)]
+  const inputs = [`Kafka topic ${context.bus.nameOf('locations')}`]
+  return { set: { ...set, inputs, warnings } satisfies ResultSet, whole: gaps.length === 0 }
+}
