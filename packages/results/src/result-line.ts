@@ -1,13 +1,20 @@
 import type { LocationResult } from '@polarstream/schemas'
-import { printable } from './terminal-text.ts'
+import type { Figure } from './figure.ts'
+import { FIGURES } from './figure-table.ts'
+import { EMPTY, figureCell, printable } from './terminal-text.ts'
 import { verdictOf } from './verdict.ts'
 
-const fixed = (value: number | null, unit: string) =>
-  (value === null ? '-' : `${value.toFixed(1)}${unit}`).padStart(5 + unit.length)
+/** A figure with its unit, padded so that the lines of several locations align. */
+function shown(column: string, result: LocationResult): string {
+  const figure = FIGURES.find((one) => one.column === column) as Figure
+  const unit = figure.unit === '°' ? figure.unit : ` ${figure.unit}`
+  const cell = figureCell(figure, result)
+  return (cell === EMPTY ? cell : cell + unit).padStart(5 + unit.length)
+}
 
 /** One line for a location as it finishes. */
 export function resultLine(result: LocationResult): string {
-  const { take, paths, figures, status } = result
+  const { take, paths, status } = result
   const { excludedReason } = take
   const verdict = verdictOf({
     result,
@@ -15,13 +22,15 @@ export function resultLine(result: LocationResult): string {
     excludedReason,
     counted: true,
   })
+  const hasPolarization = result.figures.spreadDeg.txV !== null
   const line = [
     take.vehicle,
     take.location,
     `${take.area}${take.simulated ? ' (simulated)' : ''}`.padEnd(24),
     `${String(paths.length).padStart(4)} paths`,
-    `Tx V spread ${fixed(figures.spreadDeg.txV, '°')}`,
-    `narrowband XPR ${fixed(figures.xprTxVDb, ' dB')}`,
+    ...(hasPolarization || result.figures.delaySpreadNs === null
+      ? [`Tx V spread ${shown('spread_tx_v_deg', result)}`, `narrowband XPR ${shown('xpr_tx_v_db', result)}`]
+      : [`delay spread ${shown('delay_spread_ns', result)}`]),
     verdict,
   ]
   return `${printable(line.join('  '))}\n`
