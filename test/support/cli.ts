@@ -18,8 +18,8 @@ export interface Run {
 }
 
 /** Starts the built command line; the caller stops it. */
-export function startCli(args: string[], env: Record<string, string> = {}): Run {
-  const child = spawn(process.execPath, [CLI, ...args], { env: { ...process.env, ...env } })
+export function startCli(args: string[], env: Record<string, string> = {}, cli = CLI): Run {
+  const child = spawn(process.execPath, [cli, ...args], { env: { ...process.env, ...env } })
   const run: Run = { child, stdout: '', stderr: '', exited: new Promise((resolve) => child.on('close', resolve)) }
   for (const stream of ['stdout', 'stderr'] as const) {
     child[stream].setEncoding('utf8').on('data', (text) => {

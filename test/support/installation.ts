@@ -76,7 +76,7 @@ export class Installation {
   ) {}
 
   static async open(kafka: TestKafka, env: Record<string, string> = {}): Promise<Installation> {
-    const prefix = `${randomUUID().slice(0, 8)}.`
+    const prefix = env.POLARSTREAM_TOPIC_PREFIX ?? `${randomUUID().slice(0, 8)}.`
     const transport = await openTransport(kafka.connection, 'kafkajs')
     const bus = await Bus.open(transport, await openAdmin(kafka.connection), { prefix })
     const context = { bus, log: { info() {}, warn() {} }, signal: new AbortController().signal }
