@@ -1,7 +1,7 @@
 import { stat } from 'node:fs/promises'
 import { PolarstreamError } from '@polarstream/core'
 
-/** Refuses a path that is a file or lies under one. It makes nothing, and a folder that is yet to be made passes. */
+/** Refuses a path that is a file or lies under one. It creates nothing, and accepts a folder that does not exist yet. */
 export async function checkFolder(flag: string, path: string): Promise<void> {
   const fault = await stat(path).then(
     (found) => !found.isDirectory() && 'this is a file',

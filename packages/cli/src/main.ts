@@ -14,9 +14,9 @@ for (const register of COMMANDS) register(program)
 try {
   await program.parseAsync()
 } catch (error) {
-  // A failed system call (no space, no permission) is the user's to mend too; anything else is ours.
-  const mendable = error instanceof PolarstreamError || (error instanceof Error && 'syscall' in error)
-  if (!mendable) throw error
+  // A failed system call (no space, no permission) is also for the user to fix. Any other error is a bug.
+  const userCanFix = error instanceof PolarstreamError || (error instanceof Error && 'syscall' in error)
+  if (!userCanFix) throw error
   process.stderr.write(`error: ${error.message}\n`)
   process.exit(1)
 }

@@ -10,7 +10,7 @@ import { say } from './terminal.ts'
 
 const OUTPUT_NAMES = ['paths.csv', 'locations.csv', 'areas.json', 'analysis.json', 'tr38901.csv', 'report.html']
 
-/** Fails before the work, not after it. A logbook or path list may well bear the name of a result file. */
+/** Checks the folder before the work starts. A logbook or path list may have the same name as a result file. */
 export async function prepareOutput(folder: string, inputs: string[] = []): Promise<void> {
   await checkFolder('--out', folder)
   try {

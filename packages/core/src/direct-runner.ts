@@ -2,16 +2,16 @@ import type { Message, MessageType } from '@polarstream/schemas'
 import type { GatheringStage, MessageRef, StageContext } from './stage.ts'
 
 export interface DirectRunnerOptions {
-  /** Takes each output. The runner waits for it, which is the back-pressure. */
+  /** Receives each output. The runner waits for it, which gives back-pressure. */
   forward(message: Message): Promise<void> | void
   refuse(reason: string): void
-  /** Lets go of a key and its messages once it is done. For a stage that never looks back at finished work. */
+  /** Drops a finished key with its messages. This suits a stage that never needs finished work again. */
   forgetDone?: boolean
 }
 
 /** Runs a gathering stage by direct calls, with its messages in memory. One call at a time. */
 export class DirectRunner<Input extends MessageType, State> {
-  readonly #entries = new Map<string, { state?: State; held: Map<MessageRef, Message> }>()
+  readonly #entries = new Map<string, { state?: State; messages: Map<MessageRef, Message> }>()
   #count = 0
 
   constructor(
@@ -21,10 +21,10 @@ export class DirectRunner<Input extends MessageType, State> {
 
   async push(message: Message<Input>): Promise<void> {
     const key = this.stage.keyOf(message)
-    const entry = this.#entries.get(key) ?? { state: undefined, held: new Map() }
+    const entry = this.#entries.get(key) ?? { state: undefined, messages: new Map() }
     const ref = String(this.#count++)
     this.#entries.set(key, entry)
-    entry.held.set(ref, message as Message)
+    entry.messages.set(ref, message as Message)
     await this.#step(key, (context) => this.stage.handle(entry.state, message, ref, context))
   }
 
@@ -41,7 +41,7 @@ export class DirectRunner<Input extends MessageType, State> {
     if (!entry) return
     const outputs: Message[] = []
     entry.state = await act({
-      load: async (refs) => refs.map((ref) => entry.held.get(ref) as Message),
+      load: async (refs) => refs.map((ref) => entry.messages.get(ref) as Message),
       emit: (message) => outputs.push(message),
       refuse: (_, reason) => this.options.refuse(reason),
     })

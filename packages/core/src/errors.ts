@@ -18,7 +18,7 @@ const RETRIABLE = {
   SHAPE_MISMATCH: false,
   /** An estimator cannot work with this sounder or these sweeps. */
   ESTIMATOR_UNFIT: false,
-  /** A sound message that contradicts its location or an earlier message. */
+  /** A valid message that contradicts its location or an earlier message. */
   MESSAGE_CONFLICT: false,
   /** A campaign, location or analysis that is not stored. */
   NOT_FOUND: false,
@@ -32,7 +32,7 @@ const RETRIABLE = {
 
 export type ErrorCode = keyof typeof RETRIABLE
 
-/** A failure that a user can mend. Its message names the file, the field and the mend; anything else is a bug. */
+/** A failure that a user can fix. Its message names the file, the field and what to do. Any other error is a bug. */
 export class PolarstreamError extends Error {
   readonly retriable: boolean
 

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein'
 
-/** The mend for an unknown name: the known one that it is nearest to, or else all of them. */
+/** A hint for an unknown name: the nearest known name, or else a list of them all. */
 export function suggest(unknown: string, known: readonly string[]): string {
   const gap = (name: string) => distance(unknown.toLowerCase(), name.toLowerCase())
   const [nearest] = known.toSorted((a, b) => gap(a) - gap(b))

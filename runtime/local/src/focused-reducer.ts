@@ -17,7 +17,7 @@ export class FocusedReducer {
 
   constructor(private readonly clockMs = () => performance.now()) {}
 
-  /** The sweeps hold until the next call. */
+  /** The sweeps are valid until the next call. */
   async reduce({ take, sweeps: sources }: TakeSource, layout: Layout, settings: Settings): Promise<Sweep[]> {
     const focus = new BeamFocus(layout.taps, layout.azimuthsDeg.length)
     const everywhere = new Uint8Array(layout.taps).fill(1)

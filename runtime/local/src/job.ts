@@ -1,4 +1,4 @@
-// What passes between the main thread and a worker.
+// The messages between the main thread and a worker.
 import type { CampaignLocation } from '@polarstream/campaign'
 import type { Analysis } from '@polarstream/schemas'
 import type { SimulatedLocation } from '@polarstream/simulator'

@@ -45,7 +45,7 @@ async function runFiles({ location, revision, growing }: Source<'files'>, option
       await source.close()
     }
   } catch (error) {
-    // The sounder may be in mid-file. The location comes again when it has been at rest for longer.
+    // The sounder may still be writing. The location is read again when its files have stopped changing.
     if (growing) return
     await runTakePipeline([{ type: 'Take', body: { ...location.take, revision, problem: messageOf(error) } }], options)
   }
