@@ -1,6 +1,7 @@
 // What the .avsc files cannot say: ranges, and sizes that must agree.
 import type { Layout, Path, Snapshot, Sounder, Sweep, Take } from './generated/types.ts'
 import { LIMITS, type Message, MessageError } from './message.ts'
+import { azimuthKey } from './sweep-id.ts'
 
 function must(holds: boolean, complaint: string): void {
   if (!holds) throw new MessageError('MESSAGE_MALFORMED', complaint)
@@ -75,11 +76,6 @@ function validateSounder(sounder: Sounder, elements: number): void {
     const filled = gainsDb.length > 0 && gainsDb.length === azimuthsDeg.length * elevationsDeg.length
     must(filled && gainsDb.every(Number.isFinite), 'the pattern needs one finite gain per azimuth and elevation')
   }
-}
-
-/** Azimuths are told apart to 0.001°, so that two programs' roundings of one reading agree. */
-export function azimuthKey(azimuthDeg: number): number {
-  return ((Math.round(azimuthDeg * 1000) % 360_000) + 360_000) % 360_000
 }
 
 function validateLayout({ passes, azimuthsDeg, snapshots, elements, taps }: Layout): void {

@@ -39,8 +39,6 @@ interface Gathered {
 
 /** Gathers three Takes of one area. It counts duplicates, so a message that is handled twice shows. */
 const threes: GatheringStage<'Take', Gathered> = {
-  name: 'threes',
-  accepts: ['Take'],
   keyOf: ({ body }) => keyOf(body.area),
   async handle(known, { body }, ref, context) {
     if (body.vehicle === 'poison') throw new TypeError('a bug')

@@ -42,6 +42,8 @@ export class DirectRunner<Input extends MessageType, State> {
     const outputs: Message[] = []
     entry.state = await act({
       load: async (refs) => refs.map((ref) => entry.messages.get(ref) as Message),
+      find: async (ref) => entry.messages.get(ref),
+      withdrawRefusal: () => {},
       emit: (message) => outputs.push(message),
       refuse: (_, reason) => this.options.refuse(reason),
     })

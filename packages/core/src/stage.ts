@@ -3,26 +3,39 @@ import type { Message, MessageType } from '@polarstream/schemas'
 /** Names a message that the runner can hand back later: an offset on Kafka, a number in one process. */
 export type MessageRef = string
 
-/** What a runner lends to a stage for one call. */
+/** What a runner offers a stage during one call. */
 export interface StageContext {
   /** The messages, in the order asked. */
   load(refs: MessageRef[]): Promise<Message[]>
+  /** One message, or undefined if it is no longer stored. */
+  find(ref: MessageRef): Promise<Message | undefined>
   emit(message: Message): void
   /** Refuses a message, this one or one held earlier: a dead letter on Kafka, a warning in one process. */
   refuse(ref: MessageRef, reason: string): void
+  /** Says that a message is in use. If it was refused earlier, its dead letter is cleared. */
+  withdrawRefusal(ref: MessageRef): void
 }
+
+/**
+ * The version of the stages' checkpoints. A runner stops when it finds a higher one. Raise it for a change that older
+ * code must not ignore, and let `restore` convert the older form.
+ *
+ * 1. The first release, which stored no version.
+ * 2. Checksums of whole messages take the place of digests of a few bytes.
+ */
+export const STATE_VERSION = 2
 
 /**
  * A stage that gathers messages under a key. It knows no broker, file or clock.
  * Its state is small plain JSON that holds references, never samples, so a runner can store it and drop the samples.
  */
 export interface GatheringStage<Input extends MessageType, State> {
-  readonly name: string
-  readonly accepts: readonly Input[]
   /** All messages of one key must reach one instance. */
   keyOf(message: Message<Input>): string
   /** Returns the new state; it may change the old one in place. */
   handle(state: State | undefined, message: Message<Input>, ref: MessageRef, context: StageContext): Promise<State>
+  /** Brings a state from a checkpoint, which may be of an older STATE_VERSION, into today's form. */
+  restore?(stored: State, version: number): State
   /** No more is expected for now: emit what can be made of the state. Late messages may still follow. */
   settle(state: State, context: StageContext): Promise<State>
   /**
@@ -49,12 +62,3 @@ export const keyOf = (...parts: (string | number)[]): string => JSON.stringify(p
 
 /** By code unit, so that the order is the same in every locale. */
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0)
-
-/** Tells a duplicate from other samples under the same identity (FNV-1a). It reads about 256 bytes, however long the message. */
-export function sampledDigest(bytes: Uint8Array): number {
-  // An odd step visits every byte of a float in turn.
-  const step = (bytes.length >> 8) | 1
-  let digest = 0x811c9dc5
-  for (let at = 0; at < bytes.length; at += step) digest = Math.imul(digest ^ bytes[at], 0x01000193)
-  return digest >>> 0
-}

@@ -1,5 +1,5 @@
 import { compareText } from '@polarstream/core'
-import type { LocationResult } from '@polarstream/schemas'
+import { countAddedFields, type LocationResult } from '@polarstream/schemas'
 
 const kindOf = (value: unknown) => (value === null ? 'null' : Number.isNaN(value) ? 'NaN' : typeof value)
 
@@ -25,7 +25,8 @@ const STATUS_RANK = { failed: 0, partial: 1, complete: 2 }
 
 /**
  * Above 0 if `a` replaces `b` as the result of a location: the later take, then its later revision, then more data.
- * Ties go by content, so the order of arrival never decides. Pictures come last, as some readers drop them.
+ * Of two results from the same data, the one in which a newer release has filled more fields wins.
+ * Other ties go by content, so the order of arrival never decides. Pictures come last, as some readers drop them.
  */
 export function standingOrder(a: LocationResult, b: LocationResult): number {
   return (
@@ -34,7 +35,12 @@ export function standingOrder(a: LocationResult, b: LocationResult): number {
     a.snapshots - b.snapshots ||
     a.sweeps - b.sweeps ||
     STATUS_RANK[a.status] - STATUS_RANK[b.status] ||
-    compareContent({ ...a, pictures: null }, { ...b, pictures: null }) ||
-    compareContent(a.pictures, b.pictures)
+    compareFromSameData(a, b)
   )
+}
+
+function compareFromSameData(a: LocationResult, b: LocationResult): number {
+  const order = compareContent({ ...a, pictures: null }, { ...b, pictures: null })
+  if (order === 0) return compareContent(a.pictures, b.pictures)
+  return countAddedFields('LocationResult', a) - countAddedFields('LocationResult', b) || order
 }

@@ -1,10 +1,16 @@
-import { keyOf, settingsOf } from '@polarstream/core'
+import { keyOf, PolarstreamError, SETTING_NAMES, settingsOf } from '@polarstream/core'
 import type { Analysis } from '@polarstream/schemas'
 import { type RunContext, withRetry } from './context.ts'
 import { Publisher } from './publisher.ts'
 import { readRecords } from './records.ts'
+import { requireKnownVersion } from './versions.ts'
+
+/** Raise it for a change that older code must not ignore. */
+const VERSION = 1
 
 interface Entry {
+  /** The first release stored none, which means 1. */
+  version?: number
   campaign: string
   analysis: Analysis
   event: 'started' | 'finished'
@@ -18,6 +24,11 @@ export interface StoredAnalysis {
 
 /** The settings in which two analyses differ, as `a` has them, such as `delayRangeDb=20`. */
 export function differingSettings(a: Analysis, b: Analysis): string[] {
+  const unknown = Object.keys(JSON.parse(a.settingsJson)).filter((name) => !(SETTING_NAMES as string[]).includes(name))
+  if (unknown.length > 0) {
+    const problem = `the analysis "${a.name}" was begun by a newer polarstream, which has the setting ${unknown.join(', ')}`
+    throw new PolarstreamError('SETUP_NEEDED', `${problem}; upgrade this installation`)
+  }
   const others: Record<string, unknown> = { ...settingsOf(b) }
   return Object.entries(settingsOf(a))
     .filter(([name, value]) => String(value) !== String(others[name]))
@@ -27,6 +38,8 @@ export function differingSettings(a: Analysis, b: Analysis): string[] {
 /** Which settings each name stands for in a campaign. All read one partition, so all agree on who came first. */
 export class AnalysisRegistry {
   readonly #campaigns = new Map<string, Map<string, StoredAnalysis>>()
+  /** The highest version among each campaign's entries. */
+  readonly #versions = new Map<string, number>()
   #readTo = 0
 
   constructor(private readonly context: RunContext) {}
@@ -39,6 +52,7 @@ export class AnalysisRegistry {
       if (entry) this.#note(entry)
     }
     this.#readTo = high
+    requireKnownVersion(`an analysis of campaign "${campaign}"`, this.#versions.get(campaign) ?? 1, VERSION)
     return this.#campaigns.get(campaign) ?? new Map()
   }
 
@@ -50,12 +64,16 @@ export class AnalysisRegistry {
 
   async record(campaign: string, analysis: Analysis, event: Entry['event']): Promise<void> {
     const publisher = new Publisher(this.context.bus)
-    const value = Buffer.from(JSON.stringify({ campaign, analysis, event } satisfies Entry))
+    const value = Buffer.from(JSON.stringify({ version: VERSION, campaign, analysis, event } satisfies Entry))
     const records = publisher.place({ topic: 'analyses', key: keyOf(campaign, analysis.name) }, value, 0)
     await withRetry(this.context, () => publisher.send(records))
   }
 
-  #note({ campaign, analysis, event }: Entry): void {
+  #note({ version = 1, campaign, analysis, event }: Entry): void {
+    if (version > VERSION) {
+      this.#versions.set(campaign, version)
+      return
+    }
     const named = this.#campaigns.get(campaign) ?? new Map<string, StoredAnalysis>()
     const first = named.get(analysis.name)?.analysis ?? analysis
     this.#campaigns.set(campaign, named.set(analysis.name, { analysis: first, finished: event === 'finished' }))
@@ -66,7 +84,7 @@ export class AnalysisRegistry {
 function entryOf(value: Buffer | null): Entry | undefined {
   try {
     const entry: Entry = JSON.parse(String(value))
-    return typeof entry.analysis.settingsJson === 'string' ? entry : undefined
+    return (entry.version ?? 1) > VERSION || typeof entry.analysis.settingsJson === 'string' ? entry : undefined
   } catch {
     return undefined
   }

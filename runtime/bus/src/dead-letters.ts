@@ -23,7 +23,7 @@ export function ownerOf({ type, body }: WholeMessage): Owner {
 
 /** For a record that cannot be read: what its key says, if that has the form that agents write and no id has a slash. */
 export function ownerByKey(key: string | null): Owner {
-  const [, campaign = null, location = null] = /^([^/]+)\/([^/]+)\/\d+(?:\/[VH]\/\d+)?$/.exec(key ?? '') ?? []
+  const [, campaign = null, location = null] = /^([^/]+)\/([^/]+)\/\d+(?:\/[VH]\/\d[^/]*)?$/.exec(key ?? '') ?? []
   return { campaign, location }
 }
 

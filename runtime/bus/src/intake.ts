@@ -49,7 +49,10 @@ export function intake(
     } catch (error) {
       if (!(error instanceof MessageError)) throw error
       const { key, value } = record
-      refuse({ ...ownerByKey(key), topic: store.topic, ref, value, code: error.code, reason: error.message })
+      // A newer release still keys its results by campaign.
+      const isNewerResult = store.topic === 'locations' && error.code === 'MESSAGE_UNKNOWN_SCHEMA'
+      const owner = isNewerResult ? { campaign: key, location: null } : ownerByKey(key)
+      refuse({ ...owner, topic: store.topic, ref, value, code: error.code, reason: error.message })
       return undefined
     }
   }

@@ -139,3 +139,7 @@ function detached(view: Buffer): Entry {
   view.copy(value)
   return { value, message: decodeMessage(value) }
 }
+
+/** Whether an error of `load` says that the message is no longer there, as opposed to a failure of the broker. */
+export const isGone = (error: unknown): error is MessageError | PolarstreamError =>
+  error instanceof MessageError || (error instanceof PolarstreamError && error.code === 'NOT_FOUND')

@@ -1,10 +1,13 @@
 // Waiting until the stages have dealt with all that is stored.
 
+import { LIVE_ANALYSIS } from '@polarstream/core'
 import { STAGES, type Stage } from '@polarstream/topology'
 import { AnalysisRegistry } from './analyses.ts'
 import { type RunContext, withRetry } from './context.ts'
+import { DeadLetterLog } from './dead-letter-log.ts'
 import { catchUp, changelogsOf } from './gathering/changelog.ts'
 import { pause } from './outage.ts'
+import { isReadableNow } from './retry.ts'
 
 const POLL_MS = 200
 const NAMED_LOCATIONS = 5
@@ -28,6 +31,19 @@ async function awaitNone(context: RunContext, { stallMs, onWait }: WaitOptions, 
     if (!(await pause(POLL_MS, context.signal))) return awaited.what
   }
   return undefined
+}
+
+/** An upgraded stage begins by retrying the messages that it could not read before. */
+function awaitRetries(context: RunContext, stage: Stage, campaign: string, waitOptions: WaitOptions) {
+  const log = new DeadLetterLog(context)
+  return awaitNone(context, waitOptions, async () => {
+    await log.refresh()
+    const { length } = [...log.letters.values()]
+      .filter((letter) => letter.stage === stage.name && letter.analysis === LIVE_ANALYSIS)
+      .filter((letter) => [campaign, null].includes(letter.campaign) && isReadableNow(letter))
+    const what = `${stage.name} has set aside ${length} messages of a newer release, and must be upgraded to read them`
+    return length > 0 ? { what, mark: String(length) } : undefined
+  })
 }
 
 /** By the checkpoints, not the group's offsets, which a broker forgets a week after the last instance has left. */
@@ -70,7 +86,9 @@ export async function awaitLive(
   waitOptions: WaitOptions,
 ): Promise<string | undefined> {
   for (const stage of STAGES) {
-    const behind = await awaitStage(context, stage, campaign, waitOptions)
+    const behind =
+      (await awaitRetries(context, stage, campaign, waitOptions)) ??
+      (await awaitStage(context, stage, campaign, waitOptions))
     if (behind) return behind
   }
   return undefined

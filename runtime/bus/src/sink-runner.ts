@@ -1,7 +1,9 @@
 import { LIVE_ANALYSIS, type ResultMessage, type ResultSink } from '@polarstream/core'
+import type { DeadLetter } from '@polarstream/schemas'
 import { type Sink, type Topic, topicsOf } from '@polarstream/topology'
 import type { Batch } from '@polarstream/transport'
 import { type RunContext, withRetry } from './context.ts'
+import { dismissDeadLetters, readDeadLetters } from './dead-letter-log.ts'
 import { deadLetterWriter, ownerOf, type Refusal } from './dead-letters.ts'
 import type { Arrival } from './intake.ts'
 import { type Commit, type Member, runMember, type TopicPartition } from './membership.ts'
@@ -9,6 +11,7 @@ import { parseRef } from './message-store.ts'
 import { pause } from './outage.ts'
 import { Outbox } from './outbox.ts'
 import { PartitionReader, TopicReader } from './partition-reader.ts'
+import { isReadableNow } from './retry.ts'
 
 const POLL_MS = 150
 
@@ -65,6 +68,16 @@ class SinkMember implements Member {
       }
     }
     await withRetry(context, () => sink.flush())
+    await this.#clearLettersOfOlderRelease()
+  }
+
+  /** The sink has just been given all that is stored, also the messages that an older release could not read. */
+  async #clearLettersOfOlderRelease(): Promise<void> {
+    const { context, options } = this
+    const isOurs = ({ stage, topic, partition }: DeadLetter) =>
+      stage === options.name &&
+      this.#shares.some(({ reader }) => context.bus.nameOf(reader.topic) === topic && reader.partition === partition)
+    await dismissDeadLetters(context, (await readDeadLetters(context)).filter(isOurs).filter(isReadableNow))
   }
 
   async processBatch(topic: Topic, batch: Batch): Promise<void> {

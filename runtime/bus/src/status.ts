@@ -1,8 +1,5 @@
-import type { DeadLetter } from '@polarstream/schemas'
-import { routeOf, SINKS, STAGES, type Topic, topicsOf } from '@polarstream/topology'
+import { SINKS, STAGES, type Topic, topicsOf } from '@polarstream/topology'
 import type { Bus } from './bus.ts'
-import type { RunContext } from './context.ts'
-import { TopicReader } from './partition-reader.ts'
 
 /** The topics that each consumer group reads. */
 const INPUTS: Record<string, Topic[]> = Object.fromEntries(
@@ -26,14 +23,4 @@ export async function pipelineLag(bus: Bus, stages = Object.keys(INPUTS)): Promi
       return { stage, topic, lag: behind.reduce((sum, records) => sum + records, 0) }
     }),
   )
-}
-
-/** Every dead letter, once. */
-export async function readDeadLetters(context: RunContext): Promise<DeadLetter[]> {
-  const letters = new Map<string, DeadLetter>()
-  for await (const { message } of new TopicReader(context, 'dead-letters').fresh()) {
-    const letter = message.body as DeadLetter
-    letters.set(routeOf(message).key, { ...letter, head: Uint8Array.from(letter.head) })
-  }
-  return [...letters.values()]
 }

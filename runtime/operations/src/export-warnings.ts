@@ -1,7 +1,8 @@
 // What an export must say beside its results.
-import { keyOf, LIVE_ANALYSIS } from '@polarstream/core'
+import { counted, keyOf, LIVE_ANALYSIS } from '@polarstream/core'
 import type { ResultSet } from '@polarstream/results'
 import type { DeadLetter, LocationResult } from '@polarstream/schemas'
+import { STAGES } from '@polarstream/topology'
 
 const LISTED = 20
 
@@ -45,4 +46,20 @@ export function outdatedInReplay(live: LocationResult[], set: ResultSet): string
   })
   const names = [...new Set(outdated.map(({ take }) => take.location))]
   return names.length > 0 ? [`data has come since this replay, for ${listed(names)}; run it again`] : []
+}
+
+/** What is missing because a newer release wrote it. `newerResults` counts the stored results that cannot be read here. */
+export function newerMessageWarnings(letters: DeadLetter[], newerResults: number): string[] {
+  const warnings = STAGES.flatMap(({ name }) => {
+    const waiting = letters.filter(({ stage, code }) => stage === name && code === 'MESSAGE_UNKNOWN_SCHEMA')
+    if (waiting.length === 0) return []
+    const locations = new Set(waiting.map(({ location }) => location ?? 'an unknown location'))
+    const what = `${counted(waiting.length, 'message')} of a newer release (${listed([...locations])})`
+    return [`${name} could not read ${what}; upgrade it, and it will process them`]
+  })
+  if (newerResults === 0) return warnings
+  return [
+    ...warnings,
+    `left out: ${counted(newerResults, 'result')} of a newer release; upgrade polarstream to export all`,
+  ]
 }

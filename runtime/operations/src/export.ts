@@ -11,7 +11,13 @@ import {
 import { LIVE_ANALYSIS, messageOf, PolarstreamError } from '@polarstream/core'
 import type { ResultSet } from '@polarstream/results'
 import type { LocationResult } from '@polarstream/schemas'
-import { deadLetterWarnings, lettersOf, outdatedInReplay, withoutResult } from './export-warnings.ts'
+import {
+  deadLetterWarnings,
+  lettersOf,
+  newerMessageWarnings,
+  outdatedInReplay,
+  withoutResult,
+} from './export-warnings.ts'
 import { notStored } from './not-stored.ts'
 
 export interface ExportOptions {
@@ -51,7 +57,11 @@ async function readResults(context: RunContext, campaign: string, name: string) 
   const aggregator = new Aggregator()
   const campaigns = new Set<string>()
   const live: LocationResult[] = []
-  for await (const { message } of new TopicReader(context, 'locations').fresh()) {
+  let newer = 0
+  const reader = new TopicReader(context, 'locations', (refusal) => {
+    if (refusal.code === 'MESSAGE_UNKNOWN_SCHEMA' && [campaign, null].includes(refusal.campaign)) newer++
+  })
+  for await (const { message } of reader.fresh()) {
     campaigns.add(ownerOf(message).campaign as string)
     if (ownerOf(message).campaign !== campaign) continue
     try {
@@ -60,21 +70,24 @@ async function readResults(context: RunContext, campaign: string, name: string) 
       else if (message.body.analysis.name === name) aggregator.accept(message)
       else if (message.body.analysis.name === LIVE_ANALYSIS) live.push({ ...message.body, paths: [], pictures: null })
     } catch (error) {
+      if (error instanceof PolarstreamError && error.code === 'SETTING_INVALID') newer++
       context.log.warn({ reason: messageOf(error) }, 'a stored result was skipped')
     }
   }
-  return { set: aggregator.resultSet(campaign, name), campaigns, live }
+  return { set: aggregator.resultSet(campaign, name), campaigns, live, newer }
 }
 
 /** The results of a stored campaign. `whole` is false if something is known to be missing from them. */
 export async function collectResults(context: RunContext, campaign: string, options: ExportOptions) {
   const behind = await awaitResults(context, campaign, options)
-  const { set, campaigns, live } = await readResults(context, campaign, options.analysis)
+  const { set, campaigns, live, newer } = await readResults(context, campaign, options.analysis)
   const letters = lettersOf(await readDeadLetters(context), campaign, options.analysis)
+  const unread = newerMessageWarnings(letters, newer)
   if (!set) {
     for (const warning of deadLetterWarnings(letters)) context.log.warn({}, warning)
     const what = `result of campaign "${campaign}" under the analysis "${options.analysis}"`
     if (behind) throw new PolarstreamError('NOT_FOUND', `there is no ${what} yet: ${behind}`)
+    if (unread.length > 0) throw new PolarstreamError('SETUP_NEEDED', `there is no ${what} yet: ${unread.join('. ')}`)
     if (!campaigns.has(campaign)) throw notStored(what, campaign, campaigns)
     const analyses = await new AnalysisRegistry(context).of(campaign)
     throw notStored(what, options.analysis, analyses.keys())
@@ -82,6 +95,7 @@ export async function collectResults(context: RunContext, campaign: string, opti
   const gaps = [
     ...(behind ? [`exported before all was processed: ${behind}`] : []),
     ...withoutResult(letters, set),
+    ...unread,
     ...outdatedInReplay(live, set),
   ]
   const warnings = [...set.warnings, ...gaps, ...deadLetterWarnings(letters)]

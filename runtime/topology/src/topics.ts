@@ -1,6 +1,6 @@
 // Which topic holds each message, and under which key.
 import { keyOf } from '@polarstream/core'
-import { azimuthKey, type Message, type MessageBodies, type MessageType } from '@polarstream/schemas'
+import { type Message, type MessageBodies, type MessageType, sweepId } from '@polarstream/schemas'
 
 export interface TopicDefinition {
   partitions: number
@@ -42,7 +42,7 @@ const takeKey = ({ campaign, location, take }: MessageBodies['Take' | 'Sweep' | 
 const ROUTES: { [T in RoutedType]: { topic: DataTopic; key(body: MessageBodies[T]): string } } = {
   Snapshot: {
     topic: 'impulse-responses',
-    key: (body) => `${takeKey(body)}/${body.txPol}/${azimuthKey(body.azimuthDeg)}`,
+    key: (body) => `${takeKey(body)}/${sweepId(body).join('/')}`,
   },
   Take: { topic: 'sweeps', key: takeKey },
   Sweep: { topic: 'sweeps', key: takeKey },

@@ -1,23 +1,26 @@
-// What the broker holds of a location, as the agents have declared it. An entry is stored before the data that it
-// announces, and beside it, so it is neither lost with a van's state file nor left over from a wiped cluster.
+// A ledger entry lists the samples of one location that agents have sent, or are about to send. It is stored on the
+// broker before those samples. So it survives the loss of a van's state file, and it goes when the cluster is wiped.
 import { randomUUID } from 'node:crypto'
 import { PolarstreamError, type SweepShape, type SweepSource, sweepFloats } from '@polarstream/core'
-import { azimuthKey, type Take } from '@polarstream/schemas'
+import { type SweepId, sweepId, type Take } from '@polarstream/schemas'
 import * as z from 'zod'
 import { digestOf } from './stamps.ts'
 
+/** Agents refuse an entry of a higher version. Raise it only for a change that older agents must not ignore. */
 const VERSION = 1
 
 const ledgerEntry = z.object({
-  /** Drawn for the location's first entry: it tells this cluster's history from another's. */
+  /** A random id, made with the location's first entry. It shows whether a state file belongs to this cluster. */
   lineage: z.string(),
   /** The take in the campaign file, and the one on the broker, which is higher once files have been rewritten. */
   listedTake: z.int(),
   take: z.int(),
   /** The highest that may have been sent. */
   revision: z.int(),
-  /** Digest of the keys that say how to read the files. */
+  /** Digest of the keys that say how to read the files, as agents of the first release compute it. */
   reading: z.string(),
+  /** The same, independent of key order and defaults. Agents of the first release do not write it. */
+  readingKeys: z.string().optional(),
   /** The snapshots and the digest of each sweep. */
   sweeps: z.record(z.string(), z.tuple([z.int(), z.string()])),
 })
@@ -29,13 +32,13 @@ type SweepDigests = LedgerEntry['sweeps']
 
 export const entryText = (entry: LedgerEntry): string => JSON.stringify({ version: VERSION, ...entry })
 
-/** An entry that cannot be read is not guessed at: samples might then be mixed. */
+/** Throws for an entry that cannot be read, because going on without it could mix two measurements. */
 export function parseEntry(text: string | undefined, location: string): LedgerEntry | undefined {
   if (!text) return undefined
   try {
     return storedEntry.parse(JSON.parse(text))
   } catch {
-    const complaint = `the ledger's entry for location ${location} is not of this version; upgrade polarstream`
+    const complaint = `the ledger's entry for location ${location} was written by a newer polarstream, or is damaged; upgrade this agent`
     throw new PolarstreamError('SERVER_REFUSED', complaint)
   }
 }
@@ -49,8 +52,7 @@ export interface Survey {
   gone: string[]
 }
 
-export const sweepKey = ({ txPol, azimuthDeg }: Pick<SweepShape, 'txPol' | 'azimuthDeg'>): string =>
-  `${txPol}${azimuthKey(azimuthDeg)}`
+export const sweepKey = (sweep: SweepId): string => sweepId(sweep).join('')
 
 export function sweepDigest(sweep: SweepShape, floats: Float32Array, snapshots = sweep.snapshots): string {
   const bytes = new Uint8Array(floats.buffer, floats.byteOffset, 4 * sweepFloats({ ...sweep, snapshots }))
@@ -96,12 +98,12 @@ export function fitsLayout(keys: string[], { recording }: Take): boolean {
  */
 export function nextEntry(
   earlier: LedgerEntry | undefined,
-  { listedTake, reading }: Pick<LedgerEntry, 'listedTake' | 'reading'>,
+  { listedTake, ...reading }: Pick<LedgerEntry, 'listedTake' | 'reading' | 'readingKeys'>,
   found: Survey | undefined,
 ): LedgerEntry {
   const sweeps = found?.sweeps
   if (!earlier)
-    return { lineage: randomUUID(), listedTake, take: listedTake, revision: 2, reading, sweeps: sweeps ?? {} }
+    return { lineage: randomUUID(), listedTake, take: listedTake, revision: 2, ...reading, sweeps: sweeps ?? {} }
   const contradicts = found !== undefined && found.altered.length + found.gone.length > 0
   const isNew = contradicts || listedTake > earlier.listedTake
   return {
@@ -109,7 +111,7 @@ export function nextEntry(
     listedTake,
     take: isNew ? Math.max(listedTake, earlier.take + 1) : earlier.take,
     revision: earlier.revision + 2,
-    reading: found ? reading : earlier.reading,
+    ...(found ? reading : { reading: earlier.reading, readingKeys: earlier.readingKeys }),
     sweeps: sweeps ?? (isNew ? {} : earlier.sweeps),
   }
 }

@@ -4,6 +4,7 @@ import { messageOf, PolarstreamError } from '@polarstream/core'
 import * as z from 'zod'
 
 const FORMAT = 'polarstream agent state'
+/** Raise it only for a change that older agents must not ignore. */
 const VERSION = 1
 /** A campaign of thousands of locations makes a file of a megabyte, too much to write after every sweep. */
 const SAVE_EVERY_MS = 200
@@ -48,10 +49,15 @@ export class StateFile {
     if (!text.startsWith(opening) && !opening.startsWith(text.replace(/^\0+$/, ''))) {
       throw new PolarstreamError('USAGE', `--state ${this.path} is not an agent's state file; name another`)
     }
+    const version = Number(/^[^,]*,"version":(\d+)[,}]/.exec(text)?.[1])
+    if (version > VERSION) {
+      const problem = `--state ${this.path} was written by a newer polarstream (version ${version} of the file)`
+      throw new PolarstreamError('SETUP_NEEDED', `${problem}; upgrade this agent, or name another file`)
+    }
     try {
       return contents.parse(JSON.parse(text)).locations
     } catch {
-      this.warn(`${this.path} is damaged or of another version, so everything is sent again`)
+      this.warn(`${this.path} is damaged, so everything is sent again`)
       return []
     }
   }

@@ -1,4 +1,5 @@
-import { bytesOf, DirectRunner, floatsOf } from '@polarstream/core'
+import { bytesOf, DirectRunner, floatsOf, type StageContext } from '@polarstream/core'
+import { firstReleaseDigest } from '@polarstream/core/checksums'
 import type { Snapshot, Sweep } from '@polarstream/schemas'
 import { expect, test } from 'vitest'
 import { delayProfileStage } from './index.ts'
@@ -40,4 +41,36 @@ test('int16 samples are scaled, also at an odd address', async () => {
   const samples = Uint8Array.of(0, ...bytesOf(Int16Array.of(-300, 400))).subarray(1)
   const { sweeps } = await run(snapshot(0, 0, { snapshotCount: 1, format: 'cint16', scale: 0.01, samples }))
   expect(sweeps).toEqual([{ snapshots: 1, power: 25 }])
+})
+
+/** A snapshot of 1,023 taps, of which one may be 60 dB higher. */
+function long(raisedTap?: number): Snapshot {
+  const samples = new Float32Array(2 * 1023).fill(1)
+  if (raisedTap !== undefined) samples[2 * raisedTap] = 1000
+  return snapshot(0, 0, { taps: 1023, samples: bytesOf(samples) })
+}
+
+test('a change to any one tap, or to the scale, is a conflict', async () => {
+  const changed = [...Array.from({ length: 1023 }, (_, tap) => long(tap)), { ...long(), scale: 2 }]
+  const { refusals } = await run(long(), long(), { ...long(), snapshotCount: 4 }, ...changed)
+  expect(refusals).toHaveLength(1024)
+})
+
+test.each([
+  ['stored', long(), 3],
+  ['expired', undefined, 1],
+])('a checkpoint of the first release knows its duplicates while the snapshot is %s', async (_, stored, conflicts) => {
+  const digest = firstReleaseDigest(long().samples)
+  expect(digest).toBe(firstReleaseDigest(long(1).samples))
+  const refused: string[] = []
+  const context = {
+    find: async () => stored && { type: 'Snapshot', body: stored },
+    refuse: (ref) => void refused.push(ref),
+  } as StageContext
+  const others = [long(1), { ...long(), scale: 2 }, { ...long(), samples: long().samples.map((byte) => byte ^ 1) }]
+  for (const [at, body] of [long(), ...others].entries()) {
+    const state = { expected: 3, held: { 0: { ref: 'old', digest } }, count: 1, emitted: 0 }
+    await delayProfileStage.handle(state, { type: 'Snapshot', body }, String(at), context)
+  }
+  expect(refused).toEqual(['1', '2', '3'].slice(-conflicts))
 })

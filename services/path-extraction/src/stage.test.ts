@@ -93,3 +93,34 @@ test('a noise window is averaged in place of the median, and one outside the rec
     problem: expect.stringMatching(/holds no tap/),
   })
 })
+
+test('a change to any field of a sweep is a conflict', async () => {
+  const { lagSums, meanSnapshot, portPowers } = sweeps[0].body as Sweep
+  const flipped = (bytes: Uint8Array) => bytes.map((byte, at) => (at === 1 ? byte ^ 1 : byte))
+  const changes = [
+    ...[{ lagSums: flipped(lagSums) }, { meanSnapshot: flipped(meanSnapshot) }, { scale: 2 }],
+    ...[{ portPowers: portPowers.toReversed() }, { samplesAtPeak: 999 }, { nonFiniteSamples: 1 }],
+  ]
+  const run = extraction()
+  await run.push([take, ...sweeps, ...changes.map((change) => changed(sweeps[0], change))])
+  expect([run.results, run.refusals.length]).toEqual([[whole], changes.length])
+})
+
+test('the same sweeps with more fields are no conflict: they give one new result, and win in any order', async () => {
+  const plain = sweeps.map((sweep) => changed(sweep, { meanSnapshot: new Uint8Array() }))
+  const expected = await resultOf(source, { estimator: 'refined', maxPaths: 2 })
+  const run = extraction({ estimator: 'refined', maxPaths: 2 })
+  await run.push([take, ...plain, ...sweeps, ...plain])
+  await run.settle()
+  expect([run.results.slice(1), run.refusals]).toEqual([[expected], []])
+})
+
+test('a Take with its keys in another order, or without those at their default, is a duplicate', async () => {
+  const { latDeg, ...rest } = { ...source.take, latDeg: null }
+  const run = extraction()
+  await run.push([
+    revised({ latDeg }),
+    { type: 'Take', body: Object.fromEntries(Object.entries(rest).reverse()) as Take },
+  ])
+  expect(run.refusals).toEqual([])
+})

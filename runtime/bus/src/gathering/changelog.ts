@@ -4,7 +4,7 @@
 // Every version has a key of its own, so an instance that has lost its partition without knowing it can add an old
 // version but never replace a new one. A `position` record, written last, makes the versions up to it count.
 
-import type { MessageRef } from '@polarstream/core'
+import { type MessageRef, STATE_VERSION } from '@polarstream/core'
 import type { Stage, Topic } from '@polarstream/topology'
 import type { OutgoingRecord, StoredRecord } from '@polarstream/transport'
 import { type RunContext, withRetry } from '../context.ts'
@@ -12,6 +12,7 @@ import type { Owner } from '../dead-letters.ts'
 import { decodeRecord, MessageStore, refOf } from '../message-store.ts'
 import { Publisher } from '../publisher.ts'
 import { readRecords } from '../records.ts'
+import { requireKnownVersion } from '../versions.ts'
 
 /** In the order in which they can follow each other at one offset. `gone` stands for a key that is forgotten. */
 const KINDS = ['open', 'settled', 'done', 'gone', 'position'] as const
@@ -24,6 +25,8 @@ export interface KeyState extends Owner {
   state: unknown
   /** The message that last touched it, which takes the blame if settling it fails. */
   lastRef: MessageRef
+  /** Set while `state` is as it was read from a checkpoint: the STATE_VERSION that wrote it. */
+  storedVersion?: number
 }
 
 interface Version {
@@ -83,15 +86,18 @@ export class Changelog {
     if (!version || version.kind === 'gone') return undefined
     const ref = refOf(this.#home, version.offsets)
     const value = await (version.offsets.length > 1 ? this.#store.joined(ref) : this.#store.firstValue(ref))
-    return JSON.parse(value.toString())
+    const { version: storedVersion = 1, ...keyState } = JSON.parse(value.toString())
+    this.#requireKnown(storedVersion)
+    return { ...keyState, storedVersion }
   }
 
   stateRecords(key: string, keyState: KeyState, asOf: number): OutgoingRecord[] {
-    return this.#records(key, { asOf, kind: keyState.phase }, JSON.stringify(keyState))
+    const { storedVersion: version = STATE_VERSION, ...stored } = keyState
+    return this.#records(key, { asOf, kind: keyState.phase }, JSON.stringify({ version, ...stored }))
   }
 
   positionRecords(asOf: number): OutgoingRecord[] {
-    return this.#records(POSITION_KEY, { asOf, kind: 'position' }, '{}')
+    return this.#records(POSITION_KEY, { asOf, kind: 'position' }, JSON.stringify({ version: STATE_VERSION }))
   }
 
   /** Tombstones for the versions that have been replaced, and for all but the latest `keepDone` keys that are done. */
@@ -115,6 +121,10 @@ export class Changelog {
     })
   }
 
+  #requireKnown(version: number): void {
+    requireKnownVersion(`a checkpoint in ${this.context.bus.nameOf(this.topic)}`, version, STATE_VERSION)
+  }
+
   #current(key: string): Version | undefined {
     const { position } = this
     return this.#versions.get(key)?.findLast(({ asOf, offsets }) => asOf <= position && !offsets.includes(-1))
@@ -132,6 +142,7 @@ export class Changelog {
   #note(record: StoredRecord): void {
     const [, partition, asOf, kind, key, index] = RECORD_KEY.exec(record.key ?? '') ?? []
     if (Number(partition) !== this.partition || !KINDS.includes(kind as Kind)) return
+    if (kind === 'position' && record.value) this.#requireKnown(JSON.parse(record.value.toString()).version ?? 1)
     const versions = this.#versions.get(key) ?? []
     const noted: Version = { asOf: Number(asOf), kind: kind as Kind, offsets: [] }
     const version = versions.find((other) => byAge(other, noted) === 0) ?? noted

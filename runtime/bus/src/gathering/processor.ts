@@ -3,7 +3,7 @@ import { MessageError } from '@polarstream/schemas'
 import type { AnyStage, WholeMessage } from '@polarstream/topology'
 import { type Owner, ownerOf } from '../dead-letters.ts'
 import type { Arrival } from '../intake.ts'
-import type { MessageStore } from '../message-store.ts'
+import { isGone, type MessageStore } from '../message-store.ts'
 import type { KeyState } from './changelog.ts'
 
 /** What a stage is run against. */
@@ -12,6 +12,7 @@ export interface ProcessorContext {
   /** Throws a MessageError for a message that cannot be sent. */
   emit(message: WholeMessage, cause: MessageRef): void
   refuse(ref: MessageRef, owner: Owner, code: string, reason: string): Promise<void>
+  withdrawRefusal(ref: MessageRef): void
 }
 
 /**
@@ -26,14 +27,21 @@ async function call(
 ): Promise<unknown> {
   const refusals: [MessageRef, string, string][] = []
   const loadFailures: unknown[] = []
+  const failed = (error: unknown) => {
+    loadFailures.push(error)
+    throw error
+  }
+  const { store } = processorContext
   let state: unknown
   try {
     state = await work({
-      load: (refs) =>
-        processorContext.store.load(refs).catch((error) => {
-          loadFailures.push(error)
-          throw error
-        }),
+      load: (refs) => store.load(refs).catch(failed),
+      find: (ref) =>
+        store.load([ref]).then(
+          ([message]) => message,
+          (error) => (isGone(error) ? undefined : failed(error)),
+        ),
+      withdrawRefusal: (ref) => processorContext.withdrawRefusal(ref),
       emit: (message) => processorContext.emit(message as WholeMessage, cause),
       refuse: (ref, reason) => refusals.push([ref, 'MESSAGE_CONFLICT', reason]),
     })
@@ -44,6 +52,11 @@ async function call(
   if (loadFailures.length > 0) throw loadFailures[0]
   for (const [ref, code, reason] of refusals) await processorContext.refuse(ref, owner, code, reason)
   return state
+}
+
+/** The stage's own state, in today's form. */
+function stateOf(stage: AnyStage, { state, storedVersion }: KeyState): unknown {
+  return storedVersion !== undefined && stage.restore ? stage.restore(state, storedVersion) : state
 }
 
 /** States by key. A Map will do. */
@@ -58,7 +71,8 @@ export async function handle(stage: AnyStage, processorContext: ProcessorContext
   const { store } = processorContext
   const owner = ownerOf(message)
   const key = stage.keyOf(message)
-  const known = (await states.get(key))?.state
+  const keyState = await states.get(key)
+  const known = keyState && stateOf(stage, keyState)
   store.keep(ref, value, message)
   const state =
     (await call(processorContext, owner, ref, (context) => stage.handle(known, message, ref, context))) ?? known
@@ -77,8 +91,9 @@ export async function settle(
   keyState: KeyState,
 ): Promise<KeyState> {
   const { campaign, location, lastRef } = keyState
-  const work = (context: StageContext) => stage.settle(keyState.state, context)
-  const state = (await call(processorContext, { campaign, location }, lastRef, work)) ?? keyState.state
+  const known = stateOf(stage, keyState)
+  const work = (context: StageContext) => stage.settle(known, context)
+  const state = (await call(processorContext, { campaign, location }, lastRef, work)) ?? known
   processorContext.store.release(stage.refsOf(state))
-  return { ...keyState, phase: stage.phaseOf(state) === 'done' ? 'done' : 'settled', state }
+  return { campaign, location, lastRef, phase: stage.phaseOf(state) === 'done' ? 'done' : 'settled', state }
 }

@@ -1,14 +1,15 @@
-import { LIVE_ANALYSIS, PolarstreamError } from '@polarstream/core'
+import { PolarstreamError } from '@polarstream/core'
 import type { AnyStage, Stage, Topic } from '@polarstream/topology'
 import type { Batch } from '@polarstream/transport'
 import { type RunContext, withRetry } from '../context.ts'
-import { deadLetterWriter } from '../dead-letters.ts'
+import type { Refusal } from '../dead-letters.ts'
 import { type Commit, type Member, runMember, type TopicPartition } from '../membership.ts'
 import { MessageStore } from '../message-store.ts'
 import { Outbox } from '../outbox.ts'
 import { Changelog, catchUp } from './changelog.ts'
 import { isStageKey, PartitionProcessor, type StageResources } from './partition-processor.ts'
 import type { ProcessorContext } from './processor.ts'
+import { StageLetters } from './stage-letters.ts'
 import { StateStore } from './state-store.ts'
 
 const CLEAN_UP_EVERY_MS = 10_000
@@ -22,9 +23,10 @@ export interface StageOptions extends Pick<Stage, 'name' | 'input' | 'changelog'
   cacheBytes?: number
 }
 
-/** One instance of a gathering stage. It makes safe in this order: outputs, states, position, the group's offsets. */
+/** One instance of a gathering stage. A checkpoint stores outputs, then states, then the position, then the group's offsets. */
 export class StageMember implements Member {
   readonly #resources: StageResources
+  readonly #letters: StageLetters
   readonly #nowMs: () => number
   #processors = new Map<number, PartitionProcessor>()
   readonly #committed = new Map<number, number>()
@@ -38,10 +40,12 @@ export class StageMember implements Member {
   ) {
     const store = new MessageStore(context, options.input, options.cacheBytes)
     const outbox = new Outbox(context)
-    const refuse = deadLetterWriter(context, outbox, options.name, LIVE_ANALYSIS)
+    this.#letters = new StageLetters(context, outbox, options)
+    const refuse = (refusal: Refusal) => this.#letters.refuse(refusal)
     const processorContext: ProcessorContext = {
       store,
       emit: (message) => outbox.post(message),
+      withdrawRefusal: (ref) => this.#letters.withdraw(ref),
       refuse: async (ref, owner, code, reason) =>
         refuse({ ...owner, topic: store.topic, ref, value: await store.firstValue(ref), code, reason }),
     }
@@ -78,6 +82,7 @@ export class StageMember implements Member {
       this.#processors.set(partition, processor)
       this.#needCleanUp.add(processor.stateStore)
     }
+    await this.#letters.refresh([...this.#processors.keys()])
   }
 
   async processBatch(_topic: Topic, batch: Batch): Promise<void> {
@@ -87,7 +92,10 @@ export class StageMember implements Member {
   async tick(commit: Commit): Promise<void> {
     await this.saved()
     const stopping = this.context.signal.aborted
-    if (!stopping) await this.#settleIdle()
+    if (!stopping) {
+      // A key is not idle while messages for it are still being retried.
+      if (!(await this.#letters.retrySome())) await this.#settleIdle()
+    }
     this.#checkpoint()
     this.#saving = this.#commitWhenSafe(commit)
     // The next call of `saved` throws it.
@@ -154,6 +162,7 @@ export class StageMember implements Member {
       // Tombstones are read back next time, well before compaction acts on them.
       if (tombstones.length === 0) this.#needCleanUp.delete(stateStore)
     }
+    await this.#letters.refresh([...this.#processors.keys()])
     this.#cleanedUpMs = this.#nowMs()
   }
 }

@@ -1,5 +1,5 @@
 import { keyOf, type MessageRef, PolarstreamError } from '@polarstream/core'
-import { type Analysis, azimuthKey, type LocationResult, type Sweep } from '@polarstream/schemas'
+import { type Analysis, type LocationResult, type Sweep, shapedSweepId } from '@polarstream/schemas'
 import { STAGES, type Stage, stageAccepting, type Topic } from '@polarstream/topology'
 import { AnalysisRegistry, differingSettings } from '../analyses.ts'
 import type { RunContext } from '../context.ts'
@@ -24,8 +24,7 @@ export interface ReplayOptions {
   onResult(result: LocationResult): void
 }
 
-const identityOf = (sweep: Sweep) =>
-  keyOf(sweep.location, sweep.take, sweep.txPol, azimuthKey(sweep.azimuthDeg), sweep.rxPols, sweep.elements, sweep.taps)
+const identityOf = (sweep: Sweep) => keyOf(sweep.location, sweep.take, ...shapedSweepId(sweep))
 
 /** The topology's stages over what is stored, one after the other and outside any group.
  * It writes results and dead letters under its own name only. */
@@ -118,6 +117,7 @@ class Replay {
         this.#outbox.post(message)
         options.onResult(message.body)
       },
+      withdrawRefusal: () => {},
       refuse: async (refused, owner, code, reason) => {
         const { topic, ref } = sourceOf(refused)
         const value = await (topic === store.topic ? store : new MessageStore(context, topic)).firstValue(ref)
