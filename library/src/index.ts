@@ -1,17 +1,20 @@
 // What `import ... from 'polarstream'` gives. Every name here is a promise to keep it.
 import { takeMessages } from '@polarstream/agent'
 import { loadCampaign, openLocation } from '@polarstream/campaign'
-import { EMPTY_PATH, LIVE_ANALYSIS, newTake, resolveSettings, type Settings, type TakeSource } from '@polarstream/core'
+import { EMPTY_PATH, LIVE_ANALYSIS, newTake, resolveSettings } from '@polarstream/core'
 import { defineAnalysis } from '@polarstream/core/node'
 import { runTakePipeline } from '@polarstream/local/take-pipeline'
-import { type LocationFigures, type LocationResult, type Path, type Take, validateMessage } from '@polarstream/schemas'
+import type * as schemas from '@polarstream/schemas'
+import { validateMessage, withDefaults } from '@polarstream/schemas'
 import { type AreaFigures, areaFigures, locationFigures, locationSample, takeFigures } from '@polarstream/statistics'
+import type { LocationResult, Path, Settings, Take, TakeSource } from './public-types.ts'
 
 export { correlate, impulseResponse, mSequence, pnWaveform } from '@polarstream/campaign/signal'
-export { type ErrorCode, PolarstreamError, type Settings, type SweepSource, type TakeSource } from '@polarstream/core'
+export { type ErrorCode, PolarstreamError, type SweepSource } from '@polarstream/core'
 export { type DataFile, openDataFile, type Variable } from '@polarstream/formats'
-export type { LocationFigures, LocationResult, ModelFigures, Path, Take } from '@polarstream/schemas'
+export type { ModelFigures } from '@polarstream/schemas'
 export { type AreaFigures, modelFigures } from '@polarstream/statistics'
+export type { LocationFigures, LocationResult, Path, Settings, Take, TakeSource } from './public-types.ts'
 
 export interface CampaignTake {
   take: Take
@@ -26,11 +29,15 @@ export async function readCampaign(path: string): Promise<CampaignTake[]> {
 }
 
 /** Paths, figures and verdict of one take, on this thread. A failed read is thrown; useless data gives `failed`. */
-export async function analyzeTake(source: TakeSource, settings: Partial<Settings> = {}): Promise<LocationResult> {
-  validateMessage({ type: 'Take', body: source.take })
-  const results: LocationResult[] = []
+export async function analyzeTake(
+  source: TakeSource,
+  settings: Partial<Settings> = {},
+): Promise<schemas.LocationResult> {
+  const take = withDefaults('Take', source.take as schemas.Take)
+  validateMessage({ type: 'Take', body: take })
+  const results: schemas.LocationResult[] = []
   const warnings: string[] = []
-  await runTakePipeline(takeMessages(source, { reduce: true }), {
+  await runTakePipeline(takeMessages({ take, sweeps: source.sweeps, close: () => source.close() }, { reduce: true }), {
     analysis: defineAnalysis(LIVE_ANALYSIS, resolveSettings(settings)),
     pictures: true,
     emit: ({ type, body }) => type === 'LocationResult' && results.push(body),
@@ -41,7 +48,7 @@ export async function analyzeTake(source: TakeSource, settings: Partial<Settings
 }
 
 /** A path list as the stages would take it: checked, and with null for what is left out. */
-function checkedList(given: readonly Partial<Path>[]): { take: Take; paths: Path[] } {
+function checkedList(given: readonly Partial<Path>[]): { take: schemas.Take; paths: schemas.Path[] } {
   const paths = given.map((path) => ({ ...EMPTY_PATH, ...path }))
   const take = newTake({ campaign: '-', location: '-', area: '-', vehicle: '-', pathList: { carrierHz: null, paths } })
   validateMessage({ type: 'Take', body: take })
@@ -49,7 +56,10 @@ function checkedList(given: readonly Partial<Path>[]): { take: Take; paths: Path
 }
 
 /** Spreads and narrowband XPRs of one location's paths. Delays are taken as they are, not as circular. */
-export function figuresOfPaths(paths: readonly Partial<Path>[], settings: Partial<Settings> = {}): LocationFigures {
+export function figuresOfPaths(
+  paths: readonly Partial<Path>[],
+  settings: Partial<Settings> = {},
+): schemas.LocationFigures {
   return locationFigures(checkedList(paths).paths, resolveSettings(settings), null)
 }
 
@@ -60,7 +70,9 @@ export function figuresOfArea(
 ): AreaFigures {
   const resolved = resolveSettings(settings)
   const samples = locations.map((location) => {
-    const { take, paths } = Array.isArray(location) ? checkedList(location) : location
+    const { take, paths } = Array.isArray(location)
+      ? checkedList(location)
+      : withDefaults('LocationResult', location as schemas.LocationResult)
     return locationSample({ take, paths, figures: takeFigures(take, paths, resolved) }, resolved.polarizedAngle)
   })
   return areaFigures(samples, resolved, { intervals: true })

@@ -37,6 +37,19 @@ function declarationOf(schema: NamedSchema): string {
   return `${doc}export interface ${schema.name} {\n${fields.join('')}}\n`
 }
 
+/** For each record, the names of the fields that some frozen schema lacks. */
+function addedKeysOf(named: Map<string, NamedSchema>, released: RecordSchema[]): string {
+  const frozen = released.map((schema) => namedTypesOf([schema]))
+  const branches = [...named.values()].flatMap((schema) => {
+    const versions = frozen.flatMap((types) => types.get(schema.name) ?? []) as RecordSchema[]
+    const isAdded = (name: string) => versions.some(({ fields }) => !fields.some((field) => field.name === name))
+    const added = schema.type === 'record' ? schema.fields.map(({ name }) => name).filter(isAdded) : []
+    return added.length > 0 ? [`(T extends ${schema.name} ? '${added.join("' | '")}' : never)`] : []
+  })
+  const doc = '/** The fields of the record T that were added after it was first released. */'
+  return `${doc}\nexport type AddedKeys<T> =\n  | ${branches.join('\n  | ') || 'never'}\n`
+}
+
 /** The generated sources, by their path under schemas/. Throws a SchemaError for a schema that cannot be used. */
 export function renderGenerated(
   current = readSchemas('./'),
@@ -56,6 +69,7 @@ export function renderGenerated(
     'src/generated/types.ts': [
       BANNER,
       ...[...named.values()].map(declarationOf),
+      addedKeysOf(named, released),
       `/** Every message, by the name of its schema. */\nexport interface MessageBodies {\n${bodies}}\n`,
     ].join('\n'),
     'src/generated/schemas.ts': [

@@ -1,13 +1,14 @@
 // A campaign that the real first release left half done is finished by today's code.
 import { appendFileSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { COMPUTATION_VERSION } from '@polarstream/core'
 import { type Admin, openAdmin, openTransport, type Transport } from '@polarstream/transport'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { GOLDEN, type Run, readCsv, scratchFolders, startCli } from '../support/cli.ts'
 import { checkDashboards } from '../support/dashboards/check.ts'
 import { asker } from '../support/dashboards/grafana.ts'
 import { firstRelease } from '../support/first-release.ts'
-import { Installation } from '../support/installation.ts'
+import { Installation, type Instance } from '../support/installation.ts'
 import { rdkafkaEnv, startInflux, startKafka, type TestInflux, type TestKafka } from '../support/stack.ts'
 import { analyzed, assertSameResults, awaitAreas } from '../support/stored-campaign.ts'
 import { readAll, TRANSPORTS } from '../support/transports.ts'
@@ -99,6 +100,10 @@ describe.each(TRANSPORTS)('on %s', (transport) => {
     const out = scratch()
     const { code, stderr } = await site.cli('export', CAMPAIGN, '--out', out)
     expect(code, stderr).toBe(0)
+    const results = await site.stored('LocationResult')
+    const locationsOf = (list: typeof results) => new Set(list.map(({ take }) => take.location))
+    const current = results.filter(({ computationVersion }) => computationVersion === COMPUTATION_VERSION)
+    expect(locationsOf(current), 'what the first release had finished is computed again').toEqual(locationsOf(results))
     assertSameResults(out, await analyzed(folder))
     expect(await site.stored('DeadLetter')).toEqual([])
     return out
@@ -158,6 +163,8 @@ describe.each(TRANSPORTS)('on %s', (transport) => {
 
   test('new services finish it, with a van of the first release beside a new one', async () => {
     site = await Installation.open(kafka, env)
+    const before = await site.cli('export', CAMPAIGN, '--out', scratch(), '--as-is')
+    expect(before.stdout + before.stderr).toContain('an older release computed these results')
     await site.service('all').healthy()
     const [finished, resumed] = await Promise.all(
       [site.start(van('van-1')), site.start(van('van-2')), startOld([...van('van-3'), '--reduce'], env)].map(succeeds),
@@ -188,5 +195,12 @@ describe.each(TRANSPORTS)('on %s', (transport) => {
     await awaitAreas(site, CAMPAIGN)
     const differences = async () => (await checkDashboards(ask, [out])).differences
     await expect.poll(differences, { timeout: 90_000, interval: 1000 }).toEqual([])
+  })
+
+  test('a restart computes nothing again', async () => {
+    const [first] = site.running('all')
+    const recomputes = ({ run }: Instance) => run.stderr.includes('computing the results of an older release again')
+    expect(await first.stop()).toBe(0)
+    expect([first, await site.service('path-extraction').healthy()].map(recomputes)).toEqual([true, false])
   })
 })

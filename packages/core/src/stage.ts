@@ -26,6 +26,12 @@ export interface StageContext {
 export const STATE_VERSION = 2
 
 /**
+ * Raise this in every release that gives another LocationResult for the same messages, be it a new figure or a
+ * corrected verdict. Path extraction then computes the stored results again. The first release counts as 0.
+ */
+export const COMPUTATION_VERSION = 1
+
+/**
  * A stage that gathers messages under a key. It knows no broker, file or clock.
  * Its state is small plain JSON that holds references, never samples, so a runner can store it and drop the samples.
  */
@@ -38,6 +44,8 @@ export interface GatheringStage<Input extends MessageType, State> {
   restore?(stored: State, version: number): State
   /** No more is expected for now: emit what can be made of the state. Late messages may still follow. */
   settle(state: State, context: StageContext): Promise<State>
+  /** Emits again what an older COMPUTATION_VERSION made of this state. `lastRef` is the key's latest message. */
+  recompute?(state: State, lastRef: MessageRef, context: StageContext): Promise<State>
   /**
    * `open`: it waits for messages, and must be settled if none come. `settled`: unfinished, but reported.
    * `done`: only duplicates or a revised take can follow, so its samples need not stay at hand.

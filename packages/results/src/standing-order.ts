@@ -25,7 +25,7 @@ const STATUS_RANK = { failed: 0, partial: 1, complete: 2 }
 
 /**
  * Above 0 if `a` replaces `b` as the result of a location: the later take, then its later revision, then more data.
- * Of two results from the same data, the one in which a newer release has filled more fields wins.
+ * Of two results from the same data, that of the newer computation wins, and then the one with more fields filled.
  * Other ties go by content, so the order of arrival never decides. Pictures come last, as some readers drop them.
  */
 export function standingOrder(a: LocationResult, b: LocationResult): number {
@@ -34,6 +34,7 @@ export function standingOrder(a: LocationResult, b: LocationResult): number {
     a.take.revision - b.take.revision ||
     a.snapshots - b.snapshots ||
     a.sweeps - b.sweeps ||
+    a.computationVersion - b.computationVersion ||
     STATUS_RANK[a.status] - STATUS_RANK[b.status] ||
     compareFromSameData(a, b)
   )

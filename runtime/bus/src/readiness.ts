@@ -63,6 +63,14 @@ async function awaitStage(context: RunContext, stage: Stage, campaign: string, w
     if (behind) return behind
   }
 
+  const recomputing = await awaitNone(context, waitOptions, async () => {
+    await catchUp(context, changelogs)
+    if (changelogs.every(({ computation }) => computation.done === computation.wanted)) return undefined
+    const ranges = await withRetry(context, () => context.bus.ranges(stage.changelog))
+    return { what: `${stage.name} is computing the results of an older release again`, mark: JSON.stringify(ranges) }
+  })
+  if (recomputing) return recomputing
+
   let open = changelogs.flatMap((changelog) => changelog.keysIn('open').map((key) => ({ changelog, key })))
   return awaitNone(context, waitOptions, async () => {
     await catchUp(context, changelogs)

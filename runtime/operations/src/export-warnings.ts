@@ -1,5 +1,5 @@
 // What an export must say beside its results.
-import { counted, keyOf, LIVE_ANALYSIS } from '@polarstream/core'
+import { COMPUTATION_VERSION, counted, keyOf, LIVE_ANALYSIS } from '@polarstream/core'
 import type { ResultSet } from '@polarstream/results'
 import type { DeadLetter, LocationResult } from '@polarstream/schemas'
 import { STAGES } from '@polarstream/topology'
@@ -35,6 +35,20 @@ export function withoutResult(letters: DeadLetter[], set: ResultSet): string[] {
     letters.flatMap(({ location }) => (location === null || present.has(location) ? [] : [location])),
   )
   return absent.size > 0 ? [`no result, because their messages were refused: ${listed([...absent])}`] : []
+}
+
+/** Results of an older computation. A mixture is a gap, because the area figures then combine two methods. */
+export function olderComputations({ locations, analysis }: ResultSet): { gaps: string[]; notes: string[] } {
+  const versions = locations.map(({ result }) => result.computationVersion)
+  const newest = versions.reduce((a, b) => Math.max(a, b), 0)
+  const advice =
+    analysis.name === LIVE_ANALYSIS
+      ? 'start the upgraded path-extraction, which computes them again; any that remain must be sent again'
+      : 'run the replay again'
+  const older = locations.filter((_, at) => versions[at] < newest).map(({ result }) => result.take.location)
+  if (older.length > 0)
+    return { gaps: [`an older release computed the results of ${listed(older)}; ${advice}`], notes: [] }
+  return { gaps: [], notes: newest < COMPUTATION_VERSION ? [`an older release computed these results; ${advice}`] : [] }
 }
 
 /** Locations of which the live analysis has seen later data than the replay in `set`. */

@@ -15,6 +15,7 @@ import {
   deadLetterWarnings,
   lettersOf,
   newerMessageWarnings,
+  olderComputations,
   outdatedInReplay,
   withoutResult,
 } from './export-warnings.ts'
@@ -92,13 +93,15 @@ export async function collectResults(context: RunContext, campaign: string, opti
     const analyses = await new AnalysisRegistry(context).of(campaign)
     throw notStored(what, options.analysis, analyses.keys())
   }
+  const older = olderComputations(set)
   const gaps = [
+    ...older.gaps,
     ...(behind ? [`exported before all was processed: ${behind}`] : []),
     ...withoutResult(letters, set),
     ...unread,
     ...outdatedInReplay(live, set),
   ]
-  const warnings = [...set.warnings, ...gaps, ...deadLetterWarnings(letters)]
+  const warnings = [...set.warnings, ...gaps, ...older.notes, ...deadLetterWarnings(letters)]
   const inputs = [`Kafka topic ${context.bus.nameOf('locations')}`]
   return { set: { ...set, inputs, warnings } satisfies ResultSet, whole: gaps.length === 0 }
 }

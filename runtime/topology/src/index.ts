@@ -1,5 +1,6 @@
 // The topology: which stage takes which message. topics.ts gives each message's topic and key.
 // `analyze`, `demo`, the library, `service` and `replay` all run what stands here.
+import { COMPUTATION_VERSION } from '@polarstream/core'
 import type { MessageType } from '@polarstream/schemas'
 import { defineStage, type Sink, type Stage } from './stage.ts'
 import { DATA_TOPICS, type Topic, type TopicDefinition } from './topics.ts'
@@ -30,6 +31,7 @@ export const STAGES: readonly Stage[] = [
     // A take can be revised at any time, and its result is then made again from the stored sweeps.
     keepDone: Infinity,
     usesSettings: true,
+    computationVersion: COMPUTATION_VERSION,
     openKeysMetric: { name: 'open_locations', help: 'Unfinished takes: receiving, or idle and reported.' },
     load: async () => (await import('@polarstream/path-extraction')).pathExtractionStage,
   }),

@@ -20,6 +20,8 @@ export interface StageDefinition {
   keepDone: number
   /** Whether its output depends on the settings of an analysis. */
   usesSettings: boolean
+  /** Set if the stage has `recompute`. Its stored keys are visited once whenever this number changes. */
+  computationVersion?: number
   /** The gauge that counts its unfinished keys. */
   openKeysMetric?: { name: string; help: string }
   /** The code is loaded on demand, so that a command loads only the stages that it runs. */

@@ -226,6 +226,8 @@ export interface LocationResult {
   unexplainedPowerShare: number | null
   /** Null for a path list or unreadable data. */
   pictures: Pictures | null
+  /** Rises with each release that gives other results for the same data. Of two results from the same data, the higher one is valid. */
+  computationVersion: number
 }
 
 /** A named set of settings. */
@@ -560,6 +562,10 @@ export interface Path {
   /** The same for pHv. */
   pHvBound: number | null
 }
+
+/** The fields of the record T that were added after it was first released. */
+export type AddedKeys<T> =
+  | (T extends LocationResult ? 'computationVersion' : never)
 
 /** Every message, by the name of its schema. */
 export interface MessageBodies {

@@ -1,4 +1,12 @@
-import { describeSweep, PolarstreamError, type Settings, type SweepGrid, settingsOf, toDb } from '@polarstream/core'
+import {
+  COMPUTATION_VERSION,
+  describeSweep,
+  PolarstreamError,
+  type Settings,
+  type SweepGrid,
+  settingsOf,
+  toDb,
+} from '@polarstream/core'
 import { type DelayProfiles, delayProfiles } from '@polarstream/paper'
 import type { Analysis, LocationResult, Path, Sweep, Take } from '@polarstream/schemas'
 import { takeFigures } from '@polarstream/statistics'
@@ -16,7 +24,7 @@ export interface ExtractorOptions {
 /** The result of a take from its sweeps, [pass][azimuth]. Bad data gives a failed result, never an exception. */
 export type Extractor = (take: Take, sweeps: (Sweep | null)[][]) => LocationResult
 
-type Outcome = Partial<Omit<LocationResult, 'analysis' | 'take' | 'status' | 'figures'>>
+type Outcome = Partial<Omit<LocationResult, 'analysis' | 'take' | 'status' | 'figures' | 'computationVersion'>>
 
 const ascending = (a: number | null, b: number | null) => (a ?? 0) - (b ?? 0)
 const byPlace = (a: Path, b: Path) =>
@@ -100,6 +108,7 @@ export function extractor(analysis: Analysis, options: ExtractorOptions): Extrac
       dynamicRangeDb: outcome.dynamicRangeDb ?? null,
       unexplainedPowerShare: outcome.unexplainedPowerShare ?? null,
       pictures: outcome.pictures ?? null,
+      computationVersion: COMPUTATION_VERSION,
     }
   }
 }

@@ -1,4 +1,4 @@
-import { type GatheringStage, keyOf, type StageContext } from '@polarstream/core'
+import { COMPUTATION_VERSION, type GatheringStage, keyOf, type StageContext } from '@polarstream/core'
 import type { Analysis, Progress, Sweep, Take } from '@polarstream/schemas'
 import { acceptSweep, acceptTake, haveSameFields } from './accept.ts'
 import { type Extractor, type ExtractorOptions, extractor } from './extract.ts'
@@ -22,7 +22,10 @@ async function report(state: TakeState, take: Take, extract: Extractor, context:
   const sweeps = planned.map((pass) => pass.map((entry) => entry && loaded[next++]))
   context.emit({ type: 'LocationResult', body: extract(take, sweeps) })
   state.stale = false
+  state.computationVersion = COMPUTATION_VERSION
 }
+
+const isOutdated = ({ computationVersion = 0 }: TakeState) => computationVersion < COMPUTATION_VERSION
 
 /** Gathers the sweeps of each take. It emits progress, and a result when the take is complete or idle. */
 export function pathExtractionStage(
@@ -51,6 +54,7 @@ export function pathExtractionStage(
         // The other sweeps are likely to come again too. One result at the end will do.
         if (added.hasMoreFields && !haveSameFields(present)) return state
       }
+      state.stale ||= isOutdated(state)
       if (!state.stale) return state
       if (slots.length > 0) context.emit({ type: 'Progress', body: progressOf(analysis, state.take, planned) })
       if (state.take.problem || present.length === slots.length || present.length === state.take.sweepsSent) {
@@ -68,6 +72,17 @@ export function pathExtractionStage(
         sweep.accounted = true
       }
       if (state.stale && state.take) await report(state, state.take, extract, context)
+      return state
+    },
+
+    async recompute(state, lastRef, context) {
+      // A stale state is about to be reported anyway.
+      if (!state.take || state.stale || !isOutdated(state)) return state
+      // Only the message has the paths of a path list.
+      const take = state.take.pathList ? (await context.find(state.takeRef ?? lastRef))?.body : state.take
+      if (take && 'revision' in take && take.revision === state.take.revision) {
+        await report(state, take as Take, extract, context)
+      }
       return state
     },
 

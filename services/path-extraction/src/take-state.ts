@@ -32,6 +32,8 @@ export interface TakeState {
   sweeps: Record<string, SweepEntry>
   /** Something that bears on the result has changed since it was last emitted. */
   stale: boolean
+  /** Of the result that was last emitted. The first release did not store it. */
+  computationVersion?: number
 }
 
 /** The Take in a checkpoint lacks the fields that were added after the checkpoint was written. */

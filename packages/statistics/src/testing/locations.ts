@@ -1,5 +1,13 @@
 // Location results for tests, made from paths alone.
-import { EMPTY_PATH, fromDb, newTake, type Random, resolveSettings, type Settings } from '@polarstream/core'
+import {
+  COMPUTATION_VERSION,
+  EMPTY_PATH,
+  fromDb,
+  newTake,
+  type Random,
+  resolveSettings,
+  type Settings,
+} from '@polarstream/core'
 import type { LocationResult, Path, Take } from '@polarstream/schemas'
 import { takeFigures } from '../location-figures.ts'
 
@@ -29,6 +37,7 @@ export function resultOf(location: string, paths: Path[], fields: ResultFields =
     figures: takeFigures(take, paths, settings),
     dynamicRangeDb: null,
     unexplainedPowerShare: null,
+    computationVersion: COMPUTATION_VERSION,
     pictures: null,
     ...rest,
   }

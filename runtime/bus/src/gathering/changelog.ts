@@ -29,11 +29,19 @@ export interface KeyState extends Owner {
   storedVersion?: number
 }
 
+/** The COMPUTATION_VERSION to which all of a partition's outputs have been brought, and the one that is being worked towards. */
+export interface Computation {
+  done: number
+  wanted: number
+}
+
 interface Version {
   asOf: number
   kind: Kind
   /** Of its record, or of its fragments by index; -1 for a fragment that is not there. */
   offsets: number[]
+  /** Only a position has it. */
+  computation?: Computation
 }
 
 const RECORD_KEY = /^(\d+)\/(\d+)\/([a-z]+)\/(.*?)(?:#(\d+))?$/s
@@ -62,6 +70,10 @@ export class Changelog {
   /** The input offset up to which the stored states have seen all. */
   get position(): number {
     return this.#versions.get(POSITION_KEY)?.at(-1)?.asOf ?? 0
+  }
+
+  get computation(): Computation {
+    return this.#versions.get(POSITION_KEY)?.at(-1)?.computation ?? { done: 0, wanted: 0 }
   }
 
   /** Reads what has been written since the last call. `ranges` are those of the state topic. */
@@ -96,8 +108,12 @@ export class Changelog {
     return this.#records(key, { asOf, kind: keyState.phase }, JSON.stringify({ version, ...stored }))
   }
 
-  positionRecords(asOf: number): OutgoingRecord[] {
-    return this.#records(POSITION_KEY, { asOf, kind: 'position' }, JSON.stringify({ version: STATE_VERSION }))
+  positionRecords(asOf: number, computation?: Computation): OutgoingRecord[] {
+    return this.#records(
+      POSITION_KEY,
+      { asOf, kind: 'position' },
+      JSON.stringify({ version: STATE_VERSION, computation }),
+    )
   }
 
   /** Tombstones for the versions that have been replaced, and for all but the latest `keepDone` keys that are done. */
@@ -142,7 +158,8 @@ export class Changelog {
   #note(record: StoredRecord): void {
     const [, partition, asOf, kind, key, index] = RECORD_KEY.exec(record.key ?? '') ?? []
     if (Number(partition) !== this.partition || !KINDS.includes(kind as Kind)) return
-    if (kind === 'position' && record.value) this.#requireKnown(JSON.parse(record.value.toString()).version ?? 1)
+    const position = kind === 'position' && record.value ? JSON.parse(record.value.toString()) : {}
+    this.#requireKnown(position.version ?? 1)
     const versions = this.#versions.get(key) ?? []
     const noted: Version = { asOf: Number(asOf), kind: kind as Kind, offsets: [] }
     const version = versions.find((other) => byAge(other, noted) === 0) ?? noted
@@ -150,6 +167,7 @@ export class Changelog {
       const { body } = decodeRecord(record)
       version.offsets = new Array('count' in body ? body.count : 0).fill(-1)
     }
+    version.computation = position.computation
     version.offsets[Number(index ?? 0)] = record.value ? record.offset : -1
     const stored = [...new Set([...versions, version])].filter(({ offsets }) => offsets.some((offset) => offset >= 0))
     if (stored.length > 0) this.#versions.set(key, stored.sort(byAge))

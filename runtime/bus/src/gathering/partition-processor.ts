@@ -6,12 +6,12 @@ import { type RunContext, withRetry } from '../context.ts'
 import { misplaced, NO_OWNER, ownerOf, type Refusal } from '../dead-letters.ts'
 import { type Assembly, addSlice, assemblyKey } from '../fragments.ts'
 import { type Arrival, intake } from '../intake.ts'
-import { type MessageStore, refOf } from '../message-store.ts'
+import { isGone, type MessageStore, refOf } from '../message-store.ts'
 import type { Outbox } from '../outbox.ts'
 import { recordsFrom } from '../records.ts'
 import { partitionOf } from '../routing.ts'
 import type { KeyState } from './changelog.ts'
-import { handle, type ProcessorContext, settle } from './processor.ts'
+import { handle, type ProcessorContext, recompute, settle } from './processor.ts'
 import type { StateStore } from './state-store.ts'
 
 const SLICES = 'slices/'
@@ -71,6 +71,26 @@ export class PartitionProcessor {
       this.stateStore.set(key, { ...keyState, phase: 'settled' })
       context.log.warn({ topic: store.topic, ref: keyState.lastRef }, 'a message lacks fragments; it waits for them')
     }
+  }
+
+  /** Brings one outdated key up to date. Returns false if there is none left. */
+  async recomputeNext(): Promise<boolean> {
+    const { context, processorContext, stageFor } = this.resources
+    const key = this.stateStore.outdatedKeys.at(-1)
+    if (key === undefined) return false
+    const keyState = isStageKey(key) ? await this.stateStore.get(key) : undefined
+    try {
+      if (keyState) {
+        const stage = await stageFor(keyState.campaign as string)
+        this.stateStore.set(key, await recompute(stage, processorContext, keyState))
+      }
+    } catch (error) {
+      if (!isGone(error)) throw error
+      context.log.warn({ key, reason: error.message }, "an older release's result cannot be computed again")
+    }
+    // Only now: if the work is cut short, the partition must not count as done.
+    this.stateStore.outdatedKeys.pop()
+    return true
   }
 
   /** If not, the message is refused or sent on. */

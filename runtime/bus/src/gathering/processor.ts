@@ -97,3 +97,16 @@ export async function settle(
   processorContext.store.release(stage.refsOf(state))
   return { campaign, location, lastRef, phase: stage.phaseOf(state) === 'done' ? 'done' : 'settled', state }
 }
+
+/** Has a stage emit again what an older computation made of a state. The key stays in its phase. */
+export async function recompute(
+  stage: AnyStage,
+  processorContext: ProcessorContext,
+  keyState: KeyState,
+): Promise<KeyState> {
+  const { campaign, location, lastRef, phase } = keyState
+  const known = stateOf(stage, keyState)
+  const work = async (context: StageContext) => stage.recompute?.(known, lastRef, context)
+  const state = (await call(processorContext, { campaign, location }, lastRef, work)) ?? known
+  return { campaign, location, lastRef, phase, state }
+}

@@ -13,8 +13,10 @@ import { StageLetters } from './stage-letters.ts'
 import { StateStore } from './state-store.ts'
 
 const CLEAN_UP_EVERY_MS = 10_000
+/** The share of a tick that goes to outdated results. New data is read in between. */
+const RECOMPUTE_BUDGET_MS = 500
 
-export interface StageOptions extends Pick<Stage, 'name' | 'input' | 'changelog' | 'keepDone'> {
+export interface StageOptions extends Pick<Stage, 'name' | 'input' | 'changelog' | 'keepDone' | 'computationVersion'> {
   stageFor(campaign: string): Promise<AnyStage>
   /** How long an open key may wait for its next message before it is settled. */
   idleMs: number
@@ -77,12 +79,19 @@ export class StageMember implements Member {
         const problem = `${state} has seen offset ${position} of ${input}, partition ${partition}, which is not there`
         throw new PolarstreamError('NOT_FOUND', `${problem}; if ${input} was deleted, delete ${state} too`)
       }
-      const processor = new PartitionProcessor(this.#resources, partition, new StateStore(changelog, this.#nowMs))
+      const stateStore = new StateStore(changelog, this.#nowMs, options.computationVersion)
+      const processor = new PartitionProcessor(this.#resources, partition, stateStore)
       await processor.stateStore.restore()
       this.#processors.set(partition, processor)
       this.#needCleanUp.add(processor.stateStore)
     }
     await this.#letters.refresh([...this.#processors.keys()])
+    const keys = [...this.#processors.values()].reduce((sum, { stateStore }) => sum + stateStore.outdatedKeys.length, 0)
+    if (keys === 0) return
+    context.log.info({ keys }, 'computing the results of an older release again')
+    // From this checkpoint on, `export` waits for them.
+    this.#checkpoint()
+    await this.#resources.outbox.flush()
   }
 
   async processBatch(_topic: Topic, batch: Batch): Promise<void> {
@@ -95,6 +104,7 @@ export class StageMember implements Member {
     if (!stopping) {
       // A key is not idle while messages for it are still being retried.
       if (!(await this.#letters.retrySome())) await this.#settleIdle()
+      await this.#recomputeSome()
     }
     this.#checkpoint()
     this.#saving = this.#commitWhenSafe(commit)
@@ -134,6 +144,15 @@ export class StageMember implements Member {
         if (processor.stateStore.position < entry.settleAt || context.signal.aborted) continue
         await processor.settle(key, entry.keyState)
         await this.#resources.outbox.flush()
+      }
+    }
+  }
+
+  async #recomputeSome(): Promise<void> {
+    const untilMs = performance.now() + RECOMPUTE_BUDGET_MS
+    for (const processor of this.#processors.values()) {
+      while (performance.now() < untilMs && !this.context.signal.aborted && (await processor.recomputeNext())) {
+        await this.#resources.outbox.waitForRoom()
       }
     }
   }

@@ -1,5 +1,5 @@
 import type { OutgoingRecord } from '@polarstream/transport'
-import type { Changelog, KeyState } from './changelog.ts'
+import type { Changelog, Computation, KeyState } from './changelog.ts'
 
 interface Entry {
   keyState: KeyState
@@ -13,19 +13,30 @@ export class StateStore {
   /** The input offset to read next. */
   position = 0
   #savedPosition = 0
+  #savedComputation: Computation = { done: 0, wanted: 0 }
   readonly #entries = new Map<string, Entry>()
   readonly #unsaved = new Set<string>()
   #settledInChangelog = new Set<string>()
+  /** The keys whose outputs an older computation may have made, and that have not been visited yet. */
+  readonly outdatedKeys: string[] = []
 
   constructor(
     readonly changelog: Changelog,
     private readonly nowMs: () => number,
+    private readonly computationVersion = 0,
   ) {}
 
   /** Takes on the changelog as last read. Whatever is unsaved must be older than that. */
   async restore(): Promise<void> {
     this.position = this.changelog.position
     this.#savedPosition = this.position
+    this.#savedComputation = this.changelog.computation
+    this.outdatedKeys.length = 0
+    if (this.#savedComputation.done !== this.computationVersion) {
+      for (const phase of ['done', 'settled', 'open'] as const) {
+        for (const key of this.changelog.keysIn(phase)) this.outdatedKeys.push(key)
+      }
+    }
     this.#unsaved.clear()
     const open = new Set(this.changelog.keysIn('open'))
     this.#entries.clear()
@@ -71,9 +82,14 @@ export class StateStore {
     const states = [...this.#unsaved].flatMap((key) =>
       changelog.stateRecords(key, (this.#entries.get(key) as Entry).keyState, position),
     )
-    const moved = position > this.#savedPosition
+    const wanted = this.computationVersion
+    const saved = this.#savedComputation
+    const computation = { done: this.outdatedKeys.length > 0 ? saved.done : wanted, wanted }
+    const recomputing = position > 0 && (computation.done !== saved.done || wanted !== saved.wanted)
+    const moved = position > this.#savedPosition || recomputing
+    if (moved) this.#savedComputation = computation
     this.#unsaved.clear()
     this.#savedPosition = position
-    return { states, position: moved ? changelog.positionRecords(position) : [] }
+    return { states, position: moved ? changelog.positionRecords(position, computation) : [] }
   }
 }
