@@ -2,6 +2,7 @@
 
 export * from './direct-runner.ts'
 export * from './errors.ts'
+export * from './median.ts'
 export * from './random.ts'
 export * from './recording.ts'
 export * from './settings.ts'

@@ -86,6 +86,7 @@ export function newTake(fields: Pick<Take, 'campaign' | 'location' | 'area' | 'v
     recording: null,
     sweepsSent: null,
     pathList: null,
+    fileFindings: [],
     ...fields,
   }
 }

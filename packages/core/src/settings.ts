@@ -9,6 +9,8 @@ export interface Settings {
   delayRangeDb: number
   /** Clusters must stand more than this above the noise level. */
   noiseMarginDb: number
+  /** `adaptive` raises that margin where so little was averaged that noise would pass it; `fixed` never does. */
+  noiseTest: 'adaptive' | 'fixed'
   /** Peaks this near a higher one are dropped. */
   clusterGuardChips: number
   /** Signal-free delays whose mean is the noise level; null takes the median of all taps. */
@@ -19,7 +21,7 @@ export interface Settings {
   polarizedAngle: 'power' | 'tilt'
   /** Whether locations with missing sweeps count in area figures. */
   includePartial: boolean
-  /** Refined estimator: the chance that noise alone gives a location any path. */
+  /** The chance that noise alone gives a location any path. */
   falseAlarmRate: number
   /** Refined estimator: the most paths of one location. */
   maxPaths: number
@@ -32,6 +34,8 @@ export interface Settings {
   weakPortDb: number
   /** Verdict: the least overlap, 0 to 1, of the V and H passes' azimuth-delay pictures. */
   minPassSimilarity: number
+  /** Verdict: noise levels of sweeps or chains that differ by more show a change of gain. */
+  maxGainStepDb: number
 }
 
 interface Rule<T> {
@@ -73,6 +77,7 @@ const RULES: { [K in keyof Settings]: Rule<Settings[K]> } = {
   estimator: choice('paper', 'refined'),
   delayRangeDb: numeric(30, 0, 300),
   noiseMarginDb: numeric(5, 0, 300),
+  noiseTest: choice('adaptive', 'fixed'),
   clusterGuardChips: numeric(1, 0, 1000),
   noiseWindowNs: delayWindow,
   azimuthRangeDb: numeric(20, 0, 300),
@@ -86,6 +91,7 @@ const RULES: { [K in keyof Settings]: Rule<Settings[K]> } = {
   minDynamicRangeDb: numeric(15, 0, 300),
   weakPortDb: numeric(6, 0, 300),
   minPassSimilarity: numeric(0.5, 0, 1),
+  maxGainStepDb: numeric(2.5, 0, 300),
 }
 
 export const SETTING_NAMES = Object.keys(RULES) as (keyof Settings)[]
@@ -104,11 +110,16 @@ export function resolveSettings(given: Partial<Settings> | Record<string, unknow
       throw new PolarstreamError('SETTING_INVALID', `setting ${name} is "${value}"; it must be ${rule.wanted}`)
     }
   }
+  // Whoever states a margin means that margin.
+  if (given.noiseMarginDb !== undefined && given.noiseTest === undefined) settings.noiseTest = 'fixed'
   return settings as unknown as Settings
 }
 
 export const LIVE_ANALYSIS = 'live'
 
 export function settingsOf(analysis: Analysis): Settings {
-  return resolveSettings(JSON.parse(analysis.settingsJson))
+  const stored = JSON.parse(analysis.settingsJson)
+  // The first release stored every setting but had no `noiseTest`, so its default margin was nobody's choice.
+  const isDefault = stored?.noiseTest === undefined && stored?.noiseMarginDb === RULES.noiseMarginDb.initial
+  return resolveSettings(isDefault ? { ...stored, noiseMarginDb: undefined } : stored)
 }

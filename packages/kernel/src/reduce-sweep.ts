@@ -1,5 +1,6 @@
 import { bytesOf, PolarstreamError, type SweepSource, sweepFloats } from '@polarstream/core'
 import { LIMITS, type Sweep } from '@polarstream/schemas'
+import { steadinessOf } from './steadiness.ts'
 import { alignmentWeights, portHealth, strongestTaps } from './strong-taps.ts'
 import { type LoadedSweep, Workspace } from './workspace.ts'
 
@@ -50,6 +51,7 @@ function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, sho
   const { txPol, azimuthDeg, rxPols, elements, taps, snapshots } = shape
   const kept = shortcuts?.allocate(lagSums.length) ?? new Float32Array(lagSums.length)
   kept.set(lagSums)
+  const steadiness = steadinessOf(loaded, shape, lagSums, strong.taps)
   const mean = shortcuts ? [] : loaded.weightedSum(alignmentWeights(loaded.samples, shape, strong.taps))
   return {
     campaign: take.campaign,
@@ -65,6 +67,7 @@ function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, sho
     ...portHealth(loaded.samples, shape, strong.taps, range.scale),
     lagSums: bytesOf(kept),
     meanSnapshot: bytesOf(new Float32Array(mean)),
+    steadiness,
   }
 }
 

@@ -86,6 +86,17 @@ export class LoadedSweep {
     return this.#rows
   }
 
+  /** [tap]: the power of one snapshot, added over its ports. */
+  snapshotProfile(snapshot: number): Float32Array {
+    const { rxPols, elements, taps } = this.shape
+    const ports = rxPols.length * elements
+    const profile = this.#mean.subarray(0, taps).fill(0)
+    this.#powers.fill(0)
+    this.wasm.addPowers(this.samples.byteOffset + snapshot * ports * taps * 8, ports, taps, this.#powers.byteOffset)
+    this.wasm.foldPowers(this.#powers.byteOffset, taps, 1, profile.byteOffset)
+    return profile
+  }
+
   /** The sum of the snapshots, each times its [re, im] weight. */
   weightedSum(weights: Float64Array): Float32Array {
     const total = this.#mean.fill(0)

@@ -1,19 +1,17 @@
 // Steps 1 to 3 of the method (Imai and Kitao 2013, §3.3): delay profiles, noise level, clusters.
-import { floatsOf, fromDb, type Settings, type SweepGrid } from '@polarstream/core'
+import { floatsOf, type Settings, type SweepGrid } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
-import { noiseLevel } from './noise.ts'
+import { type Noise, noiseOf } from './noise.ts'
 import { peaksOf, withinRange } from './peaks.ts'
 
 /** Powers are linear, in squared sample units. */
-export interface DelayProfiles {
+export interface DelayProfiles extends Noise {
   /** [pass][azimuth][tap], summed over Rx polarizations; null where a sweep is missing. */
   bySweep: (Float64Array | null)[][]
   /** [tap]: the sum of all of them. */
   total: Float64Array
   peak: number
-  noise: number
   clusterTaps: number[]
-  notes: string[]
 }
 
 /** Adds the mean |h|² over snapshots and elements, which is r(0) over the number of elements, to `profile`. */
@@ -26,7 +24,7 @@ export function addProfile(sweep: Sweep, profile: Float64Array): Float64Array {
   return profile
 }
 
-function clusterTapsOf(total: Float64Array, noise: number, grid: SweepGrid, settings: Settings): number[] {
+function clusterTapsOf(total: Float64Array, threshold: number, grid: SweepGrid, settings: Settings): number[] {
   const { sampleRateHz, chipRateHz } = grid.sounder
   // The limit is inclusive, and a ratio of rates can fall a rounding short of a whole number.
   const guardTaps = Math.floor((settings.clusterGuardChips * sampleRateHz) / chipRateHz + 1e-9)
@@ -40,7 +38,6 @@ function clusterTapsOf(total: Float64Array, noise: number, grid: SweepGrid, sett
     }
     return false
   }
-  const threshold = noise * fromDb(settings.noiseMarginDb)
   return withinRange(total, peaks, settings.delayRangeDb).filter((tap) => total[tap] > threshold && !overshadowed(tap))
 }
 
@@ -52,7 +49,7 @@ export function delayProfiles(grid: SweepGrid, settings: Settings): DelayProfile
   for (const profile of bySweep.flat()) {
     if (profile) for (let tap = 0; tap < total.length; tap++) total[tap] += profile[tap]
   }
-  const { noise, notes } = noiseLevel(total, grid, settings)
   const peak = total.reduce((highest, power) => Math.max(highest, power))
-  return { bySweep, total, peak, noise, clusterTaps: clusterTapsOf(total, noise, grid, settings), notes }
+  const noise = noiseOf(total, peak, grid, settings)
+  return { bySweep, total, peak, ...noise, clusterTaps: clusterTapsOf(total, noise.threshold, grid, settings) }
 }

@@ -10,7 +10,9 @@ export const dataFileOf = ({ take }: SimulatedLocation): string => `${take.locat
 /** All locations share the first one's sounder, whose azimuths are even steps round the circle. */
 export function campaignYaml(locations: SimulatedLocation[]): string {
   const { campaign, recording } = locations[0].take
-  const stated = Object.entries(recording.sounder).filter(([, value]) => value !== null)
+  // These two follow from the keys of `data`.
+  const { powerOnly: _powerOnly, gainRangeDb: _gainRangeDb, ...sounder } = recording.sounder
+  const stated = Object.entries(sounder).filter(([, value]) => value !== null)
   const document = new Document({
     campaign,
     simulated: true,

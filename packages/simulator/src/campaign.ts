@@ -43,6 +43,8 @@ function recordingOf(options: SimulationOptions): Recording {
       xpdDb: Number.isFinite(xpdDb) ? xpdDb : null,
       antenna: { azimuthBeamwidthDeg: 30, elevationBeamwidthDeg: 110, floorDb: -30 },
       pattern: null,
+      powerOnly: false,
+      gainRangeDb: 0,
     },
     layout: {
       passes: [

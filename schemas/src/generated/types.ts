@@ -416,6 +416,20 @@ export interface Sweep {
   lagSums: Uint8Array
   /** Little-endian complex64, [rxPol][element][tap]: the mean of the snapshots after removing the common phase of each. Empty if left out; the refined estimator needs it. */
   meanSnapshot: Uint8Array
+  /** Null for a single snapshot, or if it was not worked out; the verdict then learns what it can from meanSnapshot. */
+  steadiness: Steadiness | null
+}
+
+/** How the snapshots of a sweep differ from one another. */
+export interface Steadiness {
+  /** Standard deviation of the delay at which the snapshots start, in taps; null if too few of them stand clear of the noise. */
+  startSpreadTaps: number | null
+  /** How often the start moves by more than a tap and stays there, as it does when samples are lost. */
+  startJumps: number
+  /** Step of phase from each snapshot to the next at the strongest tap, in radians; null unless it is steady. */
+  phaseStepRad: number | null
+  /** Share, 0 to 1, of the power at quiet taps that is the same from one snapshot to the next. Noise gives 0. */
+  floorRepeatShare: number
 }
 
 /** What one attempt at a location is. An agent sends it before the samples, and again with a higher revision whenever it changes. */
@@ -452,6 +466,8 @@ export interface Take {
   sweepsSent: number | null
   /** In place of a recording. */
   pathList: PathList | null
+  /** What the agent saw in the stored data that the impulse responses no longer show. It goes into the verdict. */
+  fileFindings: FileFinding[]
 }
 
 /** The sounder and the sweeps that a whole take has. */
@@ -484,6 +500,10 @@ export interface Sounder {
   antenna: Antenna | null
   /** Measured pattern; used in place of antenna. */
   pattern: MeasuredPattern | null
+  /** True if the sounder records powers with no phase. The samples are then their square roots. */
+  powerOnly: boolean
+  /** Highest less lowest of the receiver gains that were taken out of the samples, in dB. The noise levels of the sweeps may differ by that much. */
+  gainRangeDb: number
 }
 
 /** triangle: one chip wide on either side. sinc: flat over the chip rate. raised_cosine: with pulseRollOff. hann: a Hann window over the chip rate. */
@@ -563,9 +583,20 @@ export interface Path {
   pHvBound: number | null
 }
 
+/** A sign that the files are not as the campaign file describes them. */
+export interface FileFinding {
+  /** Kind of finding, such as frequency-order. */
+  code: string
+  /** What was seen and which key corrects it, in plain words. */
+  message: string
+}
+
 /** The fields of the record T that were added after it was first released. */
 export type AddedKeys<T> =
   | (T extends LocationResult ? 'computationVersion' : never)
+  | (T extends Sweep ? 'steadiness' : never)
+  | (T extends Take ? 'fileFindings' : never)
+  | (T extends Sounder ? 'powerOnly' | 'gainRangeDb' : never)
 
 /** Every message, by the name of its schema. */
 export interface MessageBodies {

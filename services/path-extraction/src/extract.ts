@@ -14,7 +14,7 @@ import { estimate } from './estimators.ts'
 import { gratingLobeNotes } from './grating-lobes.ts'
 import { picturesOf } from './pictures.ts'
 import { missingSweeps } from './verdict/coverage.ts'
-import { findingsOf } from './verdict/index.ts'
+import { findingsOf, withFileFindings } from './verdict/index.ts'
 
 export interface ExtractorOptions {
   /** False spares the work where nobody will look. */
@@ -30,14 +30,17 @@ const ascending = (a: number | null, b: number | null) => (a ?? 0) - (b ?? 0)
 const byPlace = (a: Path, b: Path) =>
   ascending(a.delayNs, b.delayNs) || ascending(a.azimuthDeg, b.azimuthDeg) || ascending(a.elevationDeg, b.elevationDeg)
 
-function whyNoPaths({ peak, noise }: DelayProfiles, settings: Settings): string {
+function whyNoPaths({ peak, noise, marginDb }: DelayProfiles, settings: Settings): string {
   if (peak === 0)
     return 'every sample is zero; check the receiver, that the right variable is read, and that no `scale` is needed'
   const rangeDb = toDb(peak / noise)
-  return rangeDb > settings.noiseMarginDb
+  const asked =
+    marginDb > settings.noiseMarginDb
+      ? `with so little averaging, noise itself reaches ${marginDb.toFixed(1)} dB`
+      : `noiseMarginDb asks for more than ${marginDb}`
+  return rangeDb > marginDb
     ? 'the delay profile has peaks, but the estimator finds no path in them'
-    : `no signal, only noise: the highest peak is ${rangeDb.toFixed(1)} dB above the noise level, ` +
-        `and noiseMarginDb asks for more than ${settings.noiseMarginDb}`
+    : `no signal, only noise: the highest peak is ${rangeDb.toFixed(1)} dB above the noise level, and ${asked}`
 }
 
 function fromSweeps(grid: SweepGrid, settings: Settings, options: ExtractorOptions): Outcome {
@@ -56,10 +59,13 @@ function fromSweeps(grid: SweepGrid, settings: Settings, options: ExtractorOptio
   const profiles = delayProfiles(grid, settings)
   const found = estimate(grid, profiles, settings)
   const failed = found.paths.length === 0
+  const { correctable, hardware } = findingsOf(grid, profiles, settings)
+  // The estimator sees only that the snapshots differ. Where the cause is known, that is said instead.
+  const ofEstimator = found.findings.filter(({ code }) => code !== 'incoherent-snapshots' || correctable.length === 0)
   return {
     ...found,
     problem: failed ? whyNoPaths(profiles, settings) : missing,
-    findings: failed ? [] : [...findingsOf(grid, profiles, settings), ...found.findings],
+    findings: failed ? correctable : [...correctable, ...hardware, ...ofEstimator],
     notes: [...gratingLobeNotes(grid), ...profiles.notes, ...found.notes],
     dynamicRangeDb: profiles.peak > 0 ? toDb(profiles.peak / profiles.noise) : null,
     pictures: options.pictures === false || profiles.peak === 0 ? null : picturesOf(grid, profiles, settings),
@@ -82,7 +88,7 @@ function outcomeOf(take: Take, sweeps: (Sweep | null)[][], settings: Settings, o
 
 /** The take without what depends on when and how far the agent got, so that equal data gives equal results. */
 function describedTake(take: Take): Take {
-  if (take.problem) return { ...take, sweepsSent: null, recording: null, pathList: null, notes: [] }
+  if (take.problem) return { ...take, sweepsSent: null, recording: null, pathList: null, notes: [], fileFindings: [] }
   return { ...take, sweepsSent: null, pathList: take.pathList && { ...take.pathList, paths: [] } }
 }
 
@@ -101,7 +107,7 @@ export function extractor(analysis: Analysis, options: ExtractorOptions): Extrac
       sweeps: present.length,
       snapshots: present.reduce((sum, sweep) => sum + sweep.snapshots, 0),
       problem: outcome.problem ?? null,
-      findings: outcome.findings ?? [],
+      findings: withFileFindings(take, outcome.findings ?? []),
       notes: [...take.notes, ...(outcome.notes ?? [])],
       paths,
       figures: takeFigures(take, paths, settings),

@@ -40,7 +40,7 @@ export function picturesOf(grid: SweepGrid, profiles: DelayProfiles, settings: S
   const beams = layout.elements > 1 ? sweepsByAzimuth(grid) : []
   return {
     noiseDb: toDb(profiles.noise),
-    noiseThresholdDb: toDb(profiles.noise) + settings.noiseMarginDb,
+    noiseThresholdDb: toDb(profiles.noise) + profiles.marginDb,
     rangeThresholdDb: toDb(profiles.peak) - settings.delayRangeDb,
     clusterTaps,
     firstTap,

@@ -98,6 +98,8 @@ export async function planConversion(spec: RecordingSpec, parts: Part[]) {
     xpdDb: keys.xpdDb ?? null,
     antenna: keys.antenna ? { ...keys.antenna, floorDb: keys.antenna.floorDb ?? -30 } : null,
     pattern: keys.pattern ?? null,
+    powerOnly: false,
+    gainRangeDb: 0,
   }
   return { conversion: { ...conversion, scale }, sounder, notes }
 }

@@ -1,6 +1,9 @@
-import { describeSweep, type SweepGrid } from '@polarstream/core'
+import { describeSweep, type SweepGrid, toDb } from '@polarstream/core'
+import type { DelayProfiles } from '@polarstream/paper'
 import type { Finding, Sweep } from '@polarstream/schemas'
 import { someOf } from './coverage.ts'
+import { repeatedFloorShare } from './floor.ts'
+import type { SweepPowers } from './sweep-powers.ts'
 
 /** Fewer equal extremes than this can be chance. */
 const CLIPPED_SAMPLES = 5
@@ -27,8 +30,22 @@ function piledUp(present: Sweep[], extreme: Extreme): Sweep[] {
   return at >= CLIPPED_SAMPLES && at > near / 4 ? atLimit : []
 }
 
+/** Without noise, the floor is the skirts of the pulses: it is the same in every snapshot, and has next to no peaks. */
+function hasNoise({ sounder }: SweepGrid, { total, peak, noise }: DelayProfiles, powers: SweepPowers): boolean {
+  if (toDb(peak / noise) > NOISELESS_RANGE_DB || repeatedFloorShare(powers) > 0.99) return false
+  const peaks = total.filter((power, tap) => power > total[tap - 1] && power > total[tap + 1]).length
+  const recordedChips = (total.filter((power) => power > 0).length * sounder.chipRateHz) / sounder.sampleRateHz
+  // Noise has a peak about every third chip.
+  return peaks > recordedChips / 16
+}
+
 /** Samples at either end of what the receiver, or a float32, can hold. */
-export function clippingFindings({ sounder }: SweepGrid, present: Sweep[], rangeDb: number): Finding[] {
+export function clippingFindings(
+  grid: SweepGrid,
+  present: Sweep[],
+  profiles: DelayProfiles,
+  powers: SweepPowers,
+): Finding[] {
   if (present.every((sweep) => sweep.peakAmplitude < SMALLEST_PEAK)) {
     return [
       {
@@ -37,9 +54,10 @@ export function clippingFindings({ sounder }: SweepGrid, present: Sweep[], range
       },
     ]
   }
+  const piled = [...piledUp(present, PARTS), ...piledUp(present, MAGNITUDES)]
   const clipped = new Set([
-    ...present.filter((sweep) => sweep.peakAmplitude >= 0.999 * (sounder.fullScale ?? Infinity)),
-    ...(rangeDb < NOISELESS_RANGE_DB ? [...piledUp(present, PARTS), ...piledUp(present, MAGNITUDES)] : []),
+    ...present.filter((sweep) => sweep.peakAmplitude >= 0.999 * (grid.sounder.fullScale ?? Infinity)),
+    ...(piled.length > 0 && hasNoise(grid, profiles, powers) ? piled : []),
   ])
   if (clipped.size === 0) return []
   const message = `The receiver clips in ${someOf([...clipped].map(describeSweep))}. Add attenuation and measure again.`

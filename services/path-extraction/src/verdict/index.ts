@@ -1,35 +1,46 @@
-import { type Settings, type SweepGrid, toDb } from '@polarstream/core'
+import type { Settings, SweepGrid } from '@polarstream/core'
 import type { DelayProfiles } from '@polarstream/paper'
-import type { Finding } from '@polarstream/schemas'
+import type { Finding, Take } from '@polarstream/schemas'
+import { antennaSwapFindings } from './antenna-swap.ts'
 import { clippingFindings } from './clipping.ts'
 import { coverageFindings } from './coverage.ts'
-import { passSimilarity } from './passes.ts'
+import { floorFindings } from './floor.ts'
+import { gainFindings } from './gains.ts'
+import { noiseFindings } from './noise-test.ts'
+import { passFindings } from './passes.ts'
 import { portFindings } from './ports.ts'
+import { sweepPowersOf, twinsOf } from './sweep-powers.ts'
+import { timingFindings } from './timing.ts'
 import { transmitterFindings } from './transmitter.ts'
 
-/** The reasons to doubt a stop, for a crew that can still measure it again. */
-export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Finding[] {
+/** Faults of the recording that a key of the campaign file corrects, and faults that need a new measurement. */
+export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: Settings) {
   const present = grid.sweeps.flat().filter((sweep) => sweep !== null)
   const portNoise = profiles.noise / present.reduce((sum, sweep) => sum + sweep.rxPols.length, 0)
-  const rangeDb = toDb(profiles.peak / profiles.noise)
-  const findings = [
+  const powers = sweepPowersOf(grid, profiles)
+  const twins = twinsOf(powers)
+  const timing = timingFindings(grid, powers)
+  const correctable: Finding[] = [
+    ...timing,
+    ...floorFindings(grid, profiles, powers, settings.delayRangeDb),
+    ...gainFindings(grid, powers, settings),
+  ]
+  const hardware: Finding[] = [
     ...coverageFindings(grid, present),
     ...portFindings(grid, present, portNoise, settings),
-    ...clippingFindings(grid, present, rangeDb),
-    ...transmitterFindings(grid, portNoise),
+    ...clippingFindings(grid, present, profiles, powers),
+    ...transmitterFindings(twins),
+    ...antennaSwapFindings(twins),
+    // Starts that wander make the passes differ, and are named already.
+    ...(timing.length > 0 ? [] : passFindings(twins, settings)),
+    ...noiseFindings(profiles, settings),
   ]
-  if (rangeDb < settings.minDynamicRangeDb) {
-    const message =
-      `Too little dynamic range: the highest peak is ${rangeDb.toFixed(1)} dB above the noise, ` +
-      `under the ${settings.minDynamicRangeDb} dB wanted. Weak paths are lost and XPR reads low.`
-    findings.push({ code: 'low-dynamic-range', message })
-  }
-  const similarity = passSimilarity(profiles, settings)
-  if (similarity !== null && similarity < settings.minPassSimilarity) {
-    const message =
-      `The V and H passes do not look like the same place: they overlap by ${Math.round(100 * similarity)}% ` +
-      "in delay and azimuth. Check the van's position, the rotator's zero and the timing."
-    findings.push({ code: 'passes-differ', message })
-  }
-  return findings
+  return { correctable, hardware }
+}
+
+/** What the agent saw in the files comes first. It knows more of a fault than the sweeps show. */
+export function withFileFindings({ fileFindings }: Take, findings: Finding[]): Finding[] {
+  const named = fileFindings.map(({ code }) => code)
+  if (named.includes('carrier-offset')) named.push('repeating-floor')
+  return [...fileFindings, ...findings.filter(({ code }) => !named.includes(code))]
 }

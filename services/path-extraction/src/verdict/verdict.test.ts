@@ -117,7 +117,7 @@ test('a Tx antenna that was not swapped', async () => {
     const sd = (await peakOf(source)) / 200
     const noisier = altered(source, (samples) => samples.set(samples.map((sample) => random.normal(sample, sd))))
     const again = noisier.sweeps.slice(0, 24).map((sweep) => ({ ...sweep, txPol: 'H' as const }))
-    expect(await codesOf({ ...source, sweeps: [...source.sweeps.slice(0, 24), ...again] })).toEqual([
+    expect(await codesOf({ ...source, sweeps: [...noisier.sweeps.slice(0, 24), ...again] })).toEqual([
       'antenna-not-swapped',
     ])
   }
