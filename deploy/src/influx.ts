@@ -55,19 +55,22 @@ level = "warn"
 export interface InfluxOptions {
   folder: string
   port: number
+  /** For InfluxDB's backup service, which cannot be turned off. Without it a free port is taken. */
+  backupPort?: number
   /** INFLUXDB_* variables, which override the settings. */
   env?: Record<string, string>
 }
 
-export function influxServer({ folder, port, env }: InfluxOptions): Server {
+export function influxServer({ folder, port, backupPort, env }: InfluxOptions): Server {
   return {
     name: 'InfluxDB',
     folder,
     port,
     portOption: '--influx-port',
+    secondPort: backupPort ? { port: backupPort, option: '--influx-backup-port' } : undefined,
     async prepare(say) {
       const program = await findInfluxd(say)
-      writeFileSync(join(folder, 'influxdb.conf'), settings(port, await freePort()))
+      writeFileSync(join(folder, 'influxdb.conf'), settings(port, backupPort ?? (await freePort())))
       return { program, args: ['run', '-config', 'influxdb.conf'], env }
     },
     answers: () =>

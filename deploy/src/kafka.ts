@@ -30,6 +30,8 @@ const ONE_NODE = {
   'offsets.topic.num.partitions': 2,
   'transaction.state.log.replication.factor': 1,
   'transaction.state.log.min.isr': 1,
+  // With one copy, a record must be on the disk before it is acknowledged, or a power cut would lose it.
+  'log.flush.interval.messages': 1,
   // A topic made by accident would have the wrong partitions and forget its records in a week.
   'auto.create.topics.enable': false,
   // Services that were off for months still go on where they stopped.
@@ -65,11 +67,14 @@ function writeProperties(file: string, properties: Properties): void {
 
 export function kafkaServer(options: KafkaOptions): Server {
   const { folder, port, controllerPort, listeners, properties, formatArgs = [] } = options
+  const isController = properties?.['process.roles'] !== 'broker'
   return {
     name: 'Kafka',
     folder,
     port,
     portOption: '--kafka-port',
+    secondPort:
+      controllerPort && isController ? { port: controllerPort, option: '--kafka-controller-port' } : undefined,
     async prepare(say) {
       const { java, classPath } = await kafkaRuntime(say)
       const addresses = Object.entries({ PLAINTEXT: port, ...listeners }).map(

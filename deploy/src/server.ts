@@ -19,6 +19,8 @@ export interface Server {
   port: number
   /** The option that changes the port. */
   portOption: string
+  /** The port that the server needs for itself, if the user has chosen it. */
+  secondPort?: { port: number; option: string }
   /** Fetches the program and writes its settings. */
   prepare(say: Say): Promise<{ program: string; args: string[]; env?: Record<string, string> }>
   answers(): Promise<boolean>
@@ -44,12 +46,11 @@ export function runningServer(folder: string): Running | undefined {
 }
 
 async function launch(server: Server, log: string, say: Say): Promise<Running> {
-  const { name, folder, port, portOption } = server
-  if (!(await isFree(port))) {
-    throw new PolarstreamError(
-      'USAGE',
-      `${name} cannot listen on ${LOOPBACK}:${port}: it is taken. Change ${portOption}`,
-    )
+  const { name, folder, port, portOption, secondPort } = server
+  for (const wanted of [{ port, option: portOption }, ...(secondPort ? [secondPort] : [])]) {
+    if (await isFree(wanted.port)) continue
+    const problem = `${name} cannot listen on ${LOOPBACK}:${wanted.port}: it is taken`
+    throw new PolarstreamError('USAGE', `${problem}. Change ${wanted.option}`)
   }
   const { program, args, env } = await server.prepare(say)
   if (existsSync(log)) renameSync(log, `${log}.previous`)

@@ -9,6 +9,8 @@ interface StackOptions {
   dataDir?: string
   kafkaPort: number
   influxPort: number
+  kafkaControllerPort?: number
+  influxBackupPort?: number
   influx: boolean
 }
 
@@ -21,15 +23,27 @@ function foldersOf(dataDir: string | undefined) {
   return { root, kafka: join(root, 'kafka'), influx: join(root, 'influxdb') }
 }
 
-export async function stackUp({ dataDir, kafkaPort, influxPort, influx }: StackOptions): Promise<void> {
-  if (influx && kafkaPort === influxPort)
-    throw new PolarstreamError('USAGE', '--kafka-port and --influx-port must differ')
+function requireDistinctPorts(options: StackOptions): void {
+  const ports = Object.entries({
+    '--kafka-port': options.kafkaPort,
+    '--kafka-controller-port': options.kafkaControllerPort,
+    ...(options.influx && { '--influx-port': options.influxPort, '--influx-backup-port': options.influxBackupPort }),
+  })
+  for (const [name, port] of ports) {
+    const [first] = ports.find(([, other]) => other === port) ?? []
+    if (port && first !== name) throw new PolarstreamError('USAGE', `${first} and ${name} must differ`)
+  }
+}
+
+export async function stackUp(options: StackOptions): Promise<void> {
+  const { dataDir, kafkaPort, influxPort, influx, kafkaControllerPort, influxBackupPort } = options
+  requireDistinctPorts(options)
   const folders = foldersOf(dataDir)
   await checkFolder('--data-dir', folders.root)
   // InfluxDB first: it starts in a moment, so a busy port shows at once.
   const servers = [
-    ...(influx ? [influxServer({ folder: folders.influx, port: influxPort })] : []),
-    kafkaServer({ folder: folders.kafka, port: kafkaPort }),
+    ...(influx ? [influxServer({ folder: folders.influx, port: influxPort, backupPort: influxBackupPort })] : []),
+    kafkaServer({ folder: folders.kafka, port: kafkaPort, controllerPort: kafkaControllerPort }),
   ]
   const started: string[] = []
   try {
