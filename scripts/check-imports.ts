@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { dirname, join, relative } from 'node:path'
+import { privateUses } from './private-imports.ts'
 import { BUNDLED, ROOT_MANIFEST, resolveWorkspace, SPECIFIER, WORKSPACES, type Workspace } from './workspaces.ts'
 
 /** A workspace may import only from the layers before its own, and packages and runtimes also from their own. */
@@ -88,6 +89,7 @@ function faultsOf(from: Workspace): string[] {
         return fault ? [`${file} imports ${specifier}, ${fault}`] : []
       }),
     ),
+    ...[...imports.keys()].flatMap((file) => privateUses(file, readFileSync(file, 'utf8'))),
     ...circlesOf(imports),
     ...unused.map((name) => `${from.folder}/package.json declares ${name}, which it does not import`),
   ]

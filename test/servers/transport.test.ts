@@ -174,7 +174,7 @@ test('rdkafka carries an ordinary topic itself, and does not leave it all to its
   disconnect.mockRestore()
 })
 
-test('a batch that inflates past the limit is reported, and the records behind it still come', async () => {
+test('kafkajs reports a batch that inflates past the limit, and the records behind it still come', async () => {
   const topic = await newTopic(admin)
   runPython([FOREIGN_PRODUCER, kafka.brokers, topic, 'bomb', 'lz4'])
   const records = await readAll(await open('kafkajs'), topic, 0, 0, 4)

@@ -11,11 +11,14 @@ export interface TestServer {
   /** Again, on the same port and data. Returns when it answers. */
   start(): Promise<void>
   restart(signal?: NodeJS.Signals): Promise<void>
+  /** A frozen server keeps its connections open and answers nothing. */
+  freeze(): void
+  thaw(): void
   /** Kills it and deletes its data: call it in `afterAll`. `start` then gives an empty server on the same port. */
   remove(): Promise<void>
 }
 
-async function run(make: (place: { folder: string; port: number }) => deploy.Server) {
+export async function runServer(make: (place: { folder: string; port: number }) => deploy.Server) {
   const folder = mkdtempSync(join(tmpdir(), 'polarstream-server-'))
   const server = make({ folder, port: await deploy.freePort() })
   let guard: ChildProcess | undefined
@@ -36,26 +39,30 @@ async function run(make: (place: { folder: string; port: number }) => deploy.Ser
       await control.stop(signal)
       await control.start()
     },
+    freeze: () => process.kill(deploy.runningServer(folder)?.pid as number, 'SIGSTOP'),
+    thaw: () => process.kill(deploy.runningServer(folder)?.pid as number, 'SIGCONT'),
     async remove() {
       await control.stop('SIGKILL')
       rmSync(folder, { recursive: true, force: true })
     },
   }
   await control.start()
-  return { ...control, address: `127.0.0.1:${server.port}` }
+  return { ...control, folder, address: `127.0.0.1:${server.port}` }
 }
 
 type KafkaExtras = Partial<Parameters<typeof deploy.kafkaServer>[0]>
 
 /** `brokers` is the value of --brokers; `env` points the command line at it, with quick hand-overs in groups. */
 export async function startKafka(extras: KafkaExtras = {}) {
-  const { address, ...control } = await run((place) => deploy.kafkaServer({ ...place, ...extras }))
+  // No test cuts the power, so none needs to wait for the disk.
+  const properties = { 'log.flush.interval.messages': Number.MAX_SAFE_INTEGER, ...extras.properties }
+  const { address, ...control } = await runServer((place) => deploy.kafkaServer({ ...place, ...extras, properties }))
   const env = { POLARSTREAM_BROKERS: address, POLARSTREAM_SESSION_TIMEOUT_MS: '4000' }
   return { ...control, brokers: address, connection: { brokers: [address] }, env }
 }
 
 export async function startInflux(env: Record<string, string> = {}) {
-  const { address, ...control } = await run((place) => deploy.influxServer({ ...place, env }))
+  const { address, ...control } = await runServer((place) => deploy.influxServer({ ...place, env }))
   return { ...control, url: `http://${address}` }
 }
 

@@ -1,3 +1,4 @@
-export { openAdmin } from './kafkajs/admin.ts'
+export { openAdmin } from './admin/admin.ts'
+export { knownBrokers } from './connection/bootstrap.ts'
 export { openTransport } from './open.ts'
 export type * from './transport.ts'

@@ -1,20 +1,30 @@
 import { PolarstreamError } from '@polarstream/core'
-import { BATCH_BYTES, sizeOf } from './data-path.ts'
-import { kafkajsDataPath } from './kafkajs/data-path.ts'
-import { readRange } from './kafkajs/fetch.ts'
-import { Link } from './kafkajs/link.ts'
-import { Membership } from './kafkajs/membership.ts'
-import { Member } from './member.ts'
-import { rdkafkaDataPath } from './rdkafka/data-path.ts'
+import { RetryingClient } from './connection/client.ts'
+import { withProbes } from './connection/probe.ts'
+import { transferTimeoutMs } from './driver.ts'
+import { readRange } from './fetch.ts'
+import { Member } from './group/member.ts'
+import { kafkajsDriver } from './kafkajs/driver.ts'
+import { inPortions } from './portions.ts'
+import { rdkafkaDriver } from './rdkafka/driver.ts'
 import { loadRdkafka } from './rdkafka/load.ts'
+import { BATCH_BYTES, sizeOf, topicsOf } from './records.ts'
 import type { Connection, Transport, TransportName } from './transport.ts'
 
 /** `auto` takes node-rdkafka where it is installed, and kafkajs otherwise. */
 export async function openTransport(connection: Connection, choice: TransportName | 'auto'): Promise<Transport> {
   const rdkafka = choice === 'kafkajs' ? undefined : loadRdkafka(connection, choice === 'rdkafka')
-  const dataPath = rdkafka ? rdkafkaDataPath(rdkafka, connection) : kafkajsDataPath(connection)
-  const reader = new Link(connection)
+  const driver = rdkafka ? rdkafkaDriver(rdkafka) : kafkajsDriver
+  const [writer, reader] = [new RetryingClient(connection), new RetryingClient(connection)]
   const members: Member[] = []
+  const sendInPortions = inPortions(driver.portionBytes, (records, bytes) => {
+    const topics = topicsOf(records)
+    return writer.run(
+      `write to ${topics.join(', ')}`,
+      (session) => withProbes(session, topics, () => driver.produce(session, records)),
+      { timeoutMs: transferTimeoutMs(bytes) },
+    )
+  })
   return {
     name: rdkafka ? 'rdkafka' : 'kafkajs',
     async send(records) {
@@ -23,18 +33,17 @@ export async function openTransport(connection: Connection, choice: TransportNam
         const sizes = `has ${sizeOf(tooLarge)} bytes; the limit is ${BATCH_BYTES}`
         throw new PolarstreamError('SERVER_REFUSED', `a record for the topic ${tooLarge.topic} ${sizes}`)
       }
-      if (records.length > 0) await dataPath.send(records)
+      if (records.length > 0) await sendInPortions(records)
     },
     async join(group, topics, handlers) {
-      const member = new Member(new Membership(connection, group, topics), dataPath, handlers)
+      const member = new Member(connection, driver, group, topics, handlers)
       members.push(member)
       return member
     },
-    read: (topic, partition, from, to) => readRange(reader, { topic, partition, next: from }, to),
+    read: (topic, partition, from, to) => readRange(reader, driver, { topic, partition, next: from }, to),
     async close() {
-      // First what a running handler may be waiting for.
-      reader.close()
-      await Promise.all([dataPath.close(), ...members.map((member) => member.close())])
+      // All at once, because a member waits for its handler, which may be waiting for a read or a write.
+      await Promise.all([reader.close(), writer.close(), ...members.map((member) => member.close())])
     },
   }
 }

@@ -1,8 +1,8 @@
-import { sizeOf } from './data-path.ts'
+import { sizeOf } from './records.ts'
 import type { OutgoingRecord } from './transport.ts'
 
-/** Lengths, offset and timestamp of a record, at most. */
-const FRAMING_BYTES = 32
+/** The most that a record's lengths, offset, timestamp and headers take. */
+const FRAMING_BYTES = 128
 
 type SendPortion = (records: OutgoingRecord[], bytes: number) => Promise<void>
 
@@ -22,12 +22,12 @@ async function sendAll(records: OutgoingRecord[], portionBytes: number, sendPort
   await sendPortion(portion, bytes)
 }
 
-/** A `send` that keeps the order of its calls, and hands on one portion at a time: an outage then wastes little. */
+/** Makes a `send` that keeps the order of its calls and sends one portion at a time, so that a retry repeats little. */
 export function inPortions(portionBytes: number, sendPortion: SendPortion) {
   let queue: Promise<void> = Promise.resolve()
   return (records: OutgoingRecord[]): Promise<void> => {
     const sent = queue.then(() => sendAll(records, portionBytes, sendPortion))
-    // Calls that wait behind an outage fail with it, in place of each waiting out its own.
+    // Calls that are queued behind an outage fail with it, so that each need not wait for its own time-out.
     const tail = sent.catch((error) => {
       if (queue === tail) queue = Promise.resolve()
       else if (error.retriable) throw error

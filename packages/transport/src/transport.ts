@@ -1,8 +1,10 @@
 export interface Connection {
   brokers: string[]
+  /** Other brokers of the same cluster, tried when those in `brokers` do not answer. See `knownBrokers`. */
+  fallbackBrokers?: string[]
   /** File names of PEM files; an empty object trusts the system's authorities. */
   tls?: { caFile?: string; certFile?: string; keyFile?: string }
-  sasl?: { mechanism: 'scram-sha-256' | 'scram-sha-512'; username: string; password: string }
+  sasl?: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string }
   /** How long a group waits for a silent member before it hands its partitions on. */
   sessionTimeoutMs?: number
 }
@@ -23,6 +25,8 @@ export interface TopicSpec {
   name: string
   partitions: number
   config: Record<string, string>
+  /** Settings that the topic can do without. Those that the cluster refuses are left out. */
+  tuning?: Record<string, string>
 }
 
 /** The caller picks the partition, so that no client's own partitioner matters. */
@@ -30,6 +34,8 @@ export interface OutgoingRecord extends TopicPartition {
   key: string
   /** Null is a tombstone. */
   value: Buffer | null
+  /** A few short ones at most. */
+  headers?: Record<string, string>
 }
 
 export interface StoredRecord {
@@ -37,8 +43,14 @@ export interface StoredRecord {
   key: string | null
   /** May be a view into a fetch response of several megabytes: copy what is kept for long. */
   value: Buffer | null
-  /** Why a compressed batch was not unpacked. This one record, with an empty value, then stands for all of it. */
+  /** In milliseconds since 1970. It is the broker's time if the topic has message.timestamp.type=LogAppendTime. */
+  timestampMs: number
+  /** Absent if it has none but the transport's own. */
+  headers?: Record<string, string>
+  /** Why the record could not be read. Its value is then empty. */
   unreadable?: string
+  /** Set beside `unreadable` if the cause is a wrong checksum. */
+  damaged?: boolean
 }
 
 export interface PartitionRange {
@@ -59,10 +71,16 @@ export interface GroupHandlers {
   onBatch(batch: Batch): Promise<void>
   /**
    * The whole new assignment, never during `onBatch`. After it, every partition, kept or new, is delivered again from
-   * its committed offset (or its start), so the caller drops all that it held.
+   * the position that this returns for it, or else from its committed offset or its start.
+   * A rebalance that leaves this member's share as it was need not call it.
    */
-  onAssignment(partitions: TopicPartition[]): Promise<void>
-  /** The member has stopped for good: a handler threw, or the broker refuses us. An outage is not fatal. */
+  onAssignment(partitions: TopicPartition[]): Promise<Position[] | undefined> | Promise<void>
+  /** The records from `next` up to `low` were deleted before they were read. Delivery continues at `low`. */
+  onExpired?(lost: Position & { low: number }): void
+  /**
+   * The member has stopped for good: a handler threw, the broker refuses us, or a partition now ends before the
+   * position that was reached in it (NOT_FOUND). An outage is not fatal.
+   */
   onFatal(error: Error): void
   /** The broker has gone away; the member keeps trying. Called once until it answers again. */
   onOutage?(error: Error): void
@@ -77,7 +95,8 @@ export interface GroupMember {
 
 /**
  * All that polarstream asks of a Kafka client. It connects when first used. Failures are PolarstreamErrors:
- * SERVER_UNAVAILABLE, after trying for a few seconds, or SERVER_REFUSED.
+ * SERVER_UNAVAILABLE after trying for a few seconds (under 30 on a silent link), NOT_FOUND for a missing topic,
+ * or SERVER_REFUSED.
  */
 export interface Transport {
   readonly name: TransportName
@@ -90,16 +109,37 @@ export interface Transport {
   close(): Promise<void>
 }
 
+export interface GroupDescription {
+  /** As Kafka names it, such as Stable or Empty. A group that does not exist is Dead. */
+  state: string
+  members: { id: string; host: string; partitions: TopicPartition[] }[]
+}
+
 export interface Admin {
   /**
-   * Creates those that are missing, and resolves when all have leaders.
-   * A topic that exists gets each setting for which it has no value of its own.
+   * Creates those that are missing, and resolves when they have leaders. A topic that exists gets each setting for
+   * which it has no value of its own. Returns warnings that name the settings which the cluster refused.
    */
-  ensureTopics(topics: TopicSpec[]): Promise<void>
+  ensureTopics(topics: TopicSpec[]): Promise<string[]>
+  /** Fails while any partition in the cluster has no leader, so prefer `existingTopics`. */
   listTopics(): Promise<string[]>
-  /** One entry per partition, in order. */
+  /** Those of the named topics that exist. */
+  existingTopics(topics: string[]): Promise<string[]>
+  /** In the order of `topics`, from one request. */
+  partitionCounts(topics: string[]): Promise<number[]>
+  /** The settings in force, defaults included. Undefined if the account may not see them. */
+  topicConfig(topic: string): Promise<Record<string, string> | undefined>
+  /** One entry per partition, in order. The number of partitions is never taken from a cache. */
   ranges(topic: string): Promise<PartitionRange[]>
   /** By partition; null where the group has committed nothing. */
   committed(group: string, topic: string): Promise<(number | null)[]>
+  listGroups(): Promise<string[]>
+  describeGroup(group: string): Promise<GroupDescription>
+  /** Deletes the records before each position. Kafka refuses this for compacted topics. */
+  deleteRecords(before: Position[]): Promise<void>
+  /** A group that does not exist is no error. One that still has members is refused. */
+  deleteGroups(groups: string[]): Promise<void>
+  /** A topic that does not exist is no error. */
+  deleteTopics(topics: string[]): Promise<void>
   close(): Promise<void>
 }

@@ -13,7 +13,15 @@ export interface Client extends EventEmitter {
 }
 
 export interface Producer extends Client {
-  produce(topic: string, partition: number, value: Buffer | null, key: Buffer): void
+  produce(
+    topic: string,
+    partition: number,
+    value: Buffer | null,
+    key: Buffer,
+    timestamp: null,
+    opaque: undefined,
+    headers: Record<string, string>[],
+  ): void
   poll(): void
   disconnect(flushMs: number, done: Callback): void
 }
@@ -22,10 +30,13 @@ export interface ConsumedRecord extends TopicPartition {
   offset: number
   key?: Buffer | null
   value: Buffer | null
+  timestamp?: number
+  headers?: Record<string, Buffer | string>[]
 }
 
 export interface Consumer extends Client {
   assign(starts: (TopicPartition & { offset: number })[]): void
+  unassign(): void
   setDefaultConsumeTimeout(ms: number): void
   consume(count: number, done: Callback<ConsumedRecord[]>): void
   /** As of the last fetch; negative before the first. */
@@ -61,8 +72,9 @@ function find(required: boolean): Rdkafka | undefined {
 /** Undefined if it cannot serve this connection and is not required. */
 export function loadRdkafka({ tls, sasl }: Connection, required: boolean): Rdkafka | undefined {
   const rdkafka = find(required)
-  if (!rdkafka || !(tls || sasl) || rdkafka.features.includes('ssl')) return rdkafka
+  const needsOpenSsl = tls !== undefined || (sasl !== undefined && sasl.mechanism !== 'plain')
+  if (!rdkafka || !needsOpenSsl || rdkafka.features.includes('ssl')) return rdkafka
   if (!required) return undefined
-  const mend = "install OpenSSL's headers (libssl-dev) and build it again, or use --transport kafkajs"
-  throw new PolarstreamError('SETUP_NEEDED', `node-rdkafka was built without TLS and SCRAM; ${mend}`)
+  const advice = "install OpenSSL's headers (libssl-dev) and build it again, or use --transport kafkajs"
+  throw new PolarstreamError('SETUP_NEEDED', `node-rdkafka was built without TLS and SCRAM; ${advice}`)
 }

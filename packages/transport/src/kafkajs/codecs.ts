@@ -1,6 +1,7 @@
 // Kafka's four codecs, for the batches of other producers. None may inflate past the limit.
-import { gunzipSync } from 'node:zlib'
+import { gunzipSync, gzipSync } from 'node:zlib'
 import { Decompress } from 'fzstd'
+import kafkajs from 'kafkajs'
 import lz4 from 'lz4js'
 import snappy from 'snappyjs'
 
@@ -49,5 +50,36 @@ function unlz4(packed: Buffer): Buffer {
 const ungzip = (packed: Buffer) => gunzipSync(packed, { maxOutputLength: INFLATED_BYTES })
 const unzstd = (packed: Buffer) => gather((add) => new Decompress((part) => add(part.slice())).push(packed, true))
 
-/** By the codec's number in a batch's attributes. */
-export const DECOMPRESSORS = [(packed: Buffer) => packed, ungzip, unsnappy, unlz4, unzstd]
+/** A response holds more compressed data than should be in memory at once. Its batches can be fetched one by one. */
+export class ResponseTooLarge extends Error {}
+
+/** kafkajs decodes a whole response in one turn of the event loop, so this counts what one response has grown to. */
+let inflatedThisTurn = 0
+/** A batch that cannot be unpacked is fetched again for each of its offsets. This saves unpacking it each time. */
+let lastFailure: { packed: Buffer; error: unknown } | undefined
+
+function withinLimits(unpack: (packed: Buffer) => Buffer) {
+  return async (packed: Buffer): Promise<Buffer> => {
+    if (inflatedThisTurn > INFLATED_BYTES) throw new ResponseTooLarge()
+    if (lastFailure?.packed.equals(packed)) throw lastFailure.error
+    try {
+      const inflated = unpack(packed)
+      if (inflatedThisTurn === 0) setImmediate(() => (inflatedThisTurn = 0))
+      inflatedThisTurn += inflated.length
+      return inflated
+    } catch (error) {
+      lastFailure = { packed: Buffer.from(packed), error }
+      throw error
+    }
+  }
+}
+
+/** kafkajs has one table of codecs for the whole process. Its own gzip has no limit, so that is replaced too. */
+export function registerCodecs(): void {
+  const { CompressionCodecs: codecs, CompressionTypes: types } = kafkajs
+  const compress = async ({ buffer }: { buffer: Buffer }) => gzipSync(buffer)
+  codecs[types.GZIP] = () => ({ compress, decompress: withinLimits(ungzip) })
+  codecs[types.Snappy] = () => ({ decompress: withinLimits(unsnappy) })
+  codecs[types.LZ4] = () => ({ decompress: withinLimits(unlz4) })
+  codecs[types.ZSTD] = () => ({ decompress: withinLimits(unzstd) })
+}

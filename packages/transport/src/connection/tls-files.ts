@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { createSecureContext } from 'node:tls'
 import { messageOf, PolarstreamError } from '@polarstream/core'
-import type { Connection } from './transport.ts'
+import type { Connection } from '../transport.ts'
 
 function readPem(option: string, file: string | undefined): string | undefined {
   if (file === undefined) return undefined
@@ -25,8 +25,8 @@ export function readTlsFiles({ caFile, certFile, keyFile }: NonNullable<Connecti
   try {
     createSecureContext(pems)
   } catch (error) {
-    const mend = 'give a certificate and its unencrypted key'
-    throw new PolarstreamError('USAGE', `--tls-cert ${certFile}, --tls-key ${keyFile}: ${messageOf(error)}; ${mend}`)
+    const advice = 'give a certificate and its unencrypted key'
+    throw new PolarstreamError('USAGE', `--tls-cert ${certFile}, --tls-key ${keyFile}: ${messageOf(error)}; ${advice}`)
   }
   return pems
 }
