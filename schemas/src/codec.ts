@@ -51,7 +51,8 @@ export function decodeMessage(encoded: Uint8Array): Message {
   requireSize(encoded.length)
   const bytes = asBuffer(encoded)
   if (bytes.length < HEADER_BYTES || bytes[0] !== 0xc3 || bytes[1] !== 0x01) {
-    throw new MessageError('MESSAGE_MALFORMED', "it lacks the header of Avro's single-object encoding (C3 01)")
+    const advice = bytes[0] === 0 ? "; if it is in Confluent's framing, give --schema-registry" : ''
+    throw new MessageError('MESSAGE_MALFORMED', `it lacks the header of Avro's single-object encoding (C3 01)${advice}`)
   }
   const fingerprint = bytes.toString('hex', 2, HEADER_BYTES)
   const read = readers.get(fingerprint)

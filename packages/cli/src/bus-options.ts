@@ -1,10 +1,15 @@
 // How every Kafka command finds its topics.
+
 import type { Bus } from '@polarstream/bus'
+import { PolarstreamError } from '@polarstream/core'
 import { type Command, InvalidArgumentError } from 'commander'
 import { addConnectionOptions, type ConnectionOptions, connectionFrom, envOption } from './connection-options.ts'
+import { warn } from './terminal.ts'
 
 export interface BusOptions extends ConnectionOptions {
   topicPrefix?: string
+  schemaRegistry?: string
+  schemaRegistryUsername?: string
 }
 
 function topicPrefix(text: string): string {
@@ -14,12 +19,40 @@ function topicPrefix(text: string): string {
 
 export function addBusOptions(command: Command): Command {
   const prefix = envOption('--topic-prefix <text>', 'put before every topic and group, to share a broker')
-  return addConnectionOptions(command).addOption(prefix.argParser(topicPrefix).helpGroup('Kafka:'))
+  const options = [
+    prefix.argParser(topicPrefix),
+    envOption('--schema-registry <url>', "write and read messages in Confluent's framing, with this registry"),
+    envOption('--schema-registry-username <name>', 'log in to it; set POLARSTREAM_SCHEMA_REGISTRY_PASSWORD too'),
+  ]
+  addConnectionOptions(command)
+  for (const option of options) command.addOption(option.helpGroup('Kafka:'))
+  return command
 }
 
-/** Connects, and creates the topics. With `create` false, a broker that has none is an error. */
-export async function openBusFrom(options: BusOptions, { create = true } = {}): Promise<Bus> {
+function registryFrom({ schemaRegistry: url, schemaRegistryUsername: username }: BusOptions) {
+  if (!url) return undefined
+  const usage = (message: string) => new PolarstreamError('USAGE', message)
+  // The URL is not echoed, because it may hold a password.
+  if (url.includes('@')) throw usage('--schema-registry takes no login; give it with --schema-registry-username')
+  if (!/^https?:\/\/[^?#]+$/i.test(url) || !URL.canParse(url)) {
+    throw usage('--schema-registry must be a URL such as http://127.0.0.1:8081, without a query')
+  }
+  const password = process.env.POLARSTREAM_SCHEMA_REGISTRY_PASSWORD
+  if (!username !== !password)
+    throw usage('--schema-registry-username and POLARSTREAM_SCHEMA_REGISTRY_PASSWORD go together')
+  return { url, login: username && password ? { username, password } : undefined }
+}
+
+/** An agent opens the bus again after each outage, and should not repeat its warnings. */
+const warned = new Set<string>()
+
+/**
+ * Connects, and creates the topics. With `create` false, a broker that has none is an error.
+ * With `quiet`, the caller reports the bus's warnings itself.
+ */
+export async function openBusFrom(options: BusOptions, { create = true, quiet = false } = {}): Promise<Bus> {
   const connection = connectionFrom(options)
+  const schemaRegistry = registryFrom(options)
   const [{ Bus }, { openAdmin, openTransport }] = await Promise.all([
     import('@polarstream/bus'),
     import('@polarstream/transport'),
@@ -30,7 +63,12 @@ export async function openBusFrom(options: BusOptions, { create = true } = {}): 
     opened.push(admin)
     const transport = await openTransport(connection, options.transport)
     opened.push(transport)
-    return await Bus.open(transport, admin, { prefix: options.topicPrefix, create })
+    const bus = await Bus.open(transport, admin, { prefix: options.topicPrefix, create, schemaRegistry })
+    for (const warning of bus.warnings) {
+      if (!quiet && !warned.has(warning)) warn(warning)
+      warned.add(warning)
+    }
+    return bus
   } catch (error) {
     await Promise.allSettled(opened.map((client) => client.close()))
     throw error

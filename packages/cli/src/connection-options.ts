@@ -35,10 +35,10 @@ export function addConnectionOptions(command: Command): Command {
     envOption('--tls-ca <file>', "PEM file of the authority that signed the brokers' certificates"),
     envOption('--tls-cert <file>', "PEM file of this client's certificate"),
     envOption('--tls-key <file>', 'PEM file of its key'),
-    envOption('--sasl-username <name>', 'log in with SASL/SCRAM'),
+    envOption('--sasl-username <name>', 'log in with SASL'),
     envOption('--sasl-password-file <file>', 'file that holds the password; or set POLARSTREAM_SASL_PASSWORD'),
-    envOption('--sasl-mechanism <name>', 'the kind of SCRAM')
-      .choices(['scram-sha-256', 'scram-sha-512'])
+    envOption('--sasl-mechanism <name>', 'how to log in; plain sends the password itself, so use it with TLS')
+      .choices(['plain', 'scram-sha-256', 'scram-sha-512'])
       .default('scram-sha-512'),
     envOption(
       '--session-timeout-ms <ms>',

@@ -6,6 +6,7 @@ import type { StoredRecord } from '@polarstream/transport'
 import type { RunContext } from './context.ts'
 import { join } from './fragments.ts'
 import { readRecords } from './records.ts'
+import type { UnresolvedRecord } from './schema-registry/framing.ts'
 
 /** What a cached message costs beside its bytes. */
 const ENTRY_BYTES = 1024
@@ -21,8 +22,10 @@ export function parseRef(ref: MessageRef): { partition: number; offsets: number[
 }
 
 /** Throws a MessageError for a record that holds no sound message. */
-export function decodeRecord({ value, unreadable }: StoredRecord): Message {
-  if (unreadable) throw new MessageError('MESSAGE_OVERSIZED', unreadable)
+export function decodeRecord(record: StoredRecord | UnresolvedRecord): Message {
+  const { value, unreadable, damaged } = record
+  if (unreadable) throw new MessageError(damaged ? 'MESSAGE_MALFORMED' : 'MESSAGE_OVERSIZED', unreadable)
+  if ('schemaProblem' in record) throw new MessageError('MESSAGE_UNKNOWN_SCHEMA', record.schemaProblem)
   if (!value) throw new MessageError('MESSAGE_MALFORMED', 'it has no value')
   return decodeMessage(value)
 }

@@ -68,6 +68,7 @@ export async function hostServices(names: string[], options: HostOptions): Promi
     const onOutage = (error: Error) => log.warn({ reason: error.message }, 'waiting for the broker')
     const bus = await retryWithBackoff(options.openBus, { signal, onOutage })
     log.info({ transport: bus.transport.name }, 'connected')
+    for (const reason of bus.warnings) log.warn({ reason }, 'the set-up is incomplete')
     await Promise.all([...services.map((service) => run(service, bus)), telemetry.probe(bus, signal)])
     await bus.close()
   } catch (error) {

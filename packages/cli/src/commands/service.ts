@@ -43,7 +43,7 @@ export function registerService(program: Command): void {
       metricsPort: options.metricsPort,
       logLevel: options.logLevel,
       signal: stopSignal(),
-      openBus: () => openBusFrom(options),
+      openBus: () => openBusFrom(options, { quiet: true }),
       idleMs: options.idleSeconds * 1000,
       settingsGiven: Boolean(options.set || options.estimator),
       settings: () => settingsFrom(options),
