@@ -7,6 +7,18 @@ import type { Message } from '../src/message.ts'
 const FIXED: Record<string, unknown> = {
   'Take.pathList': null,
   'Sounder.pulseRollOff': 0.25,
+  'Sounder.elementSpacingWavelengths': null,
+  'Sounder.elementPositionsM': [
+    [0.5, 1.5, 2.5],
+    [3.5, 4.5, 5.5],
+  ],
+  'Sounder.halfSpace': [0.25, 0.5, 0.75],
+  'PortPattern.element': 1,
+  'PortPattern.elevationsDeg': [7.5],
+  'PortPattern.toV': [1, 0.5, 0.25, 0.125],
+  'PortPattern.toH': [-1, -0.5, -0.25, -0.125],
+  'Layout.elements': 2,
+  'Layout.elevationsDeg': [-7.5, 12.5],
   'Layout.passes': [{ txPol: 'V', rxPols: 'VH' }],
   'MeasuredPattern.gainsDb': [0, -1, -2, -3],
   'Snapshot.snapshot': 1,
@@ -17,6 +29,7 @@ const FIXED: Record<string, unknown> = {
   'Sweep.taps': 3,
   'Sweep.lagSums': Buffer.alloc(2 * 3 * 4, 5),
   'Sweep.meanSnapshot': Buffer.alloc(2 * 3 * 8, 6),
+  'Sweep.snapshotModes': Buffer.alloc(2 * 2 * 3 * 8, 8),
   'Fragment.totalBytes': 9,
   'Fragment.digest': 'ab'.repeat(32),
 }

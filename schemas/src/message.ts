@@ -31,7 +31,10 @@ export const LIMITS = {
   elements: 256,
   taps: 2 ** 22,
   snapshots: 100_000,
+  /** Pointings of one pass: azimuths, times a gimbal's tilts. */
   azimuths: 3600,
+  /** Complex values in the patterns of all ports. */
+  patternValues: 400_000,
   /** An id of a campaign, area, location, vehicle or analysis. */
   idChars: 200,
 } as const

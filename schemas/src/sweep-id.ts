@@ -1,5 +1,5 @@
 // Which sweep a message belongs to. Record keys, checkpoints and the agent's ledger are all built on these functions.
-import type { Polarization, RxPolarizations } from './generated/types.ts'
+import type { Layout, Polarization, RxPolarizations } from './generated/types.ts'
 
 /** Where the receive antenna points. An angle other than the azimuth is at its default when absent, null or 0. */
 export interface Pointing {
@@ -48,6 +48,11 @@ export function directionKey(pointing: Pointing): number | string {
 export function pointingOf(pointing: Pointing): Pointing {
   const further = anglesInUse(pointing).map(([name]) => [name, pointing[name]])
   return { azimuthDeg: pointing.azimuthDeg, ...Object.fromEntries(further) }
+}
+
+/** The pointings of one pass, in the order of its sweeps. */
+export function pointingsOf({ azimuthsDeg, elevationsDeg }: Pick<Layout, 'azimuthsDeg' | 'elevationsDeg'>): Pointing[] {
+  return azimuthsDeg.map((azimuthDeg, at) => ({ azimuthDeg, elevationDeg: elevationsDeg?.[at] ?? null }))
 }
 
 /** The parts of a key that identify a sweep within its take. */

@@ -1,7 +1,7 @@
 // What the .avsc files cannot say: ranges, and sizes that must agree.
-import type { Layout, Path, Snapshot, Sounder, Sweep, Take } from './generated/types.ts'
+import type { Layout, Path, PortPattern, Snapshot, Sounder, Sweep, Take } from './generated/types.ts'
 import { LIMITS, type Message, MessageError } from './message.ts'
-import { azimuthKey } from './sweep-id.ts'
+import { directionKey, pointingsOf } from './sweep-id.ts'
 
 function must(holds: boolean, complaint: string): void {
   if (!holds) throw new MessageError('MESSAGE_MALFORMED', complaint)
@@ -25,16 +25,21 @@ function numbers(named: Record<string, number | null>, test: (value: number) => 
 }
 const finite = (named: Record<string, number | null>) => numbers(named, () => true, 'finite')
 const positive = (named: Record<string, number | null>) => numbers(named, (value) => value > 0, 'above 0')
+const tilt = (named: Record<string, number | null>) => numbers(named, (value) => Math.abs(value) <= 90, '-90 to 90')
+const ascending = (values: number[]) => values.every((v, i) => Number.isFinite(v) && (i === 0 || v > values[i - 1]))
+const isVector = (parts: number[]) => parts.length === 3 && parts.every(Number.isFinite)
 
 function size(name: string, bytes: Uint8Array, expectedBytes: number): void {
   must(bytes.length === expectedBytes, `${name} has ${bytes.length} bytes, but its shape needs ${expectedBytes}`)
 }
 
 /** Returns the complex samples of one snapshot. */
-function sweepShape({ campaign, location, take, azimuthDeg, scale, rxPols, elements, taps }: Snapshot | Sweep): number {
+function sweepShape(body: Snapshot | Sweep): number {
+  const { campaign, location, take, azimuthDeg, elevationDeg, scale, rxPols, elements, taps } = body
   ids({ campaign, location })
   count('take', take)
   finite({ azimuthDeg })
+  tilt({ elevationDeg })
   positive({ scale })
   count('elements', elements, LIMITS.elements)
   count('taps', taps, LIMITS.taps)
@@ -54,8 +59,45 @@ function validateSweep(sweep: Sweep): void {
   const samples = sweepShape(sweep)
   count('snapshots', sweep.snapshots, LIMITS.snapshots)
   must(sweep.portPowers.length === samples / sweep.taps, 'portPowers must have one entry per port')
-  size('lagSums', sweep.lagSums, sweep.rxPols.length * (2 * sweep.elements - 1) * sweep.taps * 4)
+  const { snapshotModes } = sweep
+  size('lagSums', sweep.lagSums, sweep.rxPols.length * (snapshotModes ? 1 : 2 * sweep.elements - 1) * sweep.taps * 4)
+  if (snapshotModes) size('snapshotModes', snapshotModes, Math.ceil(snapshotModes.length / (samples * 8)) * samples * 8)
   if (sweep.meanSnapshot.length > 0) size('meanSnapshot', sweep.meanSnapshot, samples * 8)
+}
+
+function validatePortPattern({ element, azimuthsDeg, elevationsDeg, toV, toH }: PortPattern, elements: number): void {
+  must(
+    element === null || (element >= 0 && element < elements),
+    `portPatterns names the element ${element} of ${elements}`,
+  )
+  must(ascending(azimuthsDeg) && ascending(elevationsDeg), 'the angles of portPatterns must ascend')
+  const parts = 2 * azimuthsDeg.length * elevationsDeg.length
+  const fits = [toV, toH].every((table) => [0, parts].includes(table.length) && table.every(Number.isFinite))
+  must(
+    fits && toV.length + toH.length > 0,
+    'toV and toH of portPatterns need one finite [re, im] per azimuth and elevation',
+  )
+}
+
+function validateArray(sounder: Sounder, elements: number): void {
+  const { elementSpacingWavelengths, elementPositionsM, elementAzimuthsDeg, halfSpace, portPatterns } = sounder
+  if (elementPositionsM) {
+    must(elementSpacingWavelengths === null, 'give elementSpacingWavelengths or elementPositionsM, not both')
+    must(sounder.carrierHz !== null, 'elementPositionsM needs carrierHz')
+    const fits = elementPositionsM.length === elements && elementPositionsM.every(isVector)
+    must(fits, `elementPositionsM needs a finite [x, y, z] for each of the ${elements} elements`)
+  } else
+    must(
+      elements === 1 || elementSpacingWavelengths !== null,
+      'an array needs elementSpacingWavelengths or elementPositionsM',
+    )
+  const facesFit =
+    !elementAzimuthsDeg || (elementAzimuthsDeg.length === elements && elementAzimuthsDeg.every(Number.isFinite))
+  must(facesFit, `elementAzimuthsDeg needs a finite azimuth for each of the ${elements} elements`)
+  must(!halfSpace || (isVector(halfSpace) && halfSpace.some(Boolean)), 'halfSpace must be a direction [x, y, z]')
+  for (const pattern of portPatterns) validatePortPattern(pattern, elements)
+  const values = portPatterns.reduce((sum, { toV, toH }) => sum + (toV.length + toH.length) / 2, 0)
+  count('the number of values in portPatterns', values, LIMITS.patternValues, 0)
 }
 
 function validateSounder(sounder: Sounder, elements: number): void {
@@ -63,7 +105,7 @@ function validateSounder(sounder: Sounder, elements: number): void {
   positive({ carrierHz, sampleRateHz, chipRateHz, elementSpacingWavelengths, fullScale })
   finite({ xpdDb })
   numbers({ pulseRollOff: sounder.pulseRollOff }, (value) => value >= 0 && value <= 1, '0 to 1')
-  must(elements === 1 || elementSpacingWavelengths !== null, 'an array needs elementSpacingWavelengths')
+  validateArray(sounder, elements)
   if (antenna) {
     const { floorDb, ...beamwidths } = antenna
     positive(beamwidths)
@@ -71,18 +113,26 @@ function validateSounder(sounder: Sounder, elements: number): void {
   }
   if (pattern) {
     const { azimuthsDeg, elevationsDeg, gainsDb } = pattern
-    const ascending = (values: number[]) => values.every((v, i) => Number.isFinite(v) && (i === 0 || v > values[i - 1]))
     must(ascending(azimuthsDeg) && ascending(elevationsDeg), "the pattern's angles must ascend")
     const filled = gainsDb.length > 0 && gainsDb.length === azimuthsDeg.length * elevationsDeg.length
     must(filled && gainsDb.every(Number.isFinite), 'the pattern needs one finite gain per azimuth and elevation')
   }
 }
 
-function validateLayout({ passes, azimuthsDeg, snapshots, elements, taps }: Layout): void {
+function validateLayout(layout: Layout): void {
+  const { passes, azimuthsDeg, elevationsDeg, snapshots, elements, taps } = layout
   must(['V', 'H', 'VH'].includes(passes.map((pass) => pass.txPol).join('')), 'passes must be V, H, or V then H')
   count('the number of azimuths', azimuthsDeg.length, LIMITS.azimuths)
   must(azimuthsDeg.every(Number.isFinite), 'azimuthsDeg must be finite')
-  must(new Set(azimuthsDeg.map(azimuthKey)).size === azimuthsDeg.length, 'azimuthsDeg lists one direction twice')
+  must(
+    !elevationsDeg || elevationsDeg.length === azimuthsDeg.length,
+    'elevationsDeg needs a tilt for each entry of azimuthsDeg',
+  )
+  for (const deg of elevationsDeg ?? []) tilt({ 'an entry of elevationsDeg': deg })
+  must(
+    new Set(pointingsOf(layout).map(directionKey)).size === azimuthsDeg.length,
+    'azimuthsDeg lists one direction twice',
+  )
   count('snapshots', snapshots, LIMITS.snapshots)
   count('elements', elements, LIMITS.elements)
   count('taps', taps, LIMITS.taps)

@@ -1,8 +1,13 @@
-import type { MeasuredPattern, Take } from '@polarstream/schemas'
+import type { MeasuredPattern, PortPattern, Take } from '@polarstream/schemas'
 import type { DataKeys, SounderKeys } from './file/recording-keys.ts'
 
 export type DataSpec = DataKeys & Required<Pick<DataKeys, 'file' | 'axes'>>
-export type SounderSpec = Omit<SounderKeys, 'pattern'> & { pattern?: MeasuredPattern }
+/** The keys of `sounder`, with the contents of the files that they name. */
+export type SounderSpec = Omit<SounderKeys, 'pattern' | 'portPatterns' | 'elementPositionsM'> & {
+  pattern?: MeasuredPattern
+  portPatterns?: PortPattern[]
+  elementPositionsM?: number[][]
+}
 
 /** Where a location's samples are and how to read them: the campaign's keys with the location's own over them. */
 export interface RecordingSpec {

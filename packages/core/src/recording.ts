@@ -1,9 +1,23 @@
-import type { Finding, Path, Polarization, Recording, RxPolarizations, Sweep, Take } from '@polarstream/schemas'
+import type {
+  Finding,
+  Path,
+  Pointing,
+  Polarization,
+  Recording,
+  RxPolarizations,
+  Sweep,
+  SweepId,
+  Take,
+} from '@polarstream/schemas'
 
 /** Which sweep of a take this is, and its size. */
 export interface SweepShape {
   txPol: Polarization
   azimuthDeg: number
+  /** The tilt of a gimbal. */
+  elevationDeg?: number | null
+  /** False to reduce the sweep for an array of any shape; see the Snapshot message. */
+  verticalLine?: boolean
   rxPols: RxPolarizations
   snapshots: number
   elements: number
@@ -35,7 +49,7 @@ export interface TakeSource {
 
 /** The sweeps of one take, as the estimators get them. */
 export interface SweepGrid extends Recording {
-  /** [pass][azimuth], in the layout's order; null where a sweep is missing. */
+  /** [pass][pointing], in the layout's order; null where a sweep is missing. */
   sweeps: (Sweep | null)[][]
 }
 
@@ -91,6 +105,12 @@ export function newTake(fields: Pick<Take, 'campaign' | 'location' | 'area' | 'v
   }
 }
 
-export function describeSweep({ txPol, azimuthDeg }: Pick<SweepShape, 'txPol' | 'azimuthDeg'>): string {
-  return `Tx ${txPol} at azimuth ${Number(azimuthDeg.toFixed(3))}°`
+/** `30°`, or `30° and elevation -10°` for a gimbal. */
+export function describePointing({ azimuthDeg, elevationDeg = null }: Pointing): string {
+  const tilt = elevationDeg === null ? '' : ` and elevation ${Number(elevationDeg.toFixed(3))}°`
+  return `${Number(azimuthDeg.toFixed(3))}°${tilt}`
+}
+
+export function describeSweep(sweep: SweepId): string {
+  return `Tx ${sweep.txPol} at azimuth ${describePointing(sweep)}`
 }

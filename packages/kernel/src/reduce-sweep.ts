@@ -1,5 +1,6 @@
-import { bytesOf, PolarstreamError, type SweepSource, sweepFloats } from '@polarstream/core'
+import { bytesOf, PolarstreamError, type SweepShape, type SweepSource, sweepFloats } from '@polarstream/core'
 import { LIMITS, type Sweep } from '@polarstream/schemas'
+import { modeWeights } from './snapshot-modes.ts'
 import { steadinessOf } from './steadiness.ts'
 import { alignmentWeights, portHealth, strongestTaps } from './strong-taps.ts'
 import { type LoadedSweep, Workspace } from './workspace.ts'
@@ -52,7 +53,8 @@ function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, sho
   const kept = shortcuts?.allocate(lagSums.length) ?? new Float32Array(lagSums.length)
   kept.set(lagSums)
   const steadiness = steadinessOf(loaded, shape, lagSums, strong.taps)
-  const mean = shortcuts ? [] : loaded.weightedSum(alignmentWeights(loaded.samples, shape, strong.taps))
+  const weights = shortcuts ? null : alignmentWeights(loaded.samples, shape, strong.taps)
+  const modes = weights && shape.verticalLine === false ? modeWeights(loaded.samples, shape, lagSums, weights) : null
   return {
     campaign: take.campaign,
     location: take.location,
@@ -66,9 +68,18 @@ function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, sho
     ...range,
     ...portHealth(loaded.samples, shape, strong.taps, range.scale),
     lagSums: bytesOf(kept),
-    meanSnapshot: bytesOf(new Float32Array(mean)),
+    meanSnapshot: weightedSums(loaded, shape, weights ? [weights] : []),
     steadiness,
+    elevationDeg: shape.elevationDeg ?? null,
+    snapshotModes: modes && weightedSums(loaded, shape, modes),
   }
+}
+
+function weightedSums(loaded: LoadedSweep, shape: SweepShape, weights: Float64Array[]): Uint8Array {
+  const floats = sweepFloats(shape) / shape.snapshots
+  const sums = new Float32Array(weights.length * floats)
+  for (const [index, own] of weights.entries()) sums.set(loaded.weightedSum(own), index * floats)
+  return bytesOf(sums)
 }
 
 /** The slow path: scales by a power of two, which is exact, or zeroes a sweep that holds NaN or infinity. */

@@ -29,6 +29,8 @@ export class LoadedSweep {
   readonly #rows: Float32Array
   readonly #mean: Float32Array
   readonly #groups: Uint32Array
+  /** The lags above 0 that are summed; only a vertical line has them. */
+  readonly #lagCount: number
 
   constructor(
     private readonly wasm: Exports,
@@ -37,11 +39,12 @@ export class LoadedSweep {
     const { rxPols, elements, taps } = shape
     const groupCount = Math.ceil(taps / 4)
     const floats = sweepFloats(shape)
+    this.#lagCount = shape.verticalLine === false ? 0 : elements - 1
     const sizes = [
       floats,
       2 * taps + 14,
-      12 * (elements - 1) * groupCount,
-      rxPols.length * (2 * elements - 1) * taps,
+      12 * this.#lagCount * groupCount,
+      rxPols.length * (2 * this.#lagCount + 1) * taps,
       floats / shape.snapshots,
       groupCount,
     ]
@@ -66,11 +69,11 @@ export class LoadedSweep {
   lagSums(beamTaps?: Uint8Array): Float32Array {
     const { wasm } = this
     const { snapshots, rxPols, elements, taps } = this.shape
-    const count = this.#listGroups(beamTaps)
+    const count = this.#lagCount > 0 ? this.#listGroups(beamTaps) : 0
     const [powers, lags, groups] = [this.#powers.byteOffset, this.#lags.byteOffset, this.#groups.byteOffset]
     this.#rows.fill(0)
     for (let rx = 0; rx < rxPols.length; rx++) {
-      const rows = this.#rows.byteOffset + rx * (2 * elements - 1) * taps * 4
+      const rows = this.#rows.byteOffset + rx * (2 * this.#lagCount + 1) * taps * 4
       for (let first = 0; first < snapshots; first += SNAPSHOTS_PER_BLOCK) {
         this.#powers.fill(0)
         this.#lags.fill(0, 0, 12 * (elements - 1) * count)

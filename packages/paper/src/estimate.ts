@@ -1,6 +1,8 @@
 // Steps 4 to 7 of the method (Imai and Kitao 2013, §3.3): from clusters to paths.
+import { hasLineBeams } from '@polarstream/array'
 import { EMPTY_PATH, type Estimate, powerKey, rxPolsOf, type Settings, type SweepGrid } from '@polarstream/core'
 import type { Path, Sweep } from '@polarstream/schemas'
+import { arrayPaths } from './array-estimate.ts'
 import { Beamformer, elevationDegOf } from './beamformer.ts'
 import type { DelayProfiles } from './delay-profiles.ts'
 import { peaksOf, withinRange } from './peaks.ts'
@@ -10,7 +12,7 @@ export function sweepsByAzimuth(grid: SweepGrid): (Sweep | null)[][] {
   return grid.layout.azimuthsDeg.map((_, azimuth) => grid.sweeps.map((pass) => pass[azimuth]))
 }
 
-export function estimatePaper(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Estimate {
+function linePaths(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Path[] {
   const { layout, sounder } = grid
   const beamformer = new Beamformer(grid)
   const byAzimuth = sweepsByAzimuth(grid)
@@ -39,7 +41,7 @@ export function estimatePaper(grid: SweepGrid, profiles: DelayProfiles, settings
     return path
   }
 
-  const paths = profiles.clusterTaps.flatMap((tap) => {
+  return profiles.clusterTaps.flatMap((tap) => {
     const lags = byAzimuth.map((sweeps) => beamformer.lagsOf(sweeps, [tap]))
     const overAzimuth = Float64Array.from(lags, (one) => beamformer.powerOverElevations(one))
     const peaks = peaksOf(overAzimuth, layout.fullCircle ? 'circular' : 'open')
@@ -47,5 +49,9 @@ export function estimatePaper(grid: SweepGrid, profiles: DelayProfiles, settings
       elevationBins(lags[azimuth]).map((bin) => pathAt(tap, azimuth, bin)),
     )
   })
+}
+
+export function estimatePaper(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Estimate {
+  const paths = (hasLineBeams(grid) ? linePaths : arrayPaths)(grid, profiles, settings)
   return { paths, findings: [], notes: [], unexplainedPowerShare: null }
 }

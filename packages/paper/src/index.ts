@@ -1,3 +1,4 @@
+export { beamPictures } from './array-pictures.ts'
 export { BeamFocus } from './beam-focus.ts'
 export { Beamformer } from './beamformer.ts'
 export { type DelayProfiles, delayProfiles } from './delay-profiles.ts'

@@ -1,3 +1,4 @@
+import { Scan } from '@polarstream/array'
 import { stringify as csvText } from 'csv-stringify/sync'
 import { Document, isMap, isSeq } from 'yaml'
 import type { SimulatedLocation } from './campaign.ts'
@@ -10,20 +11,29 @@ export const dataFileOf = ({ take }: SimulatedLocation): string => `${take.locat
 /** All locations share the first one's sounder, whose azimuths are even steps round the circle. */
 export function campaignYaml(locations: SimulatedLocation[]): string {
   const { campaign, recording } = locations[0].take
-  // These two follow from the keys of `data`.
-  const { powerOnly: _powerOnly, gainRangeDb: _gainRangeDb, ...sounder } = recording.sounder
+  // The first two follow from the keys of `data`, and no port has a pattern of its own.
+  const { powerOnly, gainRangeDb: _gainRangeDb, portPatterns: _portPatterns, ...sounder } = recording.sounder
   const stated = Object.entries(sounder).filter(([, value]) => value !== null)
+  const { azimuthsDeg, elevationsDeg, tilts } = new Scan(recording.layout)
   const document = new Document({
     campaign,
     simulated: true,
-    sounder: { ...Object.fromEntries(stated), azimuthStepDeg: 360 / recording.layout.azimuthsDeg.length },
-    data: { axes: ['txPol', 'azimuth', 'snapshot', 'rxPol', 'element', 'tap'] },
+    sounder: {
+      ...Object.fromEntries(stated),
+      azimuthStepDeg: 360 / azimuthsDeg.length,
+      ...(tilts && { elevationsDeg }),
+    },
+    data: {
+      axes: ['txPol', ...(tilts ? ['elevation'] : []), 'azimuth', 'snapshot', 'rxPol', 'element', 'tap'],
+      ...(powerOnly && { values: 'power' }),
+    },
     locations: locations.map((location) => {
       const { location: id, area, vehicle, latDeg, lonDeg, headingDeg } = location.take
       return { id, area, vehicle, lat: latDeg, lon: lonDeg, heading: headingDeg, file: dataFileOf(location) }
     }),
   })
-  for (const path of [['data', 'axes'], ...locations.map((_, index) => ['locations', index])]) {
+  const lists = ['elementPositionsM', 'elementAzimuthsDeg', 'halfSpace', 'elevationsDeg'].map((key) => ['sounder', key])
+  for (const path of [['data', 'axes'], ...lists, ...locations.map((_, index) => ['locations', index])]) {
     const node = document.getIn(path)
     if (isMap(node) || isSeq(node)) node.flow = true
   }

@@ -2,6 +2,7 @@ import { newTake, RAD_PER_DEG, Random, wrap } from '@polarstream/core'
 import type { Recording, Take } from '@polarstream/schemas'
 import { type ModelErrors, NO_MODEL_ERRORS, type SimulationOptions } from './options.ts'
 import { drawScene, type SceneLaw, type TruePath } from './scene.ts'
+import { inViewOf, withSounder } from './sounders.ts'
 
 /** Plain data from which every sample of a location follows. */
 export interface SimulatedLocation {
@@ -45,6 +46,10 @@ function recordingOf(options: SimulationOptions): Recording {
       pattern: null,
       powerOnly: false,
       gainRangeDb: 0,
+      elementPositionsM: null,
+      elementAzimuthsDeg: null,
+      halfSpace: null,
+      portPatterns: [],
     },
     layout: {
       passes: [
@@ -56,6 +61,7 @@ function recordingOf(options: SimulationOptions): Recording {
       snapshots,
       elements,
       taps: options.taps ?? Math.round(1023 * oversampling),
+      elevationsDeg: null,
     },
   }
 }
@@ -80,7 +86,7 @@ function simulatedLocation(options: SimulationOptions, index: number): Simulated
   const { area, latDeg, lonDeg, xprMeanDb } = AREAS[index % AREAS.length]
   const distanceM = random.uniform(100, 900)
   const bearingRad = random.uniform(0, 2 * Math.PI)
-  const recording = recordingOf(options)
+  const recording = withSounder(recordingOf(options), options)
   const take = newTake({
     campaign,
     location: `L${String(index + 1).padStart(3, '0')}`,
@@ -98,7 +104,7 @@ function simulatedLocation(options: SimulationOptions, index: number): Simulated
   const errors = Object.entries(options.errors ?? {}).filter(([, value]) => value !== undefined)
   return {
     take: { ...take, recording },
-    truePaths: drawScene(law, options.clusters ?? drawn.clusters, random),
+    truePaths: inViewOf(options.sounder, drawScene(law, options.clusters ?? drawn.clusters, random)),
     seeds: [seed, index],
     snrDb: options.snrDb ?? drawn.snrDb,
     law,

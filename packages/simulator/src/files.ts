@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs'
 import { mkdir, readFile, rename, rm, stat, statfs, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
+import { Scan } from '@polarstream/array'
 import { bytesOf, PolarstreamError, sweepFloats } from '@polarstream/core'
 import { npyHeader } from '@polarstream/formats'
 import { LIMITS } from '@polarstream/schemas'
@@ -15,8 +16,9 @@ const TRUTH_FILE = 'true-paths.csv'
 const sizeText = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(3))} GB`
 
 function shapeOf({ take }: SimulatedLocation): number[] {
-  const { passes, azimuthsDeg, snapshots, elements, taps } = take.recording.layout
-  return [passes.length, azimuthsDeg.length, snapshots, 2, elements, taps]
+  const { passes, snapshots, elements, taps } = take.recording.layout
+  const { azimuthsDeg, elevationsDeg, tilts } = new Scan(take.recording.layout)
+  return [passes.length, ...(tilts ? [elevationsDeg.length] : []), azimuthsDeg.length, snapshots, 2, elements, taps]
 }
 
 const complexBytes = (shape: number[]): number => shape.reduce((bytes, length) => bytes * length, 8)
@@ -43,10 +45,12 @@ async function freeBytes(path: string): Promise<number> {
 async function* npyChunks(location: SimulatedLocation): AsyncIterable<Uint8Array> {
   const { sweeps } = simulateTake(location)
   const samples = new Float32Array(sweepFloats(sweeps[0]))
-  yield npyHeader('complex64', shapeOf(location))
+  const { powerOnly } = location.take.recording.sounder
+  const powers = new Float32Array(samples.length / 2)
+  yield npyHeader(powerOnly ? 'float32' : 'complex64', shapeOf(location))
   for (const sweep of sweeps) {
     await sweep.read(samples)
-    yield bytesOf(samples)
+    yield bytesOf(powerOnly ? powers.map((_, at) => samples[2 * at] ** 2) : samples)
   }
 }
 
@@ -56,7 +60,7 @@ export async function writeCampaign(
   locations: SimulatedLocation[],
   report: (line: string) => void,
 ): Promise<void> {
-  const sweepBytes = complexBytes(shapeOf(locations[0]).slice(2))
+  const sweepBytes = complexBytes(shapeOf(locations[0]).slice(-4))
   if (sweepBytes > LIMITS.sweepBytes) {
     const sizes = `one sweep would take ${sizeText(sweepBytes)}, and the limit is ${sizeText(LIMITS.sweepBytes)}`
     throw new PolarstreamError('USAGE', `${sizes}; lower --taps, --snapshots or --elements`)

@@ -27,12 +27,18 @@ export const NO_MODEL_ERRORS: Readonly<ModelErrors> = {
   pathPhaseJitterRad: 0,
 }
 
+/** `line` is the paper's vertical line on a rotator, and `gimbal` one horn. The others stand still. */
+export type SounderKind = 'line' | 'circle' | 'cylinder' | 'plane' | 'random' | 'gimbal'
+
 /** What is left out has the size of the paper's campaign. */
 export interface SimulationOptions {
   /** Campaign id. */
   campaign?: string
   locations?: number
   seed?: number
+  sounder?: SounderKind
+  /** Records powers with no phase. */
+  powerOnly?: boolean
   elements?: number
   /** A number of even steps round the circle, or ascending rotator readings in degrees. */
   azimuths?: number | number[]

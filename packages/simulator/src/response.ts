@@ -1,4 +1,5 @@
 // The sounder's response to the scene, without noise.
+import { ArrayModel, isVerticalLine, unitVector } from '@polarstream/array'
 import { fromDb, POWER_KEYS, RAD_PER_DEG, Random, wrap, wrapSigned } from '@polarstream/core'
 import type { Pulse } from '@polarstream/schemas'
 import { ROLL_OFF, type SimulatedLocation } from './campaign.ts'
@@ -32,6 +33,8 @@ export class Channel {
   readonly #waves: number[][][]
   /** [pass][azimuth], flat, with mean 0. */
   readonly #driftsChips: number[]
+  /** Null for the vertical line, whose phases do not change as it turns, and so are in `#waves`. */
+  readonly #array: ArrayModel | null
 
   constructor(location: SimulatedLocation) {
     const { truePaths, seeds, law, errors } = location
@@ -40,6 +43,14 @@ export class Channel {
     const [diffuse, phases, ports, drift] = [1, 2, 3, 4].map((stream) => new Random(...seeds, -stream))
     const anyPhase = (size: number) => polar(size, phases.uniform(0, 2 * Math.PI))
     this.#location = location
+    const { antenna } = sounder
+    const trueAntenna = antenna && {
+      ...antenna,
+      azimuthBeamwidthDeg: antenna.azimuthBeamwidthDeg * errors.beamwidthFactor,
+      elevationBeamwidthDeg: antenna.elevationBeamwidthDeg * errors.beamwidthFactor,
+    }
+    const coherent = { sounder: { ...sounder, powerOnly: false }, layout }
+    this.#array = isVerticalLine(coherent) ? null : new ArrayModel(coherent, trueAntenna)
     this.#scatterers = [...truePaths, ...drawDiffuse(law, truePaths, errors.diffuseShare, diffuse)]
 
     const portGain = () =>
@@ -88,22 +99,36 @@ export class Channel {
     const driftTaps = this.#driftsChips[pass * azimuthsDeg.length + azimuth] * tapsPerChip
     const response = new Float64Array(2 * elements * taps * 2)
     const ports = new Float64Array(2 * elements * 2)
+    /** Adds the pulse to every `step`th port, from `first`. */
+    const addPulse = (centreTap: number, first: number, step: number) => {
+      for (let tap = Math.ceil(centreTap - reachTaps); tap < centreTap + reachTaps; tap++) {
+        const height = pulse.at((tap - centreTap) / tapsPerChip, taps / tapsPerChip)
+        const start = 2 * wrap(tap, taps)
+        for (let port = 2 * first; port < ports.length; port += 2 * step) {
+          response[start + port * taps] += height * ports[port]
+          response[start + port * taps + 1] += height * ports[port + 1]
+        }
+      }
+    }
     this.#scatterers.forEach((path, index) => {
-      const gain = this.#amplitudeGain(path, azimuthsDeg[azimuth])
+      const steering = this.#array?.steer(azimuth, unitVector(path))
+      const gain = steering ? 1 : this.#amplitudeGain(path, azimuthsDeg[azimuth])
       const [re, im] = jitter ? polar(gain, jitter.normal(0, errors.pathPhaseJitterRad)) : [gain, 0]
       const waves = this.#waves[index][pass]
       for (let port = 0; port < ports.length; port += 2) {
         ports[port] = waves[port] * re - waves[port + 1] * im
         ports[port + 1] = waves[port] * im + waves[port + 1] * re
       }
-      const centreTap = path.delayNs * 1e-9 * sounder.sampleRateHz + driftTaps
-      for (let tap = Math.ceil(centreTap - reachTaps); tap < centreTap + reachTaps; tap++) {
-        const height = pulse.at((tap - centreTap) / tapsPerChip, taps / tapsPerChip)
-        for (let port = 0, at = 2 * wrap(tap, taps); port < ports.length; port += 2, at += 2 * taps) {
-          response[at] += height * ports[port]
-          response[at + 1] += height * ports[port + 1]
-        }
+      // Both ports of an element have the same pattern, so the V port's response serves for both.
+      for (let port = 0; steering && port < ports.length; port += 2) {
+        const own = port % (2 * elements)
+        ports.set(times([ports[port], ports[port + 1]], [steering.ports[own], steering.ports[own + 1]]), port)
       }
+      const centreTap = path.delayNs * 1e-9 * sounder.sampleRateHz + driftTaps
+      if (!steering || !this.#array?.wideband) addPulse(centreTap, 0, 1)
+      else
+        for (let element = 0; element < elements; element++)
+          addPulse(centreTap - steering.leadsTaps[element], element, elements)
     })
     return response
   }

@@ -1,5 +1,5 @@
 import { fromDb, Random, type SweepSource, type TakeSource } from '@polarstream/core'
-import type { Layout } from '@polarstream/schemas'
+import { type Layout, pointingsOf } from '@polarstream/schemas'
 import type { SimulatedLocation } from './campaign.ts'
 import { fillNormal } from './noise.ts'
 import { Channel } from './response.ts'
@@ -30,6 +30,13 @@ function addTurned(into: Float32Array, start: number, response: Float64Array, ra
   }
 }
 
+function dropPhases(samples: Float32Array): void {
+  for (let at = 0; at < samples.length; at += 2) {
+    samples[at] = Math.hypot(samples[at], samples[at + 1])
+    samples[at + 1] = 0
+  }
+}
+
 /** Each sweep is made when it is read, from seeds of its own: order and repeats change no sample. */
 export function simulateTake(location: SimulatedLocation): TakeSource {
   const { take, seeds, snrDb, errors } = location
@@ -39,7 +46,7 @@ export function simulateTake(location: SimulatedLocation): TakeSource {
   let noiseSd: number | undefined
 
   const sweeps = layout.passes.flatMap(({ txPol, rxPols }, pass) =>
-    layout.azimuthsDeg.map((azimuthDeg, azimuth): SweepSource => {
+    pointingsOf(layout).map((pointing, azimuth): SweepSource => {
       const read = async (into: Float32Array) => {
         const random = new Random(...seeds, pass, azimuth)
         noiseSd ??= Math.sqrt(noisePower(channel, layout, snrDb) / 2)
@@ -50,8 +57,9 @@ export function simulateTake(location: SimulatedLocation): TakeSource {
           const response = still ?? channel.response(pass, azimuth, random)
           addTurned(into, snapshot * response.length, response, rad)
         }
+        if (take.recording.sounder.powerOnly) dropPhases(into)
       }
-      return { txPol, azimuthDeg, rxPols, snapshots, elements, taps, read }
+      return { txPol, ...pointing, rxPols, snapshots, elements, taps, read }
     }),
   )
   return { take, sweeps, close: async () => {} }

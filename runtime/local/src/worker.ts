@@ -3,6 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type MessagePort, parentPort } from 'node:worker_threads'
 import { takeMessages } from '@polarstream/agent/messages'
+import { hasLineBeams } from '@polarstream/array'
 import { openLocation } from '@polarstream/campaign/open'
 import { messageOf, settingsOf, type TakeSource } from '@polarstream/core'
 import { validateMessage } from '@polarstream/schemas'
@@ -25,8 +26,8 @@ for (const stage of STAGES) void stage.load()
 async function messagesOf(source: TakeSource, revision: number, { analysis, pictures }: TakePipelineOptions) {
   const { take } = source
   const settings = settingsOf(analysis)
-  // A page shows each sweep as it comes, and the refined estimator looks at every tap.
-  if (!take.recording || pictures || settings.estimator !== 'paper')
+  // A page shows each sweep as it comes, the refined estimator looks at every tap, and other arrays need the mean.
+  if (!take.recording || pictures || settings.estimator !== 'paper' || !hasLineBeams(take.recording))
     return takeMessages(source, { reduce: true, revision })
   const sweeps = await focused.reduce(source, take.recording.layout, settings)
   return [

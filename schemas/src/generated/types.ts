@@ -303,6 +303,8 @@ export interface Pictures {
   azimuthDelayDb: Uint8Array
   /** Beam power summed over clusters and pairs, [azimuth][elevation -90 to 90 in steps of 1 degree]; empty with one element. */
   azimuthElevationDb: Uint8Array
+  /** The azimuths in degrees of the rows of both pictures, where they are not those of the layout: the beams of a still array, or the distinct azimuths of a gimbal. */
+  azimuthsDeg: number[] | null
 }
 
 /** The sweeps of a take that have arrived. For one take, the message with the most stands. */
@@ -325,6 +327,8 @@ export interface Progress {
   azimuthsDeg: number[]
   /** The planned passes. */
   passes: PassProgress[]
+  /** For a gimbal, the tilt in degrees of each entry of azimuthsDeg. */
+  elevationsDeg: number[] | null
 }
 
 /** One pass. */
@@ -353,7 +357,7 @@ export interface Snapshot {
   snapshotCount: number
   /** Rx polarizations held. */
   rxPols: RxPolarizations
-  /** Array elements per Rx polarization. Element 0 is the lowest. */
+  /** Array elements per Rx polarization, in the order of elementPositionsM. In a vertical line, element 0 is the lowest. */
   elements: number
   /** Delay taps per port. */
   taps: number
@@ -363,6 +367,10 @@ export interface Snapshot {
   scale: number
   /** Little-endian complex samples, [rxPol][element][tap]. */
   samples: Uint8Array
+  /** Tilt of a gimbal in degrees above the horizon, matched to the take to 0.001 degree; null without a gimbal. */
+  elevationDeg: number | null
+  /** False for an array that is given by elementPositionsM. It decides how the sweep is reduced: see lagSums and snapshotModes of the Sweep message. */
+  verticalLine: boolean
 }
 
 /** Vertical or horizontal. */
@@ -388,7 +396,7 @@ export interface Sweep {
   azimuthDeg: number
   /** Rx polarizations held. */
   rxPols: RxPolarizations
-  /** Array elements per Rx polarization. Element 0 is the lowest. */
+  /** Array elements per Rx polarization, in the order of elementPositionsM. In a vertical line, element 0 is the lowest. */
   elements: number
   /** Delay taps per port. */
   taps: number
@@ -418,6 +426,10 @@ export interface Sweep {
   meanSnapshot: Uint8Array
   /** Null for a single snapshot, or if it was not worked out; the verdict then learns what it can from meanSnapshot. */
   steadiness: Steadiness | null
+  /** Tilt of a gimbal in degrees above the horizon, matched to the take to 0.001 degree; null without a gimbal. */
+  elevationDeg: number | null
+  /** Null for a vertical line. For other arrays, lagSums has only the row r(0), and this holds the ways in which the snapshots differ from their mean by more than noise: little-endian complex64, [mode][rxPol][element][tap], scaled as meanSnapshot. The mean power of a beam is the sum of its powers in meanSnapshot and in each mode, plus an even share of the rest of r(0). Empty for a still scene. */
+  snapshotModes: Uint8Array | null
 }
 
 /** How the snapshots of a sweep differ from one another. */
@@ -490,7 +502,7 @@ export interface Sounder {
   pulse: Pulse | null
   /** Roll-off of a raised_cosine pulse, 0 to 1. */
   pulseRollOff: number | null
-  /** Element spacing in wavelengths; needed with more than one element. */
+  /** Element spacing of a vertical line in wavelengths. More than one element needs this or elementPositionsM. */
   elementSpacingWavelengths: number | null
   /** Largest real or imaginary part that the receiver can record, in sample units. */
   fullScale: number | null
@@ -504,6 +516,14 @@ export interface Sounder {
   powerOnly: boolean
   /** Highest less lowest of the receiver gains that were taken out of the samples, in dB. The noise levels of the sweeps may differ by that much. */
   gainRangeDb: number
+  /** [x, y, z] of each element in metres, in place of elementSpacingWavelengths; needs carrierHz. x points to azimuth 0, y to azimuth 270 and z up, and they turn and tilt with the antenna. A wave from the unit direction u leads by 2 pi u.p / wavelength at position p. */
+  elementPositionsM: number[][] | null
+  /** The azimuth in degrees that each element faces; null if all face azimuth 0. */
+  elementAzimuthsDeg: number[] | null
+  /** [x, y, z] of a direction on the side from which the paths come, for an array that cannot tell the two sides of a plane apart. */
+  halfSpace: number[] | null
+  /** Measured patterns of single ports or polarizations; used in place of antenna and pattern. Results leave them out. */
+  portPatterns: PortPattern[]
 }
 
 /** triangle: one chip wide on either side. sinc: flat over the chip rate. raised_cosine: with pulseRollOff. hann: a Hann window over the chip rate. */
@@ -529,6 +549,25 @@ export interface MeasuredPattern {
   gainsDb: number[]
 }
 
+/** The complex response of a port to a V and to an H wave, on a grid of directions. Amplitudes are relative to the highest of all ports, and phases refer to the element's own position. */
+export interface PortPattern {
+  /** The Rx polarization of the port; null for both, and then toV is the co-polar and toH the cross-polar response. */
+  rxPol: PortPolarization | null
+  /** The element; null for every element that has no pattern of its own. */
+  element: number | null
+  /** Ascending azimuths in degrees within -180 to 180, clockwise from where the element faces. */
+  azimuthsDeg: number[]
+  /** Ascending elevations in degrees; one entry for an azimuth cut alone. */
+  elevationsDeg: number[]
+  /** Response to a V wave, [azimuth][elevation][re, im]; empty for none. */
+  toV: number[]
+  /** Response to an H wave, likewise. */
+  toH: number[]
+}
+
+/** The name of a port: vertical or horizontal. */
+export type PortPolarization = 'V' | 'H'
+
 /** The sweeps of a whole take: one per azimuth in each pass. */
 export interface Layout {
   /** One or two passes, V before H. */
@@ -543,6 +582,8 @@ export interface Layout {
   elements: number
   /** Delay taps per port. */
   taps: number
+  /** For a gimbal, the tilt in degrees of each entry of azimuthsDeg. The two lists then name every pointing, row by row from the lowest tilt, and azimuths repeat. */
+  elevationsDeg: number[] | null
 }
 
 /** One turn of the rotator with one Tx antenna. */
@@ -594,9 +635,13 @@ export interface FileFinding {
 /** The fields of the record T that were added after it was first released. */
 export type AddedKeys<T> =
   | (T extends LocationResult ? 'computationVersion' : never)
-  | (T extends Sweep ? 'steadiness' : never)
+  | (T extends Pictures ? 'azimuthsDeg' : never)
+  | (T extends Progress ? 'elevationsDeg' : never)
+  | (T extends Snapshot ? 'elevationDeg' | 'verticalLine' : never)
+  | (T extends Sweep ? 'steadiness' | 'elevationDeg' | 'snapshotModes' : never)
   | (T extends Take ? 'fileFindings' : never)
-  | (T extends Sounder ? 'powerOnly' | 'gainRangeDb' : never)
+  | (T extends Sounder ? 'powerOnly' | 'gainRangeDb' | 'elementPositionsM' | 'elementAzimuthsDeg' | 'halfSpace' | 'portPatterns' : never)
+  | (T extends Layout ? 'elevationsDeg' : never)
 
 /** Every message, by the name of its schema. */
 export interface MessageBodies {

@@ -2,7 +2,7 @@
 // broker before those samples. So it survives the loss of a van's state file, and it goes when the cluster is wiped.
 import { randomUUID } from 'node:crypto'
 import { PolarstreamError, type SweepShape, type SweepSource, sweepFloats } from '@polarstream/core'
-import { type SweepId, sweepId, type Take } from '@polarstream/schemas'
+import { pointingsOf, type SweepId, sweepId, type Take } from '@polarstream/schemas'
 import * as z from 'zod'
 import { digestOf } from './stamps.ts'
 
@@ -85,9 +85,9 @@ export function onlyMovedAway({ sweeps, added, altered, gone }: Survey, earlier:
 }
 
 export function fitsLayout(keys: string[], { recording }: Take): boolean {
-  const { passes = [], azimuthsDeg = [] } = recording?.layout ?? {}
+  const pointings = recording ? pointingsOf(recording.layout) : []
   const planned = new Set(
-    passes.flatMap(({ txPol }) => azimuthsDeg.map((azimuthDeg) => sweepKey({ txPol, azimuthDeg }))),
+    recording?.layout.passes.flatMap(({ txPol }) => pointings.map((pointing) => sweepKey({ txPol, ...pointing }))),
   )
   return keys.every((key) => planned.has(key))
 }

@@ -1,23 +1,41 @@
+import { hasLineBeams } from '@polarstream/array'
 import { type SweepSource, sweepFloats, type TakeSource } from '@polarstream/core'
 import { reduceSweep } from '@polarstream/kernel'
 import type { Message, Take } from '@polarstream/schemas'
 
 export interface SendMode {
-  /** Sweeps in place of raw snapshots. */
+  /** Sweeps in place of raw snapshots, where that saves bytes. */
   reduce: boolean
 }
 
 /** The messages of one sweep. Its snapshots are views into one new buffer. */
 export async function sweepMessages(
-  { campaign, location, take }: Take,
+  { campaign, location, take, recording }: Take,
   sweep: SweepSource,
   { reduce }: SendMode,
 ): Promise<Message<'Snapshot' | 'Sweep'>[]> {
-  if (reduce) return [{ type: 'Sweep', body: await reduceSweep({ campaign, location, take }, sweep) }]
+  const verticalLine = !recording || hasLineBeams(recording)
+  // One snapshot is smaller than its reduced form. A vertical line's is reduced all the same, because sites whose vans
+  // all reduce have been able to run without the delay-profile service.
+  if (reduce && (verticalLine || sweep.snapshots > 1)) {
+    return [{ type: 'Sweep', body: await reduceSweep({ campaign, location, take }, { ...sweep, verticalLine }) }]
+  }
   const floats = new Float32Array(sweepFloats(sweep))
   await sweep.read(floats)
-  const { txPol, azimuthDeg, rxPols, elements, taps, snapshots: snapshotCount } = sweep
-  const shared = { campaign, location, take, txPol, azimuthDeg, rxPols, elements, taps, snapshotCount }
+  const { txPol, azimuthDeg, elevationDeg = null, rxPols, elements, taps, snapshots: snapshotCount } = sweep
+  const shared = {
+    campaign,
+    location,
+    take,
+    txPol,
+    azimuthDeg,
+    rxPols,
+    elements,
+    taps,
+    snapshotCount,
+    elevationDeg,
+    verticalLine,
+  }
   const bytes = floats.byteLength / snapshotCount
   return Array.from({ length: snapshotCount }, (_, snapshot) => {
     const samples = new Uint8Array(floats.buffer, snapshot * bytes, bytes)

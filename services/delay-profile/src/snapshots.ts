@@ -12,11 +12,13 @@ function unpack({ format, samples, scale }: Snapshot, into: Float32Array): void 
 
 /** The snapshots of one sweep, in their order, as something to reduce. */
 export function sweepSourceOf(snapshots: Snapshot[]): SweepSource {
-  const { txPol, azimuthDeg, rxPols, elements, taps } = snapshots[0]
+  const { txPol, azimuthDeg, elevationDeg, verticalLine, rxPols, elements, taps } = snapshots[0]
   const floats = rxPols.length * elements * taps * 2
   return {
     txPol,
     azimuthDeg,
+    elevationDeg,
+    verticalLine,
     rxPols,
     elements,
     taps,

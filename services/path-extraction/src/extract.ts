@@ -10,8 +10,8 @@ import {
 import { type DelayProfiles, delayProfiles } from '@polarstream/paper'
 import type { Analysis, LocationResult, Path, Sweep, Take } from '@polarstream/schemas'
 import { takeFigures } from '@polarstream/statistics'
+import { arrayLimits, arrayMismatch } from './array-checks.ts'
 import { estimate } from './estimators.ts'
-import { gratingLobeNotes } from './grating-lobes.ts'
 import { picturesOf } from './pictures.ts'
 import { missingSweeps } from './verdict/coverage.ts'
 import { findingsOf, withFileFindings } from './verdict/index.ts'
@@ -55,18 +55,21 @@ function fromSweeps(grid: SweepGrid, settings: Settings, options: ExtractorOptio
   }
   const missing = missingSweeps(grid)
   if (present.length === 0) return { problem: missing }
+  const mismatch = arrayMismatch(grid)
+  if (mismatch) return { problem: mismatch }
 
   const profiles = delayProfiles(grid, settings)
   const found = estimate(grid, profiles, settings)
   const failed = found.paths.length === 0
+  const limits = arrayLimits(grid)
   const { correctable, hardware } = findingsOf(grid, profiles, settings)
   // The estimator sees only that the snapshots differ. Where the cause is known, that is said instead.
   const ofEstimator = found.findings.filter(({ code }) => code !== 'incoherent-snapshots' || correctable.length === 0)
   return {
     ...found,
     problem: failed ? whyNoPaths(profiles, settings) : missing,
-    findings: failed ? correctable : [...correctable, ...hardware, ...ofEstimator],
-    notes: [...gratingLobeNotes(grid), ...profiles.notes, ...found.notes],
+    findings: failed ? correctable : [...correctable, ...hardware, ...limits.findings, ...ofEstimator],
+    notes: [...limits.notes, ...profiles.notes, ...found.notes],
     dynamicRangeDb: profiles.peak > 0 ? toDb(profiles.peak / profiles.noise) : null,
     pictures: options.pictures === false || profiles.peak === 0 ? null : picturesOf(grid, profiles, settings),
   }
@@ -89,7 +92,14 @@ function outcomeOf(take: Take, sweeps: (Sweep | null)[][], settings: Settings, o
 /** The take without what depends on when and how far the agent got, so that equal data gives equal results. */
 function describedTake(take: Take): Take {
   if (take.problem) return { ...take, sweepsSent: null, recording: null, pathList: null, notes: [], fileFindings: [] }
-  return { ...take, sweepsSent: null, pathList: take.pathList && { ...take.pathList, paths: [] } }
+  const { recording, pathList } = take
+  return {
+    ...take,
+    sweepsSent: null,
+    // The patterns of all ports can take megabytes.
+    recording: recording && { ...recording, sounder: { ...recording.sounder, portPatterns: [] } },
+    pathList: pathList && { ...pathList, paths: [] },
+  }
 }
 
 export function extractor(analysis: Analysis, options: ExtractorOptions): Extractor {

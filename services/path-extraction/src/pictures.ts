@@ -1,5 +1,6 @@
+import { hasLineBeams } from '@polarstream/array'
 import { bytesOf, type Settings, type SweepGrid, toDb, wrap } from '@polarstream/core'
-import { Beamformer, type DelayProfiles, sweepsByAzimuth } from '@polarstream/paper'
+import { Beamformer, beamPictures, type DelayProfiles, sweepsByAzimuth } from '@polarstream/paper'
 import type { Pictures } from '@polarstream/schemas'
 
 const MAX_DELAY_BINS = 256
@@ -18,26 +19,35 @@ function delayWindow(clusterTaps: number[], taps: number, marginTaps: number): {
   return { firstTap: first - lead, length: taps - gaps[widest] + lead + marginTaps }
 }
 
+/** `binTaps` lists the taps of each delay bin. */
+function linePictures(grid: SweepGrid, { bySweep, clusterTaps }: DelayProfiles, binTaps: number[][]) {
+  const { azimuthsDeg, elements } = grid.layout
+  const azimuthDelay = azimuthsDeg.flatMap((_, azimuth) => {
+    const powerAt = (tap: number) => bySweep.reduce((sum, pass) => sum + (pass[azimuth]?.[tap] ?? 0), 0)
+    return binTaps.map((taps) => taps.reduce((most, tap) => Math.max(most, powerAt(tap)), 0))
+  })
+  const beamformer = new Beamformer(grid)
+  const beams = elements > 1 ? sweepsByAzimuth(grid) : []
+  const azimuthElevation = beams.flatMap((sweeps) => [...beamformer.powers(beamformer.lagsOf(sweeps, clusterTaps))])
+  return { azimuthsDeg: null, azimuthDelay, azimuthElevation }
+}
+
 export function picturesOf(grid: SweepGrid, profiles: DelayProfiles, settings: Settings): Pictures {
   const { layout, sounder } = grid
-  const { clusterTaps } = profiles
+  const { clusterTaps, total } = profiles
   const marginTaps = Math.ceil((MARGIN_CHIPS * sounder.sampleRateHz) / sounder.chipRateHz)
   const { firstTap, length } = delayWindow(clusterTaps, layout.taps, marginTaps)
   const tapsPerBin = Math.ceil(length / MAX_DELAY_BINS)
-  const bins = Math.ceil(length / tapsPerBin)
-
-  const azimuthDelay = new Float64Array(layout.azimuthsDeg.length * bins)
-  for (const azimuth of layout.azimuthsDeg.keys()) {
-    for (let step = 0; step < length; step++) {
-      const tap = (firstTap + step) % layout.taps
-      const power = profiles.bySweep.reduce((sum, pass) => sum + (pass[azimuth]?.[tap] ?? 0), 0)
-      const at = azimuth * bins + Math.floor(step / tapsPerBin)
-      azimuthDelay[at] = Math.max(azimuthDelay[at], power)
-    }
-  }
-
-  const beamformer = new Beamformer(grid)
-  const beams = layout.elements > 1 ? sweepsByAzimuth(grid) : []
+  const binTaps = Array.from({ length: Math.ceil(length / tapsPerBin) }, (_, bin) =>
+    Array.from(
+      { length: Math.min(tapsPerBin, length - bin * tapsPerBin) },
+      (_, step) => (firstTap + bin * tapsPerBin + step) % layout.taps,
+    ),
+  )
+  const strongestOf = (taps: number[]) => taps.reduce((best, tap) => (total[tap] > total[best] ? tap : best))
+  const { azimuthsDeg, azimuthDelay, azimuthElevation } = hasLineBeams(grid)
+    ? linePictures(grid, profiles, binTaps)
+    : beamPictures(grid, binTaps.map(strongestOf), clusterTaps)
   return {
     noiseDb: toDb(profiles.noise),
     noiseThresholdDb: toDb(profiles.noise) + profiles.marginDb,
@@ -45,8 +55,9 @@ export function picturesOf(grid: SweepGrid, profiles: DelayProfiles, settings: S
     clusterTaps,
     firstTap,
     tapsPerBin,
-    totalProfileDb: inDb(profiles.total),
+    totalProfileDb: inDb(total),
     azimuthDelayDb: inDb(azimuthDelay),
-    azimuthElevationDb: inDb(beams.flatMap((sweeps) => [...beamformer.powers(beamformer.lagsOf(sweeps, clusterTaps))])),
+    azimuthElevationDb: inDb(azimuthElevation),
+    azimuthsDeg,
   }
 }

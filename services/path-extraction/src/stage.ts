@@ -10,8 +10,19 @@ function progressOf(analysis: Analysis, take: Take, planned: (SweepEntry | null)
     txPol,
     received: planned[pass].map(Boolean),
   }))
-  const azimuthsDeg = recording?.layout.azimuthsDeg ?? []
-  return { analysis: analysis.name, campaign, location, take: take.take, area, vehicle, simulated, azimuthsDeg, passes }
+  const { azimuthsDeg = [], elevationsDeg = null } = recording?.layout ?? {}
+  return {
+    analysis: analysis.name,
+    campaign,
+    location,
+    take: take.take,
+    area,
+    vehicle,
+    simulated,
+    azimuthsDeg,
+    passes,
+    elevationsDeg,
+  }
 }
 
 async function report(state: TakeState, take: Take, extract: Extractor, context: StageContext): Promise<void> {

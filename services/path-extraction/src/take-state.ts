@@ -3,7 +3,7 @@ import type { SweepChecksums } from '@polarstream/core/checksums'
 import {
   directionKey,
   type Layout,
-  type Pointing,
+  pointingsOf,
   type ShapedSweepId,
   shapedSweepId,
   type Take,
@@ -43,8 +43,6 @@ export function restoreTakeState(stored: TakeState): TakeState {
 
 export const slotOf = (sweep: ShapedSweepId): string => keyOf(...shapedSweepId(sweep))
 
-const pointingsOf = ({ azimuthsDeg }: Layout): Pointing[] => azimuthsDeg.map((azimuthDeg) => ({ azimuthDeg }))
-
 /** A cache, because every message of a take looks at all its slots. */
 const slotsByLayout = new WeakMap<Layout, string[][]>()
 
@@ -68,7 +66,7 @@ export function describeMismatch(sweep: SweepEntry, layout: Layout | undefined):
   if (!layout) return `${which} has no Take message that describes its recording; it is kept until one comes`
   const pass = layout.passes.find(({ txPol }) => txPol === sweep.txPol)
   if (!pass || !pointingsOf(layout).some((pointing) => directionKey(pointing) === directionKey(sweep))) {
-    return `${which} is not among the passes and azimuths of its take`
+    return `${which} is not among the passes and ${layout.elevationsDeg ? 'pointings' : 'azimuths'} of its take`
   }
   const shape = (rxPols: string, { elements, taps }: Layout | SweepEntry) =>
     `Rx ${rxPols}, ${elements} elements and ${taps} taps`

@@ -2,17 +2,16 @@ import { stat } from 'node:fs/promises'
 import { dirname, extname, join, resolve } from 'node:path'
 import { PolarstreamError } from '@polarstream/core'
 import { readText } from '@polarstream/formats'
-import type { MeasuredPattern } from '@polarstream/schemas'
 import { invalid } from '../failures.ts'
 import type { CampaignLocation } from '../location.ts'
 import { resolveName } from '../recording/name-pattern.ts'
-import { readAntennaPattern } from '../tables/antenna-pattern.ts'
 import { readLogbook } from '../tables/logbook.ts'
 import { readPathList } from '../tables/path-list.ts'
 import { type CampaignKeys, campaignKeys } from './campaign-keys.ts'
 import { check, type Locator } from './check.ts'
 import { doubtsAbout, type Listed, requireAreas, requireDistinct, unconfirmedGuesses } from './consistency.ts'
 import { type LocationEntry, recordingKeysOf, takeOf } from './resolve-location.ts'
+import { SounderFiles } from './sounder-files.ts'
 import { parseYaml } from './yaml-text.ts'
 
 export interface Campaign {
@@ -21,7 +20,7 @@ export interface Campaign {
   file: string
   /** Every take of every location, in the order written. */
   locations: CampaignLocation[]
-  /** The files that describe the campaign: its own, the logbook, antenna patterns and path lists. */
+  /** The files that describe the campaign: its own, the logbook, antenna patterns, element positions and path lists. */
   inputs: string[]
   warnings: string[]
 }
@@ -72,7 +71,7 @@ async function locationEntries(loading: Loading): Promise<LocationEntry[]> {
 
 async function recordedLocations(loading: Loading): Promise<Listed[]> {
   const { keys, locate, folder } = loading
-  const patterns = new Map<string, MeasuredPattern>()
+  const sounderFiles = new SounderFiles((name) => inputPath(loading, name), loading.warnings)
   const listed: Listed[] = []
   for (const entry of await locationEntries(loading)) {
     if (entry.keys.exclude && !(entry.keys.file ?? entry.keys.data?.file ?? keys.data?.file)) {
@@ -82,11 +81,8 @@ async function recordedLocations(loading: Loading): Promise<Listed[]> {
       continue
     }
     const take = takeOf(keys, entry.keys)
-    const { data, sounder, patternFile } = recordingKeysOf(keys, locate, entry)
-    if (patternFile) {
-      sounder.pattern = patterns.get(patternFile) ?? (await readAntennaPattern(inputPath(loading, patternFile)))
-      patterns.set(patternFile, sounder.pattern)
-    }
+    const { data, sounder: sounderKeys } = recordingKeysOf(keys, locate, entry)
+    const sounder = await sounderFiles.resolve(sounderKeys)
     const source = { folder, names: { id: take.location, area: take.area }, data, sounder }
     listed.push({ ...entry, location: { take, source } })
   }

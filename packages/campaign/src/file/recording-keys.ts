@@ -2,6 +2,7 @@
 import { LIMITS } from '@polarstream/schemas'
 import * as z from 'zod'
 import { AXIS_NAMES } from '../recording/axes.ts'
+import { arrayKeys, portCorrectionKeys } from './array-keys.ts'
 import {
   anyNumber,
   between,
@@ -29,11 +30,11 @@ export const sounderKeys = mapOf({
   chipRateHz: optional(positive, 'Chip rate in Hz; the sample rate by default.'),
   pulse: optional(choice('triangle', 'sinc', 'raised_cosine', 'hann'), 'Response of the sounder to one path.'),
   pulseRollOff: optional(between(0, 1), 'Roll-off of a raised_cosine pulse.'),
-  elementSpacingWavelengths: optional(positive, 'Element spacing in wavelengths; needed for an array.'),
+  elementSpacingWavelengths: optional(positive, 'Element spacing of a vertical line, in wavelengths.'),
   fullScale: optional(positive, 'Largest real or imaginary part that the receiver can store, before `scale`.'),
   xpdDb: optional(anyNumber, 'Cross-polar discrimination of the Tx and Rx antennas together, in dB.'),
   antenna: optional(antenna, 'Pattern of one Rx element, by its beamwidths.'),
-  pattern: optional(text, 'CSV file of a measured pattern: azimuth_deg, gain_db and optionally elevation_deg.'),
+  pattern: optional(text, 'A measured pattern: a CSV file with azimuth_deg and gain_db, or an MSI file.'),
   azimuthStepDeg: optional(
     between(-360, 360).refine((step) => Math.abs(step) >= 360 / LIMITS.azimuths, 'must be at least 0.1 either way'),
     'Rotator step in degrees; negative if the readings count down.',
@@ -43,6 +44,7 @@ export const sounderKeys = mapOf({
   azimuthsDeg: optional(listOf(between(-720, 720), '[0, 10, 30]'), 'Every rotator reading, in stored order.'),
   azimuthDirection: optional(choice('clockwise', 'counterclockwise'), 'How the readings count, seen from above.'),
   fullCircle: optional(flag, 'Whether the last azimuth is a neighbour of the first; false for a sector scan.'),
+  ...arrayKeys,
 })
 
 const axis = z.union([choice(...AXIS_NAMES), whole(0)], `must be an index from 0 or one of ${AXIS_NAMES.join(', ')}`)
@@ -109,12 +111,13 @@ export const dataKeys = mapOf({
   elementOrder: optional(choice('bottom_up', 'top_down'), 'top_down if element 0 in the files is the highest.'),
   elements: optional(whole(1, LIMITS.elements), 'Elements that a whole sweep has, per Rx polarization.'),
   snapshots: optional(whole(1, LIMITS.snapshots), 'Snapshots that a whole sweep has.'),
-  firstAzimuthIndex: optional(whole(0), 'The number that {azimuthIndex} counts from.'),
+  firstAzimuthIndex: optional(whole(0), 'The number that {azimuthIndex} and {elevationIndex} count from.'),
   frequencyStepHz: optional(positive, 'Step of a frequency axis in Hz. VNA files state their own.'),
   window: optional(choice('hann', 'none'), 'Window over a frequency axis; hann by default.'),
   frequencyOffsetHz,
   correlator: optional(correlator, 'Turns a `sample` axis of raw I/Q into impulse responses.'),
   calibration: optional(fileOrMap(calibration), 'A back-to-back recording to divide by.'),
+  ...portCorrectionKeys,
 })
 
 export type SounderKeys = z.output<typeof sounderKeys>

@@ -1,17 +1,21 @@
 // What the keys of one location must satisfy together. Found on loading, before any recording is opened.
 import { suggest } from '@polarstream/core'
-import type { DataSpec, SounderSpec } from '../location.ts'
+import type { DataSpec } from '../location.ts'
 import { type Axis, DELAY_AXES } from '../recording/axes.ts'
 import { LABEL_NAMES, placeholdersOf } from '../recording/name-pattern.ts'
 import { portMapComplaint } from '../recording/ports.ts'
 import { mSequenceComplaint } from '../signal/m-sequence.ts'
+import { arrayComplaints } from './array-rules.ts'
+import type { SounderKeys } from './recording-keys.ts'
 
 /** The key at fault, and what to say of it. */
 type Complaints = Generator<[key: string, complaint: string]>
 
 function* axisRules(key: string, axes: Axis[]): Complaints {
-  const twice = axes.find((axis, index) => typeof axis === 'string' && axes.indexOf(axis) < index)
-  if (twice) yield [key, `axes lists ${twice} twice`]
+  // A plane has two element axes.
+  const isExtra = (axis: Axis) => axes.filter((other) => other === axis).length > (axis === 'element' ? 2 : 1)
+  const extra = axes.find((axis) => typeof axis === 'string' && isExtra(axis))
+  if (extra) yield [key, `axes lists ${extra} ${extra === 'element' ? 'more than ' : ''}twice`]
   if (DELAY_AXES.filter((axis) => axes.includes(axis)).length !== 1) {
     yield [key, 'axes must hold exactly one of tap (impulse responses), frequency and sample (raw I/Q)']
   }
@@ -26,8 +30,10 @@ function* nameRules({ file, variable, imaginaryVariable, axes, ports }: DataSpec
       named.add(name)
     }
   }
-  if (named.has('azimuth') && named.has('azimuthIndex')) yield ['file', 'keep {azimuth}, and write * for the index']
-  if (named.has('azimuthIndex')) named.add('azimuth')
+  for (const angle of ['azimuth', 'elevation']) {
+    if (named.has(angle) && named.has(`${angle}Index`)) yield ['file', `keep {${angle}}, and write * for the index`]
+    if (named.has(`${angle}Index`)) named.add(angle)
+  }
   const twice = axes.find((axis) => axis !== 'snapshot' && named.has(String(axis)))
   if (twice) yield ['axes', `${twice} is both in the names and in axes; if the arrays have that axis, write 0 for it`]
 
@@ -58,7 +64,7 @@ function* sampleRules(data: DataSpec): Complaints {
   if (codeComplaint) yield ['correlator', codeComplaint]
 }
 
-function* sounderRules(sounder: SounderSpec): Complaints {
+function* sounderRules(sounder: SounderKeys): Complaints {
   const { azimuthsDeg, azimuthStepDeg, azimuthStartDeg, azimuthCount } = sounder
   if (azimuthsDeg && (azimuthStepDeg ?? azimuthStartDeg ?? azimuthCount) !== undefined) {
     yield ['azimuthsDeg', 'azimuthsDeg lists every azimuth; remove azimuthStepDeg, azimuthStartDeg and azimuthCount']
@@ -69,9 +75,10 @@ function* sounderRules(sounder: SounderSpec): Complaints {
   }
 }
 
-export function* recordingComplaints(data: DataSpec, sounder: SounderSpec): Complaints {
+export function* recordingComplaints(data: DataSpec, sounder: SounderKeys): Complaints {
   yield* axisRules('axes', data.axes)
   yield* nameRules(data)
   yield* sampleRules(data)
   yield* sounderRules(sounder)
+  yield* arrayComplaints(data, sounder)
 }

@@ -1,7 +1,8 @@
 import { newTake, wrap } from '@polarstream/core'
 import type { Take } from '@polarstream/schemas'
 import { invalid } from '../failures.ts'
-import type { DataSpec, SounderSpec } from '../location.ts'
+import type { DataSpec } from '../location.ts'
+import { GEOMETRY_KEYS } from './array-keys.ts'
 import type { CampaignKeys, LocationKeys, PlaceKeys } from './campaign-keys.ts'
 import type { Locator } from './check.ts'
 import { type DataKeys, dataKeys, type SounderKeys, sounderKeys } from './recording-keys.ts'
@@ -38,14 +39,15 @@ function overrides({ keys, locate }: LocationEntry, section: 'data' | 'sounder')
   return { ...nested, ...Object.fromEntries(flat) }
 }
 
-/** A location's way of giving the azimuths or the antenna replaces the campaign's other way. */
+/** A location's way of giving the azimuths, the array or the antenna replaces the campaign's other way. */
 function sounderOf(shared: SounderKeys, own: SounderKeys): SounderKeys {
-  const { azimuthsDeg, azimuthStepDeg, azimuthStartDeg, azimuthCount, pattern, ...rest } = shared
+  const { azimuthsDeg, azimuthStepDeg, azimuthStartDeg, azimuthCount, pattern, portPatterns, ...rest } = shared
+  if (GEOMETRY_KEYS.some((key) => own[key] !== undefined)) for (const key of GEOMETRY_KEYS) rest[key] &&= undefined
   return {
     ...rest,
     ...(!own.azimuthsDeg && { azimuthStepDeg, azimuthStartDeg, azimuthCount }),
     ...(!own.azimuthStepDeg && { azimuthsDeg }),
-    ...(!own.antenna && { pattern }),
+    ...(!own.antenna && !own.pattern && !own.portPatterns && { pattern, portPatterns }),
     ...own,
   }
 }
@@ -55,10 +57,10 @@ export function recordingKeysOf(
   campaign: CampaignKeys,
   locateInCampaign: Locator,
   entry: LocationEntry,
-): { data: DataSpec; sounder: SounderSpec; patternFile: string | undefined } {
+): { data: DataSpec; sounder: SounderKeys } {
   const own = { data: overrides(entry, 'data'), sounder: overrides(entry, 'sounder') }
   const { file, axes, ...rest } = { ...campaign.data, ...own.data }
-  const { pattern: patternFile, ...sounder } = sounderOf(campaign.sounder ?? {}, own.sounder)
+  const sounder = sounderOf(campaign.sounder ?? {}, own.sounder)
   const { id } = entry.keys
   if (!file) throw invalid(entry.locate([]), `location "${id}" has no "file"; name its recording`)
   if (!axes) {
@@ -72,5 +74,5 @@ export function recordingKeysOf(
     const where = key in own[section] ? entry.locate([key]) : locateInCampaign([section, key])
     throw invalid(where, `${complaint} (location "${id}")`)
   }
-  return { data, sounder, patternFile }
+  return { data, sounder }
 }

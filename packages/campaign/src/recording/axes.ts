@@ -1,12 +1,25 @@
 import { PolarstreamError } from '@polarstream/core'
 
 export const DELAY_AXES = ['tap', 'frequency', 'sample'] as const
-export const AXIS_NAMES = ['txPol', 'azimuth', 'snapshot', 'rxPol', 'element', 'port', 'iq', ...DELAY_AXES] as const
+export const AXIS_NAMES = [
+  'txPol',
+  'azimuth',
+  'snapshot',
+  'rxPol',
+  'element',
+  'port',
+  'iq',
+  ...DELAY_AXES,
+  'elevation',
+] as const
 /** A number fixes its axis at that index. */
 export type Axis = (typeof AXIS_NAMES)[number] | number
 
-/** `channel` is an element or port axis, and `point` a tap, frequency or sample axis. */
-export type Role = 'txPol' | 'azimuth' | 'snapshot' | 'rxPol' | 'channel' | 'iq' | 'point'
+/**
+ * `channel` is an element or port axis, and `point` a tap, frequency or sample axis. A plane may have two element axes:
+ * the first is then `channelRow`, which counts slower, and the size of `channel` is that of both together.
+ */
+export type Role = 'txPol' | 'azimuth' | 'elevation' | 'snapshot' | 'rxPol' | 'channelRow' | 'channel' | 'iq' | 'point'
 
 export interface Geometry {
   /** For each stored dimension, what it runs over or the index at which it is fixed. */
@@ -48,13 +61,27 @@ export function geometryOf(axes: Axis[], shape: number[], matlab: boolean, name:
     )
   const aligned = align(axes, shape, matlab)
   if (!aligned) throw mismatch(`it has ${shape.length} dimensions, not ${axes.length}`)
-  const sizes = { txPol: 1, azimuth: 1, snapshot: 1, rxPol: 1, channel: 1, iq: 1, point: 1 }
+  const sizes = {
+    txPol: 1,
+    azimuth: 1,
+    elevation: 1,
+    snapshot: 1,
+    rxPol: 1,
+    channelRow: 1,
+    channel: 1,
+    iq: 1,
+    point: 1,
+  }
+  const roles = aligned.map((axis, at) =>
+    axis === 'element' && aligned.lastIndexOf(axis) > at ? 'channelRow' : roleOf(axis),
+  )
   aligned.forEach((axis, dimension) => {
     const size = shape[dimension] ?? 1
     const complaint = sizeComplaint(axis, size)
     if (complaint) throw mismatch(complaint)
-    const role = roleOf(axis)
+    const role = roles[dimension]
     if (typeof role === 'string') sizes[role] = size
   })
-  return { roles: aligned.slice(0, shape.length).map(roleOf), sizes, matlab }
+  sizes.channel *= sizes.channelRow
+  return { roles: roles.slice(0, shape.length), sizes, matlab }
 }

@@ -38,7 +38,13 @@ function ownSpec(spec: RecordingSpec, { floorDb: _floorDb, ...own }: Calibration
       ports: held.has('element') || held.has('port') ? data.ports : undefined,
     },
     // Only its first azimuth is used, so any step will do.
-    sounder: { ...spec.sounder, azimuthsDeg: undefined, azimuthCount: undefined, azimuthStepDeg: 0.1 },
+    sounder: {
+      ...spec.sounder,
+      azimuthsDeg: undefined,
+      azimuthCount: undefined,
+      azimuthStepDeg: 0.1,
+      elevationsDeg: held.has('elevation') || held.has('elevationIndex') ? spec.sounder.elevationsDeg : undefined,
+    },
   }
 }
 

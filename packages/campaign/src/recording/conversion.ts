@@ -100,6 +100,11 @@ export async function planConversion(spec: RecordingSpec, parts: Part[]) {
     pattern: keys.pattern ?? null,
     powerOnly: false,
     gainRangeDb: 0,
+    // describeArray fills these in, once the number of elements is known.
+    elementPositionsM: null,
+    elementAzimuthsDeg: null,
+    halfSpace: null,
+    portPatterns: [],
   }
   return { conversion: { ...conversion, scale }, sounder, notes }
 }

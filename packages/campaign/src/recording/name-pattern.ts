@@ -5,12 +5,15 @@ import { compareText } from '@polarstream/core'
 import type { RecordingSpec } from '../location.ts'
 
 const WHOLE = String.raw`\d+`
+/** 22p5 is how 22.5 is often spelt in a name. */
+const DEGREES = String.raw`[+-]?\d+(?:[.,p]\d+)?`
 const LABEL_FORMS = {
   txPol: '[VHvh]',
   rxPol: '[VHvh]',
-  /** 22p5 is how 22.5 is often spelt in a name. */
-  azimuth: String.raw`[+-]?\d+(?:[.,p]\d+)?`,
+  azimuth: DEGREES,
   azimuthIndex: WHOLE,
+  elevation: DEGREES,
+  elevationIndex: WHOLE,
   snapshot: WHOLE,
   element: WHOLE,
   port: WHOLE,

@@ -43,23 +43,24 @@ export async function planRecording(spec: RecordingSpec, pool: FilePool, growing
   const [part] = found.parts
   for (const { name, sizes } of found.parts) {
     requireWithin(name, [
-      ['azimuths', sizes.azimuth, LIMITS.azimuths],
+      [sizes.elevation > 1 ? 'pointings' : 'azimuths', sizes.azimuth * sizes.elevation, LIMITS.azimuths],
       ['elements or ports', sizes.channel, spec.data.ports ? 4 * LIMITS.elements : LIMITS.elements],
       ['taps', sizes.point, spec.data.axes.includes('sample') ? Infinity : LIMITS.taps],
     ])
   }
-  const { passes, azimuths, sweeps: planned, notes } = planSweeps(spec, found.parts, found.labels, growing)
+  const { passes, pointings, sweeps: planned, notes } = planSweeps(spec, found.parts, found.labels, growing)
   const converted = await planConversion(spec, found.parts)
   const { conversion, sounder } = converted
   const sweeps = planned.flatMap((sweep) => withPeriods(sweep, conversion, spec, growing))
 
   const layout: Layout = {
     passes: passes.map(({ txPol, rxPols }) => ({ txPol, rxPols })),
-    azimuthsDeg: azimuths.azimuthsDeg,
-    fullCircle: azimuths.fullCircle,
+    azimuthsDeg: pointings.azimuthsDeg,
+    fullCircle: pointings.fullCircle,
     snapshots: Math.max(spec.data.snapshots ?? 1, ...sweeps.map(({ records, periods }) => records * periods)),
     elements: passes[0].channels.length / passes[0].rxPols.length,
     taps: conversion.taps,
+    elevationsDeg: pointings.elevationsDeg,
   }
   const channels = Math.max(...passes.map(({ storedChannels }) => storedChannels))
   const mend =
@@ -67,7 +68,7 @@ export async function planRecording(spec: RecordingSpec, pool: FilePool, growing
   requireWithin(
     part.name,
     [
-      ['azimuths', layout.azimuthsDeg.length, LIMITS.azimuths],
+      [layout.elevationsDeg ? 'pointings' : 'azimuths', layout.azimuthsDeg.length, LIMITS.azimuths],
       ['elements', layout.elements, LIMITS.elements],
       ['snapshots a sweep', layout.snapshots, LIMITS.snapshots],
       ['bytes a sweep', 8 * layout.snapshots * channels * layout.taps, LIMITS.sweepBytes],

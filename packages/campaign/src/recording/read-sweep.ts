@@ -27,10 +27,12 @@ async function readStored(pool: FilePool, sweep: ReadableSweep, { firstPoint, ta
     const boxes: Record<Role, [start: number, count: number, stride: number]> = {
       txPol: [txIndex, 1, 0],
       azimuth: [piece.azimuthIndex, 1, 0],
+      elevation: [piece.elevationIndex, 1, 0],
       iq: [iq, 1, 0],
       snapshot: [0, piece.records, storedChannels * points],
       rxPol: [0, sizes.rxPol, (storedChannels / sizes.rxPol) * points],
-      channel: [0, sizes.channel, points],
+      channelRow: [0, sizes.channelRow, (sizes.channel / sizes.channelRow) * points],
+      channel: [0, sizes.channel / sizes.channelRow, points],
       point: [firstPoint, points, 1],
     }
     const [start, count, strides] = [0, 1, 2].map((field) =>

@@ -7,11 +7,13 @@ import { type AzimuthPlan, planAzimuths } from './azimuths.ts'
 import type { Labels } from './name-pattern.ts'
 import type { Part } from './parts.ts'
 import { type PassPlan, planPasses, polOf } from './passes.ts'
+import { planPointings, planTilts } from './tilts.ts'
 
 /** The share of one stored array in one sweep. */
 export interface Piece {
   part: Part
   azimuthIndex: number
+  elevationIndex: number
   /** A record is one stored snapshot; with raw I/Q it may give several impulse responses. */
   firstRecord: number
   records: number
@@ -21,11 +23,13 @@ export interface Piece {
 export interface SweepPlan {
   pass: PassPlan
   azimuthDeg: number
+  /** Null without a gimbal. */
+  elevationDeg: number | null
   records: number
   pieces: Piece[]
 }
 
-type Share = Pick<Piece, 'part' | 'azimuthIndex'>
+type Share = Pick<Piece, 'part' | 'azimuthIndex' | 'elevationIndex'>
 
 const channelLabel = ({ element, port }: Labels) => Number(element ?? port)
 
@@ -97,11 +101,8 @@ function assemble(shares: Share[], pass: PassPlan, numbers: number[] | null) {
   return { pieces, records, gaps }
 }
 
-function sweepsOfPass(parts: Part[], pass: PassPlan, azimuths: AzimuthPlan, numbers: number[] | null) {
-  const shares = parts
-    .filter(({ labels }) => pass.txIndex >= 0 && (polOf(labels.txPol) ?? pass.txPol) === pass.txPol)
-    .flatMap((part) => Array.from({ length: part.sizes.azimuth }, (_, azimuthIndex) => ({ part, azimuthIndex })))
-  const bySlot = new Map<number, SweepPlan>()
+function sweepsOfTilt(shares: Share[], pass: PassPlan, azimuths: AzimuthPlan, numbers: number[] | null) {
+  const bySlot = new Map<number, Omit<SweepPlan, 'elevationDeg'>>()
   const notes: string[] = []
   const byReading = groupBy(shares, ({ part, azimuthIndex }) => azimuths.readingOf(part.labels, azimuthIndex))
   // Stored order, so that a compressed file is read forwards.
@@ -116,20 +117,48 @@ function sweepsOfPass(parts: Part[], pass: PassPlan, azimuths: AzimuthPlan, numb
   return { sweeps: [...bySlot.values()], notes }
 }
 
+function sharesOf(part: Part): Share[] {
+  const { azimuth, elevation } = part.sizes
+  return Array.from({ length: azimuth * elevation }, (_, at) => ({
+    part,
+    azimuthIndex: at % azimuth,
+    elevationIndex: Math.floor(at / azimuth),
+  }))
+}
+
+/** Where several of the passes, azimuths and tilts are axes of one file, puts the sweeps in their order on disk. */
+function sortAsStored(sweeps: SweepPlan[], { roles, matlab }: Part): void {
+  const indexOf = {
+    txPol: (sweep: SweepPlan) => (sweep.pass.txPol === 'V' ? 0 : 1),
+    azimuth: (sweep: SweepPlan) => sweep.pieces[0].azimuthIndex,
+    elevation: (sweep: SweepPlan) => sweep.pieces[0].elevationIndex,
+  }
+  const stored = roles.filter((role): role is keyof typeof indexOf => role in indexOf)
+  if (stored.length < 2) return
+  // The sort is stable, so the axis that is sorted last is the slowest.
+  for (const role of matlab ? stored : stored.toReversed()) sweeps.sort((a, b) => indexOf[role](a) - indexOf[role](b))
+}
+
 export function planSweeps(spec: RecordingSpec, parts: Part[], labels: Labels[], growing: boolean) {
   const [part] = parts
   const numbers = channelNumbers(spec.data, parts, labels, growing)
-  const longest = parts.reduce((a, b) => (b.sizes.azimuth > a.sizes.azimuth ? b : a))
-  const azimuths = planAzimuths(spec, labels, longest.sizes.azimuth, longest.name)
+  const longestIn = (role: 'azimuth' | 'elevation') => parts.reduce((a, b) => (b.sizes[role] > a.sizes[role] ? b : a))
+  const [widest, highest] = [longestIn('azimuth'), longestIn('elevation')]
+  const azimuths = planAzimuths(spec, labels, widest.sizes.azimuth, widest.name)
+  const tilts = planTilts(spec, labels, highest.sizes.elevation, highest.name)
   const { passes, notes } = planPasses(spec.data, part, labels, numbers?.length ?? part.sizes.channel, growing)
-  const planned = passes.map((pass) => sweepsOfPass(parts, pass, azimuths, numbers))
+  const planned = passes.flatMap((pass) => {
+    const own = parts.filter(({ labels }) => pass.txIndex >= 0 && (polOf(labels.txPol) ?? pass.txPol) === pass.txPol)
+    const byTilt = groupBy(own.flatMap(sharesOf), (share) => tilts.tiltOf(share.part.labels, share.elevationIndex))
+    return byTilt.map(([tiltDeg, shares]) => {
+      const { sweeps, notes } = sweepsOfTilt(shares, pass, azimuths, numbers)
+      return { notes, sweeps: sweeps.map((sweep) => ({ ...sweep, elevationDeg: tilts.elevationsDeg && tiltDeg })) }
+    })
+  })
   const gaps = [...new Set(planned.flatMap((one) => one.notes))]
   const shown = gaps.length > 6 ? [...gaps.slice(0, 5), `${gaps.length - 5} more files are left out likewise`] : gaps
-  const sweeps = planned.flatMap((one) => one.sweeps)
-  // Where azimuth is the slower axis of one file, its passes alternate on disk.
-  if (part.roles.includes('txPol') && part.roles.indexOf('azimuth') >= 0) {
-    const azimuthFirst = part.roles.indexOf('azimuth') < part.roles.indexOf('txPol')
-    if (azimuthFirst !== part.matlab) sweeps.sort((a, b) => a.pieces[0].azimuthIndex - b.pieces[0].azimuthIndex)
-  }
-  return { passes, azimuths, sweeps, notes: [...azimuths.notes, ...notes, ...shown] }
+  const sweeps: SweepPlan[] = planned.flatMap((one) => one.sweeps)
+  sortAsStored(sweeps, part)
+  const { pointings, notes: scanNotes } = planPointings(spec, azimuths, tilts, sweeps)
+  return { passes, pointings, sweeps, notes: [...azimuths.notes, ...scanNotes, ...notes, ...shown] }
 }

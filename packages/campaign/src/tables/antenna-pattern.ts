@@ -1,49 +1,60 @@
-import { wrapSigned } from '@polarstream/core'
-import { readTable } from '@polarstream/formats'
-import type { MeasuredPattern } from '@polarstream/schemas'
+// From the files that `pattern` or `portPatterns` name to the patterns of a sounder.
+import { fromDb } from '@polarstream/core'
+import type { MeasuredPattern, PortPattern } from '@polarstream/schemas'
 import { malformed } from '../failures.ts'
-import { headerOf } from './find-column.ts'
+import { readMsiPattern } from './msi-pattern.ts'
+import { type Complex, readPatternTable, type StoredPattern } from './pattern-table.ts'
 
-const HEADINGS = { azimuth: ['azimuth_deg'], elevation: ['elevation_deg'], gain: ['gain_db', 'gain_dbi'] }
+export interface SounderPatterns {
+  /** One gain that all ports share. */
+  pattern?: MeasuredPattern
+  portPatterns?: PortPattern[]
+  warnings: string[]
+}
 
-/** A table of one row per direction, in any order, as a grid with its peak at 0 dB. */
-export async function readAntennaPattern(path: string): Promise<MeasuredPattern> {
-  const table = await readTable(path, { expect: Object.values(HEADINGS).flat() })
-  const [azimuth, elevation, gain] = Object.values(HEADINGS).map((headings) => table.column(...headings))
-  if (azimuth === undefined || gain === undefined) {
-    throw malformed(headerOf(table), 'a pattern needs the columns azimuth_deg and gain_db, and may have elevation_deg')
-  }
+async function readFile(path: string): Promise<{ patterns: StoredPattern[]; warnings: string[] }> {
+  if (!/\.(msi|pln)$/i.test(path)) return readPatternTable(path)
+  const pattern = await readMsiPattern(path)
+  const co = pattern.gainsDb.map((gainDb): Complex => [fromDb(gainDb / 2), 0])
+  return { patterns: [{ ...pattern, port: '', fields: { co } }], warnings: [] }
+}
 
-  const cuts = new Map<number, Map<number, { gainDb: number; givenDeg: number }>>()
-  for (const row of table.rows) {
-    const cell = (column: number, largest: number) => {
-      const value = table.number(row, column, largest)
-      if (value !== null && Math.abs(value) <= largest) return value
-      throw malformed(table.where(row, column), `it must be a number from -${largest} to ${largest}`)
+const largestOf = (values: number[]) => values.reduce((a, b) => Math.max(a, b))
+
+function portPatternOf({ port, azimuthsDeg, elevationsDeg, fields }: StoredPattern, peak: number): PortPattern {
+  const rxPol = port[0] === 'V' || port[0] === 'H' ? port[0] : null
+  const digits = port.replace(/^[VH]/, '')
+  const { co, cross, v, h } = fields
+  const tables = co ? (rxPol === 'H' ? [cross, co] : [co, cross]) : [v, h]
+  const [toV, toH] = tables.map((table) => table?.flat().map((part) => part / peak + 0) ?? [])
+  return { rxPol, element: digits === '' ? null : Number(digits), azimuthsDeg, elevationsDeg, toV, toH }
+}
+
+/** `files` maps a port, or '' for all, to a path. The highest gain of all ports becomes 0 dB. */
+export async function readAntennaPatterns(files: Record<string, string>): Promise<SounderPatterns> {
+  const stored: StoredPattern[] = []
+  const warnings: string[] = []
+  for (const [key, path] of Object.entries(files)) {
+    const read = await readFile(path)
+    warnings.push(...read.warnings)
+    for (const pattern of read.patterns) {
+      if (key && pattern.port)
+        throw malformed(path, 'it has a column "port", so name it with "pattern", not portPatterns')
+      const port = (key || pattern.port).toUpperCase()
+      if (pattern.fields.v && !/^[VH]/.test(port))
+        throw malformed(path, 'its columns for V and H waves need a column "port" that says which port each row is for')
+      stored.push({ ...pattern, port })
     }
-    const givenDeg = cell(azimuth, 360)
-    const azimuthDeg = Math.round(wrapSigned(givenDeg, 360) * 1e6) / 1e6 + 0
-    const elevationDeg = elevation === undefined ? 0 : cell(elevation, 90) + 0
-    const cut = cuts.get(azimuthDeg) ?? new Map()
-    cuts.set(azimuthDeg, cut)
-    const earlier = cut.get(elevationDeg)
-    if (earlier?.givenDeg === givenDeg)
-      throw malformed(`${path}, line ${row.line}`, 'this direction stands twice; keep one')
-    // A chamber's turn usually ends where it began: 360 repeats 0.
-    if (!earlier) cut.set(elevationDeg, { gainDb: cell(gain, 400), givenDeg })
   }
-
-  const ascending = (values: Iterable<number>) => [...new Set(values)].sort((a, b) => a - b)
-  const azimuthsDeg = ascending(cuts.keys())
-  const elevationsDeg = ascending([...cuts.values()].flatMap((cut) => [...cut.keys()]))
-  if (azimuthsDeg.length < 2) throw malformed(path, 'a pattern needs gains at two azimuths or more')
-  const gainsDb = azimuthsDeg.flatMap((azimuthDeg) =>
-    elevationsDeg.map((elevationDeg) => {
-      const point = cuts.get(azimuthDeg)?.get(elevationDeg)
-      if (point) return point.gainDb
-      throw malformed(path, `there is no gain at azimuth ${azimuthDeg}°, elevation ${elevationDeg}°; give a full grid`)
-    }),
-  )
-  const peakDb = gainsDb.reduce((a, b) => Math.max(a, b))
-  return { azimuthsDeg, elevationsDeg, gainsDb: gainsDb.map((gainDb) => gainDb - peakDb) }
+  const [{ port, azimuthsDeg, elevationsDeg, fields, gainsDb }] = stored
+  // A phase that all ports share tells nothing, since the phase of a path is not known.
+  if ('' in files && stored.length === 1 && gainsDb.length > 0 && !fields.cross) {
+    if (port) warnings.push(`${files['']}: it has only the port ${port}, whose pattern is used for all ports`)
+    const peakDb = largestOf(gainsDb)
+    return { pattern: { azimuthsDeg, elevationsDeg, gainsDb: gainsDb.map((gainDb) => gainDb - peakDb) }, warnings }
+  }
+  const tables = stored.flatMap((pattern) => Object.values(pattern.fields))
+  const peak = largestOf(tables.map((table) => largestOf(table.map((value) => Math.hypot(...value)))))
+  if (peak === 0) throw malformed(Object.values(files)[0], 'the pattern is 0 in every direction')
+  return { portPatterns: stored.map((pattern) => portPatternOf(pattern, peak)), warnings }
 }

@@ -5,6 +5,7 @@ import { checkFolder } from '../check-folder.ts'
 import { wholeNumber } from '../options.ts'
 
 const PULSES = ['triangle', 'sinc', 'raised_cosine', 'hann']
+const SOUNDERS = ['line', 'circle', 'cylinder', 'plane', 'random', 'gimbal']
 
 type Options = SimulationOptions & Partial<ModelErrors> & { out: string; truePulse?: ModelErrors['pulse'] }
 
@@ -33,7 +34,15 @@ export function registerSimulate(program: Command): void {
     .option('--locations <n>', 'spread over three areas and vans; 126 MB each at full size', wholeNumber(1, 1e4), 121)
     .option('--seed <n>', 'the same seed and options give the same files', wholeNumber(0), 1)
     .optionsGroup('Sounder and scene:')
-    .option('--elements <n>', 'array elements for each Rx polarization', wholeNumber(1, LIMITS.elements), 8)
+    .addOption(
+      new Option('--sounder <kind>', "the receive array; line is the paper's").choices(SOUNDERS).default('line'),
+    )
+    .option('--power-only', 'record powers with no phase')
+    .option(
+      '--elements <n>',
+      'array elements for each Rx polarization (default: 8 in a line)',
+      wholeNumber(1, LIMITS.elements),
+    )
     .option('--azimuths <n>', 'even steps round the circle', wholeNumber(1, LIMITS.azimuths), 24)
     .option('--snapshots <n>', 'in each sweep', wholeNumber(1, LIMITS.snapshots), 20)
     .option('--taps <n>', 'delay taps (default: 1023 chips)', wholeNumber(8, LIMITS.taps))

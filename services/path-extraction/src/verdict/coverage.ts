@@ -1,15 +1,15 @@
 // Whether every sweep is there, whole, and holds anything.
-import { describeSweep, firstOf, type SweepGrid } from '@polarstream/core'
-import type { Finding, Sweep } from '@polarstream/schemas'
+import { describePointing, describeSweep, firstOf, type SweepGrid } from '@polarstream/core'
+import { type Finding, pointingsOf, type Sweep } from '@polarstream/schemas'
 
 export const someOf = (names: string[]): string => firstOf(names, 6)
 
 /** What is missing, in words; null if nothing is. */
 export function missingSweeps({ layout, sweeps }: SweepGrid): string | null {
   const gaps = layout.passes.flatMap(({ txPol }, pass) => {
-    const missing = layout.azimuthsDeg.filter((_, azimuth) => !sweeps[pass][azimuth])
+    const missing = pointingsOf(layout).filter((_, pointing) => !sweeps[pass][pointing])
     if (missing.length === layout.azimuthsDeg.length) return [`the whole Tx ${txPol} pass`]
-    const azimuths = someOf(missing.map((azimuthDeg) => `${Number(azimuthDeg.toFixed(3))}°`))
+    const azimuths = someOf(missing.map(describePointing))
     return missing.length > 0 ? [`Tx ${txPol} at ${azimuths}`] : []
   })
   const slots = sweeps.flat()

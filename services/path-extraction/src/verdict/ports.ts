@@ -1,6 +1,7 @@
 // Dead, weak or strong ports, from each port's power at the strongest taps.
 import { rxPolsOf, type Settings, type SweepGrid, toDb } from '@polarstream/core'
 import type { Finding, Polarization, Sweep } from '@polarstream/schemas'
+import { shortfallsAmongPeersDb } from './array-ports.ts'
 import { LEAST_ELEMENTS_FOR_FIT, powerFromOthers } from './standing-wave.ts'
 
 const DEAD_PORT_DB = 20
@@ -35,8 +36,14 @@ function underMiddleDb(levels: number[]): number[] {
 }
 
 /** How far each element is under the middle one, in dB, but for what a standing wave along the array explains. */
-function shortfallsDb(sweeps: Sweep[], rxPol: Polarization, elements: number, weakDb: number): number[] {
+function shortfallsDb(
+  { sounder, layout: { elements } }: SweepGrid,
+  sweeps: Sweep[],
+  rxPol: Polarization,
+  weakDb: number,
+): number[] {
   const levels = levelsOf(sweeps, rxPol, elements)
+  if (sounder.elementPositionsM) return shortfallsAmongPeersDb(sounder, levels, weakDb)
   return underMiddleDb(levels).map((underDb, element) => {
     if (Math.abs(underDb) <= weakDb || levels[element] === 0) return underDb
     if (elements < LEAST_ELEMENTS_FOR_FIT) {
@@ -51,12 +58,12 @@ function shortfallsDb(sweeps: Sweep[], rxPol: Polarization, elements: number, we
   })
 }
 
-function elementFindings({ layout }: SweepGrid, present: Sweep[], rxPol: Polarization, weakDb: number): Finding[] {
-  const byPass = layout.passes.map(({ txPol }) => {
+function elementFindings(grid: SweepGrid, present: Sweep[], rxPol: Polarization, weakDb: number): Finding[] {
+  const byPass = grid.layout.passes.map(({ txPol }) => {
     const sweeps = present.filter((sweep) => sweep.txPol === txPol)
-    return { txPol, underDb: shortfallsDb(sweeps, rxPol, layout.elements, weakDb) }
+    return { txPol, underDb: shortfallsDb(grid, sweeps, rxPol, weakDb) }
   })
-  return shortfallsDb(present, rxPol, layout.elements, weakDb).flatMap((overallDb, element): Finding[] => {
+  return shortfallsDb(grid, present, rxPol, weakDb).flatMap((overallDb, element): Finding[] => {
     if (overallDb < -weakDb && byPass.every(({ underDb }) => underDb[element] < -weakDb / 2)) {
       const message =
         `The port Rx ${rxPol} element ${element} is ${(-overallDb).toFixed(0)} dB above the others. ` +
