@@ -63,8 +63,11 @@ describe.each(examples)('$type', (message) => {
 
 test('five bytes that declare a huge array do not abort the process', () => {
   const progress = example('Progress')
-  const encoded = encodeMessage({ ...progress, body: { ...progress.body, azimuthsDeg: [], passes: [] } } as Message)
-  const huge = Buffer.concat([encoded.subarray(0, -2), Buffer.of(0xfe, 0xff, 0xff, 0xff, 0x0f)])
+  const encoded = encodeMessage({
+    ...progress,
+    body: { ...progress.body, azimuthsDeg: [], passes: [], elevationsDeg: null },
+  } as Message)
+  const huge = Buffer.concat([encoded.subarray(0, -3), Buffer.of(0xfe, 0xff, 0xff, 0xff, 0x0f)])
   expect(() => decodeMessage(huge)).toThrow(expect.objectContaining({ code: 'MESSAGE_OVERSIZED' }))
 })
 
