@@ -11,6 +11,7 @@ export function labelled(labels: Record<string, { text?: string; color?: string 
 
 export const GRADE_COLOURS = labelled({
   good: { color: 'green' },
+  'use with care': { color: 'blue' },
   'in doubt': { color: 'orange' },
   failed: { color: 'red' },
   excluded: { color: '#8e8e8e' },
@@ -26,6 +27,15 @@ export const METHOD = { estimator: 'Estimator', polarized_angle: 'Polarized angl
 const PLACE = { location_name: 'Location', area_name: 'Area', vehicle_name: 'Vehicle', take: 'Take' }
 export const PROGRESS = { ...PLACE, sweeps: 'Sweeps in', planned_sweeps: 'Sweeps planned' }
 export const VERDICT = { ...PLACE, grade: 'Grade', verdict: 'Verdict' }
+export const DEAD_LETTER = {
+  location_name: 'Location',
+  stage: 'Stage',
+  code: 'Code',
+  reason: 'Reason',
+  topic: 'Topic',
+  partition: 'Partition',
+  offset: 'Offset',
+}
 
 const titlesOf = (wanted: (figure: Figure) => unknown): Columns =>
   Object.fromEntries(FIGURES.filter(wanted).map((figure) => [figure.column, figureTitle(figure)]))

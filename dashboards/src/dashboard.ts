@@ -2,10 +2,10 @@ import type { Builder } from '@grafana/grafana-foundation-sdk/cog'
 import {
   type Dashboard,
   DashboardBuilder,
+  type DashboardLink,
   DashboardLinkBuilder,
   DashboardLinkType,
   type Panel,
-  TimePickerBuilder,
   type VariableModel,
 } from '@grafana/grafana-foundation-sdk/dashboard'
 
@@ -30,14 +30,18 @@ export interface Page {
   bands: Band[]
   /** Only the pipeline's health depends on the time range. */
   timed?: boolean
+  /** Whether it is refreshed only when the user asks. */
+  manualRefresh?: boolean
 }
 
 /** With the present campaign and analysis. Other variables stay behind: "All" is no area on an area's dashboard. */
 export const addressOf = (name: string): string => `/d/${TAG}-${name}?\${campaign:queryparam}&\${analysis:queryparam}`
 
-function linkBetween(from: Page, to: Page): DashboardLinkBuilder {
+function linkBetween(from: Page, to: Page): Builder<DashboardLink> {
   const url = from.timed || to.timed ? `/d/${TAG}-${to.name}` : addressOf(to.name)
-  return new DashboardLinkBuilder(to.title).type(DashboardLinkType.Link).icon('dashboard').url(url)
+  const link = new DashboardLinkBuilder(to.title).type(DashboardLinkType.Link).icon('dashboard').url(url).build()
+  // The SDK's default placement would move the link from the top bar into a menu.
+  return { build: () => ({ ...link, placement: undefined }) }
 }
 
 export function buildDashboard(page: Page, pages: Page[]): Dashboard {
@@ -46,11 +50,10 @@ export function buildDashboard(page: Page, pages: Page[]): Dashboard {
     .uid(`${TAG}-${page.name}`)
     .description(page.description)
     .tags([TAG])
-    .refresh('10s')
+    .refresh(page.manualRefresh ? '' : '10s')
     .time({ from: 'now-1h', to: 'now' })
     .variables(page.variables)
     .links(others.map((other) => linkBetween(page, other)))
-  if (!page.timed) builder.timepicker(new TimePickerBuilder().hidden(true))
   let id = 0
   for (const { height, panels, widths } of page.bands) {
     panels.forEach((panel, at) => {

@@ -51,12 +51,15 @@ describe.each(Object.entries(committed))('%s', (_, text) => {
     expect(new Set(cells).size).toBe(cells.length)
   })
 
-  test('lets Grafana guess the type of no id, which would turn 007 into 7', () => {
-    for (const { targets = [], transformations } of panels) {
-      const ids = JSON.stringify(targets).match(/\b\w+_name\b/g) ?? []
-      const conversions = transformations?.find(({ id }) => id === 'convertFieldType')?.options.conversions ?? []
-      for (const targetField of ids) expect(conversions).toContainEqual({ targetField, destinationType: 'string' })
+  test('has no map that a refresh moves back, or that needs an API key', () => {
+    for (const { options } of panels.filter(({ type }) => type === 'geomap')) {
+      expect([dashboard.refresh, options.basemap.type]).toEqual(['', 'osm-standard'])
     }
+  })
+
+  test('shows the refresh button, and its links in the top bar', () => {
+    expect(dashboard.timepicker?.hidden).not.toBe(true)
+    expect(dashboard.links?.map(({ placement }) => placement)).toEqual(dashboards.slice(1).map(() => undefined))
   })
 
   test('has no XY chart that Grafana would take for one from before 11.1, and migrate', () => {

@@ -40,14 +40,17 @@ export function map(title: string, colouring: Colouring, conditions: string[]): 
     symbol: { mode: 'fixed', fixed: 'img/icons/marker/circle.svg' },
   }
   const markers = new MapLayerOptionsBuilder().type('markers').name(colouring.title).location(place).tooltip(true)
-  return new PanelBuilder()
-    .title(title)
-    .datasource(DATA_SOURCE)
-    .targets(targetsOf([{ text }]))
-    .transformations(titling(columns))
-    .basemap(new MapLayerOptionsBuilder().type('default').name('Base map'))
-    .layers([markers.config({ style, showLegend: colouring.showLegend })])
-    .view(new MapViewConfigBuilder().id('fit').allLayers(true).zoom(17).padding(10))
-    .controls(new ControlsOptionsBuilder().showZoom(true).showScale(true).showAttribution(true))
-    .tooltip(new TooltipOptionsBuilder().mode(TooltipMode.Details))
+  return (
+    new PanelBuilder()
+      .title(title)
+      .datasource(DATA_SOURCE)
+      .targets(targetsOf([{ text }]))
+      .transformations(titling(columns))
+      // Grafana's default base map now needs an API key, and is watermarked without one.
+      .basemap(new MapLayerOptionsBuilder().type('osm-standard').name('Base map'))
+      .layers([markers.config({ style, showLegend: colouring.showLegend })])
+      .view(new MapViewConfigBuilder().id('fit').allLayers(true).zoom(17).padding(10))
+      .controls(new ControlsOptionsBuilder().showZoom(true).showScale(true).showAttribution(true))
+      .tooltip(new TooltipOptionsBuilder().mode(TooltipMode.Details))
+  )
 }

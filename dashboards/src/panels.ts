@@ -21,19 +21,12 @@ import { type Columns, GRADE_COLOURS, labelled } from './columns.ts'
 import { addressOf } from './dashboard.ts'
 import { DATA_SOURCE, having, named, standing, targetsOf } from './query.ts'
 
-const ID_FIELD = /^(location|area|offset|\w+_name)$/
-
 /**
- * Titles the columns, and drops the time that every InfluxQL table has: for results it means nothing.
- * Grafana guesses a column's type from its first value, and would show the id 007 as 7.
+ * Titles the columns, and drops the time that every InfluxQL table has, because for results it means nothing.
+ * Ids need no conversion: they arrive as text, and converting text to text would put quotation marks around it.
  */
 export function titling(columns: Columns, keepTime = false): DataTransformerConfig[] {
-  const ids = Object.keys(columns).filter((field) => ID_FIELD.test(field))
-  const conversions = ids.map((targetField) => ({ targetField, destinationType: 'string' }))
-  return [
-    ...(ids.length > 0 ? [{ id: 'convertFieldType', options: { conversions } }] : []),
-    { id: 'organize', options: { excludeByName: { Time: !keepTime }, renameByName: columns } },
-  ]
+  return [{ id: 'organize', options: { excludeByName: { Time: !keepTime }, renameByName: columns } }]
 }
 
 export const selectionOf = (columns: Columns): string[] => Object.keys(columns).map((field) => `"${field}"`)

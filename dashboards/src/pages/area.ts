@@ -34,9 +34,9 @@ export function areaPage(): Page {
       {
         height: 7,
         widths: [17, 7],
-        panels: [spreadTable('Table 2: polarization spread', OF.area), publishedSpreads()],
+        panels: [spreadTable('Polarization spread (Table 2)', OF.area), publishedSpreads()],
       },
-      { height: 7, widths: [17, 7], panels: [fitTable('Table 3: fit of the profile', OF.area), publishedFits()] },
+      { height: 7, widths: [17, 7], panels: [fitTable('Fit of the profile (Table 3)', OF.area), publishedFits()] },
       { height: 9, panels: distributionCharts(sides) },
       { height: 15, panels: [statisticsTable('Statistics', OF.area)] },
       { height: 6, panels: [censoredTable('Path XPR with its bounds', OF.area)] },

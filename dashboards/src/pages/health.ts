@@ -1,11 +1,11 @@
 import { VizLegendOptionsBuilder } from '@grafana/grafana-foundation-sdk/common'
 import { PanelBuilder } from '@grafana/grafana-foundation-sdk/timeseries'
-import { PROGRESS } from '../columns.ts'
+import { DEAD_LETTER, PROGRESS } from '../columns.ts'
 import type { Page } from '../dashboard.ts'
 import { stat, Table, table, titling } from '../panels.ts'
 import { DATA_SOURCE, targetsOf } from '../query.ts'
 
-/** An old sample must not pass for the present state. */
+/** An old sample must not look like the present state. */
 const latest = (title: string, field: string) =>
   stat(title, `SELECT last("${field}") AS "${field}" FROM "pipeline" WHERE time > now() - 1m`).noValue(
     'The sink is silent',
@@ -26,16 +26,7 @@ function overTime(title: string, selection: string, measurement: string, tags: s
 
 export function healthPage(): Page {
   const open = { campaign_name: 'Campaign', analysis_name: 'Analysis', ...PROGRESS }
-  const letters = {
-    stage: 'Stage',
-    campaign_name: 'Campaign',
-    location_name: 'Location',
-    code: 'Code',
-    reason: 'Reason',
-    topic: 'Topic',
-    partition: 'Partition',
-    offset: 'Offset',
-  }
+  const letters = { campaign_name: 'Campaign', ...DEAD_LETTER }
   const refusals = 'SELECT "series", "reason" FROM "refusal" ORDER BY time DESC LIMIT 100'
   const rate = 'non_negative_derivative(max("records"), 1s)'
   return {

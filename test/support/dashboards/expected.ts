@@ -69,6 +69,7 @@ const PANELS: Record<string, (from: Selected) => Row[][]> = {
     withFinite(from.ofVehicle, 'lat_deg', 'lon_deg', 'spread_tx_v_deg').filter((row) => row.counted),
   ],
   'Being measured': () => [[]],
+  'Dead letters of the campaign': () => [[]],
   Verdicts: (from) => [from.ofVehicle],
   Locations: (from) => [from.ofVehicle],
   ...Object.fromEntries(
@@ -77,8 +78,8 @@ const PANELS: Record<string, (from: Selected) => Row[][]> = {
       (from: Selected) => [from.areas.map(({ row }) => row)],
     ]),
   ),
-  'Table 2: polarization spread': (from) => [from.areas.flatMap(({ views }) => views)],
-  'Table 3: fit of the profile': (from) => [from.areas.flatMap(({ views }) => views)],
+  'Polarization spread (Table 2)': (from) => [from.areas.flatMap(({ views }) => views)],
+  'Fit of the profile (Table 3)': (from) => [from.areas.flatMap(({ views }) => views)],
   Statistics: (from) => [from.areas.flatMap(({ statistics }) => statistics)],
   'Path XPR with its bounds': (from) => [
     from.areas.flatMap(({ statistics }) =>
@@ -104,7 +105,7 @@ export function expectedRows(all: Export[], selection: Selection, uid: string, t
   const [, plain, side] = /^(.*?)(?: \([AB]: \$(\w+)\))?$/.exec(title) as string[]
   const from = selected(all, selection, side)
   if (title === 'Data') {
-    const shown = uid.endsWith('campaign') ? from.ofVehicle : uid.endsWith('location') ? from.location : from.ofArea
+    const shown = /(campaign|maps)$/.test(uid) ? from.ofVehicle : uid.endsWith('location') ? from.location : from.ofArea
     return [[...new Set(shown.map((row) => row.simulated))].map((simulated) => ({ simulated }))]
   }
   if (!PANELS[plain]) throw new Error(`no values are expected of the panel "${title}"`)

@@ -18,6 +18,8 @@ export interface Variable {
 export interface Panel {
   title: string
   targets?: { query: string }[]
+  transformations?: { id: string; options: { renameByName?: Record<string, string> } }[]
+  fieldConfig?: { defaults: { links?: object[] } }
 }
 
 export interface Dashboard {
