@@ -8,15 +8,15 @@ import { fileURLToPath } from 'node:url'
 const REQUIREMENTS = fileURLToPath(new URL('requirements.txt', import.meta.url))
 
 /** Installs the pinned Python packages once per machine. Returns the environment in which `python3` finds them. */
-export function pythonEnv(): NodeJS.ProcessEnv {
+export function pythonEnv(requirements = REQUIREMENTS, cacheName = 'python'): NodeJS.ProcessEnv {
   const version = execFileSync('python3', ['--version'])
-  const digest = createHash('sha256').update(readFileSync(REQUIREMENTS)).update(version).digest('hex').slice(0, 12)
+  const digest = createHash('sha256').update(readFileSync(requirements)).update(version).digest('hex').slice(0, 12)
   const cache = process.env.POLARSTREAM_CACHE_DIR ?? join(homedir(), '.cache', 'polarstream')
-  const packages = join(cache, `python-${digest}`)
+  const packages = join(cache, `${cacheName}-${digest}`)
   if (!existsSync(packages)) {
     mkdirSync(cache, { recursive: true })
     const staging = mkdtempSync(`${packages}-`)
-    execFileSync('python3', ['-m', 'pip', 'install', '--quiet', '--target', staging, '-r', REQUIREMENTS])
+    execFileSync('python3', ['-m', 'pip', 'install', '--quiet', '--target', staging, '-r', requirements])
     // Another test file may have won the race.
     if (existsSync(packages)) rmSync(staging, { recursive: true })
     else renameSync(staging, packages)
