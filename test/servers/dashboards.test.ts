@@ -172,7 +172,7 @@ test('with two sinks, retakes, exclusions, duplicates and a replay, every panel 
 
   const folders = [live, ...(await Promise.all([exported(CAMPAIGN, REPLAY), exported('traced')]))]
   const { neverFilled, queriesRun } = await expectDashboardsToShow(...folders)
-  expect(neverFilled).toEqual([expect.stringContaining('FROM "open_location"')])
+  expect(neverFilled).toEqual(['open_location', 'dead_letter'].map((name) => expect.stringContaining(`FROM "${name}"`)))
   expect(queriesRun).toBeGreaterThan(500)
   expect(
     readCsv(live, 'locations.csv')

@@ -3,10 +3,11 @@ import { Aggregator } from '@polarstream/aggregator'
 import { Random, type ResultMessage } from '@polarstream/core'
 import { Database, InfluxSink, type Refusal, SeriesStore } from '@polarstream/influx-sink'
 import type { ResultSet } from '@polarstream/results'
-import { writeResults } from '@polarstream/results/files'
+import { spooling, writeResults } from '@polarstream/results/files'
 import type { Exclusion, LocationResult } from '@polarstream/schemas'
+import { decodeMessage, encodeMessage } from '@polarstream/schemas/codec'
 import fc from 'fast-check'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, expect, test, vi } from 'vitest'
 import {
   pathWith,
   type ResultFields,
@@ -45,8 +46,8 @@ class Trial {
   /** As the runner opens one: with all that is stored. */
   newSink(): InfluxSink {
     const database = new Database({ url: influx.url, database: this.database })
-    const sink = new InfluxSink(new SeriesStore(database, (refusal) => this.refusals.push(refusal)))
-    for (const message of this.#history) sink.accept(message)
+    const sink = new InfluxSink(new SeriesStore(database, (refusal) => this.refusals.push(refusal)), spooling())
+    for (const message of this.#history) sink.accept(decodeMessage(encodeMessage(message)) as ResultMessage)
     return sink
   }
 
@@ -57,6 +58,12 @@ class Trial {
       this.#history.push(message)
       this.sink.accept(message)
     }
+    return this.sink
+  }
+
+  forget(campaign: string, analysis: string | null): InfluxSink {
+    this.#aggregator.forget(campaign, analysis)
+    this.sink.forget(campaign, analysis)
     return this.sink
   }
 
@@ -139,6 +146,48 @@ test('what an ousted instance writes late is mended at the next assignment', asy
   expect(await trial.differences()).not.toEqual([])
   await trial.newSink().flush()
   expect(await trial.differences()).toEqual([])
+})
+
+test('a restart with nothing new writes no result, and asks about many locations in one statement', async () => {
+  const trial = new Trial('restart')
+  await trial.send(...Array.from({ length: 60 }, (_, at) => stop(`L${at}`, at === 0 ? 400 : 3))).flush()
+  using write = vi.spyOn(Database.prototype, 'write')
+  using query = vi.spyOn(Database.prototype, 'query')
+  await trial.newSink().flush()
+  expect(write.mock.calls.flat(2)).toEqual(['layout version=1 0'])
+  const statements = query.mock.calls.flat(2)
+  expect(statements.length).toBeLessThan(30)
+  // InfluxDB answers a condition on a field by visiting every series.
+  expect(statements.filter((text) => /WHERE.*"current"/.test(text))).toEqual([])
+})
+
+test('rows that another writer left behind are retired, although the digest is right', async () => {
+  const trial = new Trial('surplus')
+  await trial.send(stop('L1', 5), stop('L2', 6)).flush()
+  const body = 'path,analysis=live,campaign=test,location=L1 current=true,p_vv=1 5000000007'
+  await fetch(`${influx.url}/write?db=surplus`, { method: 'POST', body })
+  expect(await trial.differences()).not.toEqual([])
+  await trial.newSink().flush()
+  expect(await trial.differences()).toEqual([])
+})
+
+test('deleting an analysis or a campaign leaves all others whole, and its name can be used again', async () => {
+  const trial = new Trial('deletion')
+  const other = "test' OR 'a'='a"
+  const sets = [other, 'test', 'test2'].flatMap((campaign) => ['live', 'replay'].map((name) => [campaign, name]))
+  const stops = sets.map(([campaign, analysisName]) => stop('L1', 4, { analysisName, take: { campaign } }))
+  await trial.send(...stops).flush()
+  // This one still waits to be written when its analysis is deleted.
+  trial.send(stop('L2', 5, { analysisName: 'replay' }))
+  trial.forget('test', 'replay')
+  await trial.forget(other, null).flush()
+  const kept = [['test', 'live'], ...sets.slice(4)]
+  expect(await trial.differences(kept)).toEqual([])
+  expect(await trial.ask('SHOW SERIES')).toHaveLength(1 + kept.length * (2 + 5))
+
+  trial.forget('test', null)
+  await trial.send(stop('L1', 2)).flush()
+  expect(await trial.differences(kept)).toEqual([])
 })
 
 test('awkward names stay text and stay distinct, in every variable', async () => {

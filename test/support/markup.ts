@@ -18,7 +18,7 @@ export function rowsIn(markup: string, tableId: string): string[][] {
 }
 
 export function chartsIn(markup: string): Chart[] {
-  return [...markup.matchAll(/<figure data-chart="([^"]*)"/g)].map(([, json]) => JSON.parse(unescaped(json)))
+  return [...markup.matchAll(/<figure data-chart="(\{[^"]*)"/g)].map(([, json]) => JSON.parse(unescaped(json)))
 }
 
 /** A figure as the pages print it. */

@@ -30,10 +30,12 @@ export function keepFiguresDrawn(): () => void {
     clearTimeout(rest)
     const started = performance.now()
     // Measured before any is drawn, so that the browser lays the page out once.
-    const all = [...document.querySelectorAll<HTMLElement>('figure[data-chart]')].map((figure) => ({
-      figure,
-      widthPx: printing ? printWidthPx(figure) : Math.max(260, figure.clientWidth),
-    }))
+    const all = [...document.querySelectorAll<HTMLElement>('figure[data-chart]')]
+      .filter((figure) => !figure.closest('[hidden]'))
+      .map((figure) => ({
+        figure,
+        widthPx: printing ? printWidthPx(figure) : Math.max(260, figure.clientWidth),
+      }))
     for (const { figure, widthPx } of all) {
       const last = drawn.get(figure)
       if (last?.widthPx === widthPx && last.chart === figure.dataset.chart) continue

@@ -1,3 +1,6 @@
 import { keepFiguresDrawn } from './figures.ts'
+import { browseLocations } from './locations.ts'
 
-keepFiguresDrawn()
+const drawFigures = keepFiguresDrawn()
+if ('DecompressionStream' in globalThis) void browseLocations(drawFigures)
+else document.getElementById('old-browser')?.removeAttribute('hidden')

@@ -5,32 +5,40 @@ import { html } from './html.ts'
 import { fitTable, spreadTable } from './paper-tables.ts'
 import { profileFits, profiles } from './profile-charts.ts'
 import { powerAgainstXpr, spreadAgainstXpr } from './scatter-charts.ts'
-import { type Part, type Subject, whyEmpty } from './subject.ts'
+import { missingViews, type Part, type Subject } from './subject.ts'
 import { tr38901Table } from './tr38901-table.ts'
 import { xprTable } from './xpr-table.ts'
 
-/** Every figure and table of area statistics. `drawn` may hold fewer areas than `listed`. */
-export function areaParts(listed: Subject, drawn = listed): Part[] {
+/**
+ * Every figure and table of area statistics, and a line for each that the data cannot fill. `drawn` may hold fewer
+ * areas than `listed`.
+ */
+export function areaParts(listed: Subject, drawn = listed): { parts: Part[]; leftOut: string[] } {
   const { areas } = listed
-  const others = areas.some(({ locations }) => locations > 0) ? [pathDistributions(drawn), tr38901Table(listed)] : []
-  // The reason once, in place of ten empty sections.
-  if (areas.every(({ views }) => VIEWS.every(({ key }) => !views[key]))) {
-    const body = whyEmpty(areas, VIEWS, () => false)
-    return [{ id: 'polarization', name: 'Polarization', title: 'Figs. 3 to 9, Tables 2 and 3', body }, ...others]
-  }
-  return [
-    xprDistributions(drawn, 'narrowband'),
-    xprDistributions(drawn, 'path'),
-    powerAgainstXpr(drawn),
-    xprTable(listed),
-    profiles(drawn),
-    spreadDistributions(drawn),
-    spreadTable(listed),
-    profileFits(drawn),
-    fitTable(listed),
-    spreadAgainstXpr(drawn),
-    ...others,
+  const locations = areas.reduce((sum, area) => sum + area.locations, 0)
+  const hasView = areas.some(({ views }) => VIEWS.some(({ key }) => views[key]))
+  const hasXpr = hasView && areas.some(({ xprTxV, xprTxH }) => xprTxV || xprTxH)
+  const several = locations > 1
+  const parts = [
+    hasView && spreadTable(listed),
+    hasView && profileFits(drawn),
+    hasView && fitTable(listed),
+    hasXpr && xprTable(listed),
+    hasXpr && several && xprDistributions(drawn, 'narrowband'),
+    hasXpr && xprDistributions(drawn, 'path'),
+    hasXpr && powerAgainstXpr(drawn),
+    hasView && profiles(drawn),
+    hasView && several && spreadDistributions(drawn),
+    hasXpr && spreadAgainstXpr(drawn),
+    several && pathDistributions(drawn),
+    locations > 0 && tr38901Table(listed),
+  ].filter((part) => part !== false)
+  const leftOut = [
+    ...missingViews(areas),
+    ...(hasView && !hasXpr ? ['No XPR: it needs both Rx polarizations for one Tx polarization.'] : []),
+    ...(locations === 1 ? ['No distributions over locations: they need more than one location.'] : []),
   ]
+  return { parts, leftOut }
 }
 
 /** Each remark once, with the areas or locations that it is about unless it is about all. */

@@ -85,7 +85,7 @@ const XPR_FIGURES = {
   },
   path: {
     number: 4,
-    name: 'XPR of the paths',
+    name: 'Path XPR',
     text: 'All paths of the locations that count, whatever their power. A path whose cross-polar power is only a bound stands at its estimate, and a curve ends short of 0 or 1 by the share of infinite values.',
   },
 }
@@ -112,8 +112,9 @@ export function xprDistributions(subject: Subject, kind: keyof typeof XPR_FIGURE
   )
   return {
     id: `fig-${number}`,
-    name: `Fig. ${number}`,
-    title: `Fig. ${number}: ${name}`,
+    name: `${name} distribution`,
+    title: `Distribution of the ${kind} XPR`,
+    paper: `Fig. ${number}`,
     body: [caption(text), figures(onCommonAxes(charts, { x: 5 }), 2), empty],
   }
 }
@@ -137,13 +138,15 @@ export function spreadDistributions({ areas, settings }: Subject): Part {
     ]
   })
   const text =
-    'The spread of each location about the fixed centre, 0° in the V views and 90° in the H views (Eq. 2). Table 2 has the published values.'
-  const body = [
-    caption(text),
-    figures(onCommonAxes(charts, { x: 10 }), charts.length > 2 ? 3 : 2),
-    whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key]),
-  ]
-  return { id: 'fig-7', name: 'Fig. 7', title: 'Fig. 7: Distribution of the polarization spread', body }
+    'The spread of each location about the fixed centre, 0° in the V views and 90° in the H views (Eq. 2). The table of the polarization spread has the published values.'
+  const body = [caption(text), figures(onCommonAxes(charts, { x: 10 }), charts.length > 2 ? 3 : 2)]
+  return {
+    id: 'fig-7',
+    name: 'Spread distribution',
+    title: 'Distribution of the polarization spread',
+    paper: 'Fig. 7',
+    body,
+  }
 }
 
 export function pathDistributions(subject: Subject): Part {
@@ -163,10 +166,6 @@ export function pathDistributions(subject: Subject): Part {
   })
   const medians = PUBLISHED_AREAS.map(({ area, medianPaths }) => `${medianPaths} in ${area}`).join(', ')
   const text = `One step a location. The published medians of the path count are ${medians}.`
-  const body = [
-    caption(text),
-    figures([...onCommonAxes(counts, { x: 10 }), ...onCommonAxes(delays, { x: 0.25 })], 2),
-    whyEmpty(subject.areas, [], () => true),
-  ]
-  return { id: 'paths', name: 'Paths', title: 'Path count and delay spread', body }
+  const body = [caption(text), figures([...onCommonAxes(counts, { x: 10 }), ...onCommonAxes(delays, { x: 0.25 })], 2)]
+  return { id: 'paths', name: 'Paths and delay spread', title: 'Path count and delay spread', body }
 }

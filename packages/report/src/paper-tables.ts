@@ -1,9 +1,11 @@
 // Tables 2 and 3, with the paper's own rows beneath.
+import { mayBeLeakage } from '@polarstream/results'
 import type { AreaView, Distribution } from '@polarstream/schemas'
 import { modelFigures, PUBLISHED_AREAS, PUBLISHED_FITS, VIEWS, type ViewKey } from '@polarstream/statistics'
 import { type Column, caption, referenceRow, table } from './blocks.ts'
 import { fixed, significant, withInterval } from './format.ts'
-import { areaName, type Part, type Subject, whyEmpty } from './subject.ts'
+import { html } from './html.ts'
+import { areaName, type Part, type Subject } from './subject.ts'
 
 export const INTERVALS = 'In brackets: the 95% bootstrap interval over locations.'
 
@@ -48,22 +50,24 @@ export function spreadTable({ areas }: Subject): Part {
   const body = [
     caption(`Mean and sample standard deviation of the locations' spreads. ${INTERVALS}`),
     table('spread-table', columns, rows, referenceRow),
-    whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key]),
   ]
-  return { id: 'table-2', name: 'Table 2', title: 'Table 2: Polarization spread', body }
+  return { id: 'table-2', name: 'Polarization spread', title: 'Polarization spread', paper: 'Table 2', body }
 }
 
 export function fitTable({ areas }: Subject): Part {
   interface Row extends Pick<AreaView, 'fit' | 'model'> {
     name: string
     view: string
+    leaky?: boolean
     reference?: boolean
   }
   const rows: Row[] = [
     ...areas.flatMap((area) =>
       VIEWS.flatMap(({ key, label }) => {
         const own = area.views[key]
-        return own ? { name: areaName(area, areas), view: label, fit: own.fit, model: own.model } : []
+        return own
+          ? { name: areaName(area, areas), view: label, fit: own.fit, model: own.model, leaky: mayBeLeakage(own) }
+          : []
       }),
     ),
     ...VIEWS.map(({ key, label }) => ({
@@ -82,7 +86,10 @@ export function fitTable({ areas }: Subject): Part {
     {
       group: fitted,
       heading: 'b (°)',
-      cell: ({ fit, reference }) => withInterval(fit.a > 0 ? fit.bDeg : null, fit.bInterval, reference ? 1 : 2),
+      cell: ({ fit, reference, leaky }) => [
+        withInterval(fit.a > 0 ? fit.bDeg : null, fit.bInterval, reference ? 1 : 2),
+        leaky && html` <span class="interval bound">may be antenna leakage</span>`,
+      ],
     },
     {
       group: fitted,
@@ -98,7 +105,6 @@ export function fitTable({ areas }: Subject): Part {
   const body = [
     caption(`R is the correlation of profile and fit. The paper prints a, b, c and R only. ${INTERVALS}`),
     table('fit-table', columns, rows, referenceRow),
-    whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key]),
   ]
-  return { id: 'table-3', name: 'Table 3', title: 'Table 3: Regression coefficients', body }
+  return { id: 'table-3', name: 'Fit coefficients', title: 'Coefficients of the fit', paper: 'Table 3', body }
 }

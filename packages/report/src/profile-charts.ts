@@ -1,11 +1,13 @@
 // Figs. 6 and 8.
-import type { AreaView } from '@polarstream/schemas'
+import type { Settings } from '@polarstream/core'
+import { mayBeLeakage } from '@polarstream/results'
+import type { AreaResult, AreaView } from '@polarstream/schemas'
 import { fittedPower, PPP_STEP_DEG, PUBLISHED_FITS, VIEWS, type View } from '@polarstream/statistics'
 import { caption, figures } from './blocks.ts'
 import type { Axis, Chart, Line } from './chart.ts'
 import { fixed, rounded } from './format.ts'
 import type { Content } from './html.ts'
-import { labelsOf, type Part, type Subject, whyEmpty } from './subject.ts'
+import { labelsOf, type Part, type Subject } from './subject.ts'
 
 const FLOOR = 1e-3
 const DECIMALS = 4
@@ -24,41 +26,52 @@ function profileLine({ ppp }: AreaView, least: number, look: Pick<Line, 'tone' |
   return { kind: 'line', ...look, thin: true, x: { first: 0, step: PPP_STEP_DEG }, y }
 }
 
-/** A row of four views for each area. */
-function panels(
-  { areas, settings }: Subject,
+type Draw = (own: AreaView, view: View) => Pick<Chart, 'y' | 'marks'>
+
+/** No chart if the area lacks the view. */
+function panel(
+  { area, views, simulated }: AreaResult,
+  view: View,
+  settings: Settings,
   file: string,
-  draw: (own: AreaView, view: View) => Pick<Chart, 'y' | 'marks'>,
-): Content {
+  draw: Draw,
+): Chart[] {
   const label = settings.polarizedAngle === 'tilt' ? 'Tilt angle θ (°)' : 'Rotational polarized angle θ (°)'
   const x: Axis = { label, domain: [0, 90], ticks: [0, 15, 30, 45, 60, 75, 90] }
-  const rows = areas.map(({ area, views, simulated }) => {
-    const charts = VIEWS.flatMap((view): Chart[] => {
-      const own = views[view.key]
-      const names = { file: `${file} ${view.name} ${area}`, title: `${view.label}, ${area}` }
-      return own ? [{ ...names, labels: labelsOf([{ simulated }], settings), x, ...draw(own, view) }] : []
-    })
+  const own = views[view.key]
+  const names = { file: `${file} ${view.name} ${area}`, title: `${view.label}, ${area}` }
+  return own ? [{ ...names, labels: labelsOf([{ simulated }], settings), x, ...draw(own, view) }] : []
+}
+
+/** A row of four views for each area. */
+function rowsOf({ areas }: Subject, chartOf: (area: AreaResult, view: View) => Chart[]): Content {
+  return areas.map((area) => {
+    const charts = VIEWS.flatMap((view) => chartOf(area, view))
     return figures(charts, charts.length > 2 ? 4 : 2)
   })
-  return [rows, whyEmpty(areas, VIEWS, ({ views }, { key }) => views[key])]
 }
 
 export function profiles(subject: Subject): Part {
   const text = "Each path's share of its location's power, summed over 1° in steps of 0.1°, and divided by the maximum."
-  const drawn = panels(subject, 'fig 6 profile', (own) => ({
-    y: { label: 'Normalized power', domain: [0, 1.02] },
-    marks: [profileLine(own, 0, { tone: 0 })],
-  }))
-  return { id: 'fig-6', name: 'Fig. 6', title: 'Fig. 6: Power polarization profiles', body: [caption(text), drawn] }
+  const drawn = rowsOf(subject, (area, view) =>
+    panel(area, view, subject.settings, 'fig 6 profile', (own) => ({
+      y: { label: 'Normalized power', domain: [0, 1.02] },
+      marks: [profileLine(own, 0, { tone: 0 })],
+    })),
+  )
+  const title = 'Power polarization profile, on a linear scale'
+  return { id: 'fig-6', name: 'Linear profile', title, paper: 'Fig. 6', body: [caption(text), drawn] }
 }
 
-export function profileFits(subject: Subject): Part {
-  const text =
-    'a·exp(−|θ − m|/b) + c (Eq. 8), fitted by least squares to the linear values. The axis is logarithmic, to show the floor c. ' +
-    'The published fit is that of Aoyama.'
-  const drawn = panels(subject, 'fig 8 fit', (own, view) => {
+export const FIT_CAPTION =
+  'The profile shows how the power is spread over the polarized angle, from 0° (vertical) to 90° (horizontal). ' +
+  'The fit is a·exp(−|θ − m|/b) + c (Eq. 8), by least squares on the linear values. The published fit is that of Aoyama.'
+
+export function fitChart(area: AreaResult, view: View, settings: Settings): Chart[] {
+  return panel(area, view, settings, 'fig 8 fit', (own) => {
     const published = PUBLISHED_FITS[view.key]
-    const label = own.fit.a > 0 ? `Fit, b = ${fixed(own.fit.bDeg, 2)}°` : 'Fit, no peak'
+    const leakage = mayBeLeakage(own) ? ' (may be antenna leakage)' : ''
+    const label = own.fit.a > 0 ? `Fit, b = ${fixed(own.fit.bDeg, 2)}°${leakage}` : 'Fit, no peak'
     return {
       y: { label: 'Normalized power', log: true, domain: [FLOOR, 1.6], ticks: [0.001, 0.01, 0.1, 1] },
       marks: [
@@ -68,10 +81,10 @@ export function profileFits(subject: Subject): Part {
       ],
     }
   })
-  return {
-    id: 'fig-8',
-    name: 'Fig. 8',
-    title: 'Fig. 8: Power polarization profiles with their fits',
-    body: [caption(text), drawn],
-  }
+}
+
+export function profileFits(subject: Subject): Part {
+  const drawn = rowsOf(subject, (area, view) => fitChart(area, view, subject.settings))
+  const title = 'Power polarization profile with its fit'
+  return { id: 'fig-8', name: 'Profile and fit', title, paper: 'Fig. 8', body: [caption(FIT_CAPTION), drawn] }
 }

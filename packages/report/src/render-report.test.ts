@@ -1,5 +1,6 @@
 import type { ResultMessage } from '@polarstream/core'
 import { settingsOf } from '@polarstream/core'
+import { resultLine, summaryTable } from '@polarstream/results'
 import type { LocationResult, Path } from '@polarstream/schemas'
 import { takeFigures } from '@polarstream/statistics'
 import { beforeAll, expect, test } from 'vitest'
@@ -89,7 +90,7 @@ test.each([
   [
     'there is one polarization',
     () => ({ pVh: null, pHv: null, pHh: null }),
-    'Tx V is empty for north: it needs the pairs VV and VH',
+    'No polarization spread, profile or XPR: they need two polarization pairs',
   ],
   ['nothing is cross-polar', () => ({ pVh: 0 }), 'Tx V is empty for north: every XPR is infinite'],
 ])('an empty figure gives its reason when %s', (_, change, reason) => {
@@ -101,7 +102,8 @@ test.each([
 
 test('a campaign of which nothing counts says why', async () => {
   const report = renderReport(resultSetOf(await extracted(smallTakes({ locations: 1, clusters: 0 }))))
-  expect(chartsIn(report)).toEqual([])
+  expect(chartsIn(report)[0].title, 'the noise that was recorded').toMatch(/^Delay profile/)
+  expect(textIn(report)).toContain('No location counts, so there are no figures')
   expect(rowsIn(report, 'location-table')[0][3]).toMatch(/^Failed no signal/)
   expect(textIn(report)).toContain('every location is failed, partial or excluded')
 })
@@ -121,11 +123,104 @@ test('5,000 locations in 50 areas neither swell the file nor hide a bad stop', (
   })
   const report = renderReport(resultSetOf(many))
   expect(report.length).toBeLessThan(3e6)
-  expect(rowsIn(report, 'location-table').at(-1)?.slice(0, 4)).toEqual([
+  expect(rowsIn(report, 'location-table')[0].slice(0, 4)).toEqual([
     'L5000',
     'area-49',
     expect.any(String),
     'Excluded rain',
   ])
   expect(textIn(report)).toContain('Figures show the 12 largest of 50 areas')
+  const kept = report.match(/<template id="details-/g)?.length ?? 0
+  expect(kept).toBeGreaterThan(50)
+  expect(report, 'the excluded location, which is the last').toContain('<template id="details-4999"')
+  expect(textIn(report)).toContain(`${5000 - kept} of the 5000 locations open with their verdict and figures only`)
+})
+
+const part = (report: string, id: string) => textIn(new RegExp(`id="${id}">(.*?)</div>`, 's').exec(report)?.[1] ?? '')
+const sectionIds = (report: string) => [...report.matchAll(/<section id="([\w-]+)"/g)].map(([, id]) => id)
+const bold = (value: number | null | undefined, unit: string) => `${printed(value ?? NaN, 1)}${unit}`
+
+test('the report opens with its findings, and then the profile with its fit', () => {
+  const set = resultSetOf(messages)
+  const report = renderReport(set)
+  const [{ views, xprTxH }] = set.areas
+  const findings = part(report, 'findings')
+  expect(findings).toContain(`mean polarization spread for Tx V is ${bold(views.txV?.spreadDeg.mean, '°')}`)
+  expect(findings).toContain(`for Tx H it is ${bold(xprTxH?.narrowbandDb?.median, ' dB')}`)
+  expect(findings).toContain(`profile for Tx V is ${bold(views.txV?.fit.bDeg, '°')}`)
+  expect(sectionIds(report)[0]).toBe('fig-8')
+  expect(textIn(report)).toContain('Polarization spread Table 2 of the paper')
+  expect(report).not.toMatch(/<(h2|a href="[^"]*")>(Fig|Table)/)
+})
+
+test('of several areas, the findings name the lowest and the highest', () => {
+  const set = resultSetOf(multiplied(resultsIn(messages), 6, 3))
+  const [low, , high] = set.areas
+    .map(({ area, views }) => ({ area, meanDeg: views.txV?.spreadDeg.mean ?? NaN }))
+    .sort((a, b) => a.meanDeg - b.meanDeg)
+    .map(({ area, meanDeg }) => `${bold(meanDeg, '°')} (${area})`)
+  const report = renderReport(set)
+  expect(part(report, 'findings')).toContain(`for Tx V ranges from ${low} to ${high}`)
+  expect(
+    chartsIn(report)
+      .slice(0, 3)
+      .map(({ title }) => title),
+  ).toEqual([0, 1, 2].map((at) => `Tx V, area-${at}`))
+})
+
+test('one stop with one polarization shows its delay profile, and no section that it cannot fill', () => {
+  const [message] = withPaths(() => ({ pVh: null, pHv: null, pHh: null }))
+  const [{ paths, figures }] = resultsIn([message])
+  const report = renderReport(resultSetOf([message]))
+  expect(part(report, 'findings')).toContain(
+    `${paths.length} paths , with an RMS delay spread of ${bold(figures.delaySpreadNs, ' ns')}`,
+  )
+  expect(chartsIn(report)[0].title).toMatch(/^Delay profile.*L001$/)
+  expect(sectionIds(report)).toEqual(['delay-profile', 'contents', 'tr38901', 'notes', 'locations', 'settings'])
+  expect(part(report, 'left-out')).toMatch(/^No polarization spread.* No distributions over locations/)
+})
+
+test('stops to measure again are kept apart from figures that need care', () => {
+  const findings = [
+    [{ code: 'clipping', kind: 'measurement', message: '3 samples clip.' }],
+    [{ code: 'clipping', kind: 'measurement', message: '9 samples clip.' }],
+    [{ code: 'diffuse', kind: 'figures', message: 'Much power is diffuse.' }],
+  ] as const
+  const results = resultsIn(messages).map((result, at) => ({ ...result, findings: [...(findings[at] ?? [])] }))
+  const set = resultSetOf(results.map((body) => ({ type: 'LocationResult', body })))
+  const report = renderReport(set)
+  expect([part(report, 'measure-again'), part(report, 'need-care')]).toEqual([
+    '2 stops to correct or measure again L001 , L002 . At L001, for example: 3 samples clip.',
+    'The figures of 1 location need care L003 : Much power is diffuse.',
+  ])
+  expect(rowsIn(report, 'location-table')[2][3]).toBe('Use with care Much power is diffuse.')
+  expect(summaryTable(set)).toMatch(
+    /2 locations to correct or measure again\n.*L001: 3 .*\n.*L002: 9 .*\n\nThese figures need care.*\n {2}\* L003: Much power/,
+  )
+  expect(resultLine(results[2])).toMatch(/good stop \(the figures need care\)\n$/)
+})
+
+test("b is marked where the antennas' leakage could explain it, and only there", () => {
+  const set = resultSetOf(messages)
+  const { txV, txH } = set.areas[0].views
+  Object.assign(txV ?? {}, { leakageXpdDb: 20 })
+  Object.assign(txH ?? {}, { leakageXpdDb: null })
+  const report = renderReport(set)
+  expect(
+    rowsIn(report, 'fit-table')
+      .slice(0, 2)
+      .map((row) => row[3].includes('may be antenna leakage')),
+  ).toEqual([true, false])
+  expect(chart(report, 'fig 8 fit tx_v north')?.marks[1]).toMatchObject({ label: expect.stringContaining('leakage') })
+  expect(part(report, 'findings')).toContain("The antennas' leakage could explain that b.")
+  expect(summaryTable(set)).toMatch(/\n {2}tx_v .*\(leakage\?\).*\n {2}tx_h [^?]*\n/)
+})
+
+test('paths from a list are not said to come from an estimator', () => {
+  const listed = resultsIn(messages).map((result): ResultMessage => {
+    const take = { ...result.take, recording: null, pathList: { carrierHz: null, paths: [] } }
+    return { type: 'LocationResult', body: { ...result, take, pictures: null } }
+  })
+  const set = resultSetOf(listed)
+  for (const text of [textIn(renderReport(set)), summaryTable(set)]) expect(text).toMatch(/paths from a\s+list/)
 })

@@ -1,20 +1,24 @@
 import { readFileSync } from 'node:fs'
 import { settingsOf } from '@polarstream/core'
 import { assetPath } from '@polarstream/core/node'
-import { notesOf, type ResultSet, type StandingLocation } from '@polarstream/results'
+import { estimatorOf, notesOf, type ResultSet, type StandingLocation } from '@polarstream/results'
 import type { AreaResult } from '@polarstream/schemas'
 import { areaParts, remarks } from './area-parts.ts'
-import { absent, caption, contents, facts, list, section, table } from './blocks.ts'
+import { attention } from './attention.ts'
+import { absent, caption, contents, facts, list } from './blocks.ts'
+import { embeddedLocations } from './embedded-locations.ts'
+import { findings } from './findings.ts'
 import { html, trusted } from './html.ts'
-import { locationColumns } from './location-columns.ts'
+import { LOCATIONS_PER_PAGE, locationLink, overviewTable } from './location/list.ts'
+import { overviewOf } from './location/overview.ts'
+import { mainParts, typicalLocation } from './main-picture.ts'
 import { settingsTable } from './settings-table.ts'
-import { labelsOf, labelTags, type Part } from './subject.ts'
-import { verdictCounts, verdictFor } from './verdict.ts'
+import { labelsOf, labelTags, type Part, partSection } from './subject.ts'
+import { urgencyOf, verdictCounts } from './verdict.ts'
 
 // The result files hold everything; these keep the report a few megabytes at most.
 const MOST_DRAWN_AREAS = 12
 const MOST_LISTED_AREAS = 200
-const MOST_LOCATIONS = 1000
 const MOST_INPUTS = 20
 
 /** The file can reach nothing outside itself. */
@@ -27,39 +31,64 @@ function foremost<Item>(items: Item[], most: number, rankOf: (item: Item) => num
   return items.filter((item) => kept.has(item))
 }
 
-function locationsPart(locations: StandingLocation[]): Part {
-  const shown = foremost(locations, MOST_LOCATIONS, (location) => Number(verdictFor(location).word !== 'Good'))
-  const cut =
-    shown.length < locations.length &&
-    ` Only ${shown.length} are listed, with those that are not good chosen first; locations.csv has all.`
+const SOURCE = html`"The paper" is T. Imai and K. Kitao, <cite>Polarization Dispersion Characteristics of Propagation Paths in Urban Mobile Communication Environment</cite>, IEICE Trans. Commun. E96-B, 2013, doi:10.1587/transcom.E96.B.2380. Values marked "published" come from that paper's own measurements at 2.2 GHz. They stand here for reference, not as a reproduction.`
+
+function locationsPart(locations: StandingLocation[], withoutDetails: number): Part {
+  const ranked = locations.map((location) => ({ location, urgency: urgencyOf(location) }))
+  const firstPage = ranked.sort((a, b) => a.urgency - b.urgency).slice(0, LOCATIONS_PER_PAGE)
   const body = [
     caption(
-      '"Check" marks a complete stop with a reason for doubt; it counts in its area. Failed and excluded stops do not, and partial ones only with includePartial.',
-      cut,
+      'Click a name to open the location, or a heading to sort by it. Stops that need attention come first. Failed and excluded stops do not count in their area, and partial ones only with includePartial.',
+      withoutDetails > 0 &&
+        ` To keep this file small, ${withoutDetails} of the ${locations.length} locations open with their verdict and figures only, without pictures and path table.`,
     ),
-    table('location-table', locationColumns(), shown),
-    remarks(locations.map((location) => ({ name: location.result.take.location, notes: notesOf(location) }))),
+    locations.length > LOCATIONS_PER_PAGE &&
+      html`<noscript>${absent(`Without JavaScript, only ${LOCATIONS_PER_PAGE} locations are listed; locations.csv has all.`)}</noscript>`,
+    locations.length > 12 &&
+      html`<div class="controls"><label>Find <input type="search" placeholder="Location, area or van" autocomplete="off"></label></div>`,
+    html`<div id="location-list">${overviewTable(
+      firstPage.map(({ location }) => overviewOf(location)),
+      { linkTo: () => '#locations' },
+    )}</div>`,
   ]
   return { id: 'locations', name: 'Locations', title: 'Locations', body }
 }
 
-function areasLeftOut(areas: AreaResult[]) {
-  const listed = areas.length > MOST_LISTED_AREAS && `, and tables the largest ${MOST_LISTED_AREAS}`
-  return (
-    areas.length > MOST_DRAWN_AREAS &&
-    absent([`Figures show the ${MOST_DRAWN_AREAS} largest of ${areas.length} areas`, listed, '. areas.json has all.'])
-  )
+/** An area's notes repeat those of its locations, and a location that is shown whole has its own beside it. */
+function notesParts({ areas, locations }: Pick<ResultSet, 'areas' | 'locations'>): Part[] {
+  const ofLocations = locations.map((location) => ({ name: location.result.take.location, notes: notesOf(location) }))
+  const said = new Set(ofLocations.flatMap(({ notes }) => notes))
+  const ofAreas = areas.map(({ area, notes }) => ({ name: area, notes: notes.filter((note) => !said.has(note)) }))
+  const body = [remarks(ofAreas), locations.length > 1 && remarks(ofLocations)]
+  return body.some(Boolean) ? [{ id: 'notes', name: 'Notes', title: 'Notes', body }] : []
+}
+
+function areasLeftOut(areas: AreaResult[]): string[] {
+  const listed = areas.length > MOST_LISTED_AREAS ? `, and tables the largest ${MOST_LISTED_AREAS}` : ''
+  return areas.length > MOST_DRAWN_AREAS
+    ? [`Figures show the ${MOST_DRAWN_AREAS} largest of ${areas.length} areas${listed}. areas.json has all.`]
+    : []
 }
 
 /** The whole report as one file that needs no network. Equal results give equal text. */
 export function renderReport({ campaign, analysis, locations, areas, inputs, warnings }: ResultSet): string {
   const settings = settingsOf(analysis)
   const largest = (most: number) => ({ areas: foremost(areas, most, (area) => area.locations), locations, settings })
-  const notes = remarks(areas.map(({ area, notes }) => ({ name: area, notes })))
+  const subject = { areas, locations, settings }
+  const statistics = areaParts(largest(MOST_LISTED_AREAS), largest(MOST_DRAWN_AREAS))
+  const typical = typicalLocation(locations)
+  const main = mainParts(
+    subject,
+    statistics.parts.find(({ id }) => id === 'fig-8'),
+    typical,
+    locationLink,
+  )
+  const embedded = embeddedLocations(locations, typical)
+  const leftOut = [...statistics.leftOut, ...areasLeftOut(areas)]
   const parts: Part[] = [
-    ...areaParts(largest(MOST_LISTED_AREAS), largest(MOST_DRAWN_AREAS)),
-    ...(notes ? [{ id: 'notes', name: 'Notes', title: 'Notes on the areas', body: notes }] : []),
-    locationsPart(locations),
+    ...statistics.parts.filter((part) => !main.includes(part)),
+    ...notesParts(subject),
+    locationsPart(locations, embedded.leftOut),
     { id: 'settings', name: 'Settings', title: 'Settings', body: settingsTable(settings) },
     ...(inputs.length > 0 ? [{ id: 'inputs', name: 'Inputs', title: 'Inputs', body: list(inputs, MOST_INPUTS) }] : []),
   ]
@@ -72,7 +101,7 @@ export function renderReport({ campaign, analysis, locations, areas, inputs, war
     ['Locations counted', `${locations.filter(({ counted }) => counted).length} of ${locations.length}`],
     ['Verdicts', verdictCounts(locations) || null],
     ['Analysis', analysis.name],
-    ['Estimator', settings.estimator],
+    ['Estimator', estimatorOf({ analysis, locations }) ?? 'none: paths from a list'],
     ['Software', `polarstream ${analysis.softwareVersion}`],
   ])
   const asset = (name: string) => trusted(readFileSync(assetPath(name), 'utf8'))
@@ -80,13 +109,17 @@ export function renderReport({ campaign, analysis, locations, areas, inputs, war
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${POLICY}"><link rel="icon" href="data:,">
-<title>${campaign}: polarization report${labels.length > 0 && ` (${labels.join(', ').toLowerCase()})`}</title><style>${asset('report.css')}</style></head>
-<body><main><h1>${campaign} ${labelTags(labels)}</h1>${summary}
-${caption(html`Figures and tables are numbered as in T. Imai and K. Kitao, <cite>Polarization Dispersion Characteristics of Propagation Paths in Urban Mobile Communication Environment</cite>, IEICE Trans. Commun. E96-B, 2013, doi:10.1587/transcom.E96.B.2380. Values marked "published" come from that paper's own measurements at 2.2 GHz. They stand here for reference, not as a reproduction.`)}
+<title>${campaign}: report${labels.length > 0 && ` (${labels.join(', ').toLowerCase()})`}</title><style>${asset('report.css')}</style></head>
+<body><main id="report"><h1>${campaign} ${labelTags(labels)}</h1>${summary}
+<div id="findings">${list(findings(subject))}</div>
 ${settings.polarizedAngle === 'tilt' && absent("Angles here are the physical tilt, atan √(H/V). The paper's are atan(H/V), so its spreads and fits do not compare with these.")}
-<noscript>${absent('The figures need JavaScript; the tables do not.')}</noscript>
-${warnings.length > 0 && html`<div class="absent"><b>Warnings</b>${list(warnings)}</div>`}${areasLeftOut(areas)}${contents(parts)}
-${parts.map(({ id, title, body }) => section(id, title, body))}</main>
-<script>${asset('report.js')}</script></body></html>
+${warnings.length > 0 && html`<div class="notice check"><h2>Warnings</h2>${list(warnings)}</div>`}${attention(locations, locationLink)}
+<noscript>${absent('The figures and the pages of the locations need JavaScript; the tables do not.')}</noscript>
+<p class="absent" id="old-browser" hidden>This browser is too old to open the locations.</p>
+${main.map(partSection)}
+<section id="contents">${contents(parts)}${leftOut.length > 0 && html`<div class="caption" id="left-out">${list(leftOut)}</div>`}</section>
+${parts.map(partSection)}<section>${caption(SOURCE)}</section></main>
+<main id="location-page" hidden></main>
+${embedded.markup}<script>${asset('report.js')}</script></body></html>
 `.text
 }

@@ -1,5 +1,6 @@
 // Figs. 5 and 9.
-import type { AreaResult, LocationResult, ModelFigures } from '@polarstream/schemas'
+import { pathCountOf } from '@polarstream/results'
+import type { AreaResult, LocationResult, ModelFigures, Path } from '@polarstream/schemas'
 import {
   modelCurve,
   modelFigures,
@@ -69,14 +70,19 @@ function bySide(
 
 export function powerAgainstXpr(subject: Subject): Part {
   const drawn = bySide(subject, 'fig 5 power xpr', ({ txPol }, area, results) => {
-    const total = results.reduce((sum, { paths }) => sum + paths.length, 0)
+    const total = results.reduce((sum, result) => sum + pathCountOf(result), 0)
     const label = total > MOST_DOTS ? `Path (${MOST_DOTS} of ${total})` : 'Path'
     const measured = dots({ label, tone: 0, shape: 'circle', radiusPx: total > 30 ? 1.7 : 2.6 })
     const bounded = dots({ label: 'XPR is at least this', tone: 1, shape: 'triangle', radiusPx: 2.2 })
-    let [own, first] = [0, 0]
+    let [own, first] = [-1, 0]
+    let paths: Path[] = []
     for (const index of sampled(total)) {
-      while (index >= first + results[own].paths.length) first += results[own++].paths.length
-      const path = results[own].paths[index - first]
+      if (index >= first + paths.length) {
+        first += paths.length
+        for (own++; index >= first + pathCountOf(results[own]); own++) first += pathCountOf(results[own])
+        paths = results[own].paths
+      }
+      const path = paths[index - first]
       const boundDb = pathXprBoundDb(path, txPol)
       const powerDb = relativePowerDb(path, txPol, results[own].figures.totalPower)
       add(boundDb === null ? measured : bounded, boundDb ?? pathXprDb(path, txPol), powerDb)
@@ -87,7 +93,13 @@ export function powerAgainstXpr(subject: Subject): Part {
   const text =
     "One dot a path; those with an infinite XPR are not drawn. Near the antennas' XPD, leakage hides the channel's own XPR. " +
     'The paper finds that stronger paths have a higher XPR.'
-  return { id: 'fig-5', name: 'Fig. 5', title: 'Fig. 5: Power and XPR of the paths', body: [caption(text), drawn] }
+  return {
+    id: 'fig-5',
+    name: 'Path power and XPR',
+    title: 'Power and XPR of the paths',
+    paper: 'Fig. 5',
+    body: [caption(text), drawn],
+  }
 }
 
 function curve(points: ModelFigures[], key: 'xprDb' | 'exactXprDb', label: string, tone: Line['tone']): Line {
@@ -143,8 +155,9 @@ export function spreadAgainstXpr(subject: Subject): Part {
     'Eq. 11 approximates the V part of a path; the exact curve does not.'
   return {
     id: 'fig-9',
-    name: 'Fig. 9',
-    title: 'Fig. 9: Polarization spread and narrowband XPR',
+    name: 'Spread and XPR',
+    title: 'Polarization spread and narrowband XPR',
+    paper: 'Fig. 9',
     body: [caption(text), drawn],
   }
 }

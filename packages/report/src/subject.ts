@@ -3,7 +3,7 @@ import { counted } from '@polarstream/core'
 import type { StandingLocation } from '@polarstream/results'
 import type { AreaResult, AreaXpr, Polarization } from '@polarstream/schemas'
 import { VIEWS, type View } from '@polarstream/statistics'
-import { absent } from './blocks.ts'
+import { absent, section } from './blocks.ts'
 import { type Content, html } from './html.ts'
 
 /** What the figures and tables of area statistics are made from. */
@@ -18,8 +18,13 @@ export interface Part {
   /** In a list of contents. */
   name: string
   title: string
+  /** Its number in the paper, such as "Fig. 3". */
+  paper?: string
   body: Content
 }
+
+export const partSection = ({ id, title, paper, body }: Part): Content =>
+  section(id, html`${title}${paper && html` <small>${paper} of the paper</small>`}`, body)
 
 /** What must stay with a result wherever it is shown. */
 export function labelsOf(sources: { simulated: boolean }[], { polarizedAngle, estimator }: Settings): string[] {
@@ -59,29 +64,39 @@ function someOf(areas: AreaResult[]): string {
   )
 }
 
-/** Why areas lack a figure in some of `views`. `has` tells whether one has it. */
+/** Why areas lack a figure in views that they have. `has` tells whether one has it. */
 export function whyEmpty(
   areas: AreaResult[],
   views: readonly View[],
   has: (area: AreaResult, view: View) => unknown,
 ): Content {
-  const uncounted = areas.filter(({ locations }) => locations === 0)
   const reasons = views.flatMap((view) => {
-    const lacking = areas.filter((area) => area.locations > 0 && !has(area, view))
-    const pairs = [view.vPart, view.hPart].map((key) => key.slice(1).toUpperCase()).join(' and ')
-    const cases = [
-      {
-        own: lacking.filter(({ views }) => !views[view.key]),
-        cause: `it needs the pairs ${pairs} (Tx first), which were not both measured`,
-      },
-      { own: lacking.filter(({ views }) => views[view.key]), cause: 'every XPR is infinite, from a power of zero' },
-    ]
-    return cases.flatMap(({ own, cause }) =>
-      own.length > 0 ? `${view.label} is empty for ${someOf(own)}: ${cause}.` : [],
-    )
+    const lacking = areas.filter((area) => area.views[view.key] && !has(area, view))
+    return lacking.length > 0
+      ? `${view.label} is empty for ${someOf(lacking)}: every XPR is infinite, from a power of zero.`
+      : []
   })
-  if (uncounted.length > 0)
-    reasons.unshift(`Empty for ${someOf(uncounted)}: every location is failed, partial or excluded.`)
-  if (areas.length === 0) reasons.push('Empty: there are no results.')
-  return reasons.length > 0 && absent(reasons.map((reason, at) => html`${at > 0 && html`<br>`}${reason}`))
+  return reasons.length > 0 && absent(reasons.join(' '))
+}
+
+/** A line for each reason why areas lack whole views. */
+export function missingViews(areas: AreaResult[]): string[] {
+  if (areas.length === 0) return ['There are no results.']
+  const uncounted = areas.filter(({ locations }) => locations === 0)
+  const counting = areas.filter(({ locations }) => locations > 0)
+  const viewless = counting.filter(({ views }) => VIEWS.every(({ key }) => !views[key]))
+  const where = viewless.length < areas.length ? ` for ${someOf(viewless)}` : ''
+  return [
+    uncounted.length > 0 && `No figures for ${someOf(uncounted)}: every location is failed, partial or excluded.`,
+    viewless.length > 0 &&
+      `No polarization spread, profile or XPR${where}: they need two polarization pairs that share one end, such as VV and VH.`,
+    ...VIEWS.map((view) => {
+      const lacking = counting.filter((area) => !area.views[view.key] && !viewless.includes(area))
+      const pairs = [view.vPart, view.hPart].map((key) => key.slice(1).toUpperCase()).join(' and ')
+      return (
+        lacking.length > 0 &&
+        `${view.label} is empty for ${someOf(lacking)}: it needs the pairs ${pairs} (Tx first), which were not both measured.`
+      )
+    }),
+  ].filter((line) => line !== false)
 }

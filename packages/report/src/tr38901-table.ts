@@ -55,5 +55,10 @@ export function tr38901Table({ areas }: Subject): Part {
   const more =
     carriersHz.length > MOST_CARRIERS &&
     caption(`Only the first ${MOST_CARRIERS} of ${carriersHz.length} carriers are shown.`)
-  return { id: 'tr38901', name: '3GPP', title: 'Beside 3GPP TR 38.901', body: [caption(text), tables, more] }
+  return {
+    id: 'tr38901',
+    name: '3GPP comparison',
+    title: 'Comparison with 3GPP TR 38.901',
+    body: [caption(text), tables, more],
+  }
 }

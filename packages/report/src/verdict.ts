@@ -1,9 +1,12 @@
-import type { StandingLocation } from '@polarstream/results'
+import { concernsMeasurement, type StandingLocation } from '@polarstream/results'
+
+/** "Check" is about the measurement, and asks the crew to act. "Use with care" is about the figures alone. */
+export const URGENT_FIRST = ['Failed', 'Partial', 'Check', 'Use with care', 'Excluded', 'Good'] as const
 
 export interface Verdict {
-  word: 'Good' | 'Check' | 'Partial' | 'Failed' | 'Excluded'
+  word: (typeof URGENT_FIRST)[number]
   /** The class that colours it. */
-  tone: 'good' | 'check' | 'bad' | 'idle'
+  tone: 'good' | 'care' | 'check' | 'bad' | 'idle'
   reasons: string[]
 }
 
@@ -15,11 +18,15 @@ const LOOKS = {
 
 /** The verdict of locations.csv, split into one word to read at a glance and its reasons. */
 export function verdictFor({ status, excludedReason, result: { problem, findings } }: StandingLocation): Verdict {
-  const found = findings.map(({ message }) => message)
-  if (status === 'complete')
-    return found.length > 0
-      ? { word: 'Check', tone: 'check', reasons: found }
+  const ofStop = findings.filter(concernsMeasurement).map(({ message }) => message)
+  const ofFigures = findings.filter((finding) => !concernsMeasurement(finding)).map(({ message }) => message)
+  if (status === 'complete' && ofStop.length === 0) {
+    return ofFigures.length > 0
+      ? { word: 'Use with care', tone: 'care', reasons: ofFigures }
       : { word: 'Good', tone: 'good', reasons: [] }
+  }
+  const found = [...ofStop, ...ofFigures.map((message) => `About the figures: ${message}`)]
+  if (status === 'complete') return { word: 'Check', tone: 'check', reasons: found }
   const unsaid = problem && !found.some((message) => message.includes(problem)) ? problem : null
   return {
     ...LOOKS[status],
@@ -27,11 +34,35 @@ export function verdictFor({ status, excludedReason, result: { problem, findings
   }
 }
 
+/** 0 is the most urgent. */
+export const urgencyOf = (location: StandingLocation): number => URGENT_FIRST.indexOf(verdictFor(location).word)
+
+const HEADLINES: Record<Verdict['word'], string> = {
+  Good: '✓ Good',
+  'Use with care': '✓ Good stop, figures need care',
+  Check: '! Check, or measure again',
+  Partial: '! Partial',
+  Failed: '✕ Failed',
+  Excluded: '– Excluded',
+}
+
+/** For large type, on a van's card and on a location's page. */
+export const headlineOf = ({ word }: Verdict): string => HEADLINES[word]
+
+const COUNTED_AS: Record<Verdict['word'], string> = {
+  Good: 'good',
+  'Use with care': 'to use with care',
+  Check: 'to check',
+  Partial: 'partial',
+  Failed: 'failed',
+  Excluded: 'excluded',
+}
+
 /** Such as "38 good, 2 to check, 1 failed". */
 export function verdictCounts(locations: StandingLocation[]): string {
-  const counts = { Good: 0, Check: 0, Partial: 0, Failed: 0, Excluded: 0 }
-  for (const location of locations) counts[verdictFor(location).word]++
-  return Object.entries(counts)
-    .flatMap(([word, count]) => (count > 0 ? `${count} ${word === 'Check' ? 'to check' : word.toLowerCase()}` : []))
+  const counts = new Map<string, number>()
+  for (const { word } of locations.map(verdictFor)) counts.set(word, (counts.get(word) ?? 0) + 1)
+  return Object.entries(COUNTED_AS)
+    .flatMap(([word, text]) => (counts.has(word) ? `${counts.get(word)} ${text}` : []))
     .join(', ')
 }

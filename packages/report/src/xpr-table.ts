@@ -1,9 +1,9 @@
 import type { AreaXpr } from '@polarstream/schemas'
-import { PUBLISHED_MEDIAN_XPR_DB, VIEWS } from '@polarstream/statistics'
+import { PUBLISHED_MEDIAN_XPR_DB } from '@polarstream/statistics'
 import { type Column, caption, table } from './blocks.ts'
 import { fixed, percent, withInterval } from './format.ts'
 import { INTERVALS } from './paper-tables.ts'
-import { areaName, type Part, type Subject, TX_SIDES, whyEmpty } from './subject.ts'
+import { areaName, type Part, type Subject, TX_SIDES } from './subject.ts'
 
 interface Row extends AreaXpr {
   name: string
@@ -58,7 +58,6 @@ export function xprTable({ areas, settings }: Subject): Part {
       `The published medians for Tx V are about ${narrowband} dB narrowband and ${path} dB per path. ${bounds} ${xpd} ${INTERVALS}`,
     ),
     rows.length > 0 && table('xpr-table', COLUMNS, rows),
-    whyEmpty(areas, VIEWS.slice(0, 2), (area, view) => TX_SIDES[VIEWS.indexOf(view)].xprOf(area)),
   ]
   return { id: 'xpr', name: 'XPR', title: 'Cross-polarization ratios and their limits', body }
 }

@@ -10,7 +10,16 @@ export interface LocationChange {
   after: StandingLocation
 }
 
+/** Holds the results of one analysis in less memory than they would take as they are. */
+export interface ResultStore {
+  keep(result: LocationResult): LocationResult
+  /** After this, the results that it gave must not be used. */
+  close(): void
+}
+
 export interface StateOptions {
+  /** Without it, results stay whole in memory. */
+  newStore?(): ResultStore
   /** False drops the pictures, which are most of a result's size. True by default. */
   keepPictures?: boolean
 }
@@ -23,18 +32,31 @@ function exclusionOrder(a: Exclusion, b: Exclusion): number {
 /** The locations of one campaign as they stand, under each analysis. Messages may come in any order, and again. */
 export class CampaignState {
   readonly #keepPictures: boolean
+  readonly #newStore: StateOptions['newStore']
+  readonly #stores = new Map<string, ResultStore>()
   /** By analysis name, then location id. */
   readonly #standing = new Map<string, Map<string, StandingLocation>>()
   readonly #exclusions = new Map<string, Exclusion>()
   readonly #settings = new Map<string, Settings>()
 
-  constructor({ keepPictures = true }: StateOptions = {}) {
+  constructor({ keepPictures = true, newStore }: StateOptions = {}) {
     this.#keepPictures = keepPictures
+    this.#newStore = newStore
   }
 
   /** Returns nothing for a duplicate or outdated message. Throws, changing nothing, if a result's settings are invalid. */
   accept(message: Message<'LocationResult' | 'Exclusion'>): LocationChange[] {
     return message.type === 'Exclusion' ? this.#exclude(message.body) : this.#offer(message.body)
+  }
+
+  /** Drops the results of one analysis. With null it drops those of every analysis, and the exclusions too. */
+  forget(analysisName: string | null): void {
+    for (const name of analysisName === null ? this.analysisNames() : [analysisName]) {
+      this.#standing.delete(name)
+      this.#stores.get(name)?.close()
+      this.#stores.delete(name)
+    }
+    if (analysisName === null) this.#exclusions.clear()
   }
 
   analysisNames(): string[] {
@@ -66,7 +88,15 @@ export class CampaignState {
   #offer(offered: LocationResult): LocationChange[] {
     const result = this.#keepPictures ? offered : { ...offered, pictures: null }
     const before = this.location(result.analysis.name, result.take.location)
-    return before && standingOrder(result, before.result) <= 0 ? [] : [{ before, after: this.#stand(result) }]
+    if (before && standingOrder(result, before.result) <= 0) return []
+    return [{ before, after: this.#stand(this.#stored(result)) }]
+  }
+
+  #stored(result: LocationResult): LocationResult {
+    const store = this.#stores.get(result.analysis.name) ?? this.#newStore?.()
+    if (!store) return result
+    this.#stores.set(result.analysis.name, store)
+    return store.keep(result)
   }
 
   #exclude(exclusion: Exclusion): LocationChange[] {

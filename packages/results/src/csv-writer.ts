@@ -51,6 +51,11 @@ export class CsvWriter {
     this.#bytes[this.#length - 1] = NEWLINE
   }
 
+  /** Returns the chunks that are full and forgets them, so that a large table can be written as it grows. */
+  drain(): Uint8Array[] {
+    return this.#chunks.splice(0)
+  }
+
   finish(): Uint8Array[] {
     return [...this.#chunks, this.#bytes.subarray(0, this.#length)]
   }

@@ -1,5 +1,6 @@
 // What a row of figure-table.ts holds, and how it is read.
 import type { LocationFigures, LocationResult } from '@polarstream/schemas'
+import { summaryOf } from './result-summary.ts'
 
 type NumberField<Record> = {
   [Field in keyof Record]-?: NonNullable<Record[Field]> extends number ? Field : never
@@ -28,8 +29,11 @@ export interface Figure {
   whyEmpty?(result: LocationResult): string | null
 }
 
-export function figureValue({ key }: Figure, result: LocationResult): number | null {
-  if (typeof key === 'function') return key(result) ?? null
+export function figureValue({ key, column }: Figure, result: LocationResult): number | null {
+  if (typeof key === 'function') {
+    const summary = summaryOf(result)
+    return summary ? summary.computed[column] : (key(result) ?? null)
+  }
   const value =
     key in result ? result[key as NumberField<LocationResult>] : result.figures[key as NumberField<LocationFigures>]
   return value ?? null

@@ -42,7 +42,7 @@ function writePath(csv: CsvWriter, path: Path, kind: AngleKind, totalPower: numb
 }
 
 /** The paths of every location; `counted` tells those that are in their area's figures. */
-export function pathsCsv({ locations }: ResultSet): Uint8Array[] {
+export function* pathsCsv({ locations }: ResultSet): Iterable<Uint8Array> {
   const csv = new CsvWriter(COLUMNS)
   const kinds = new Map<string, AngleKind>()
   for (const { result, counted } of locations) {
@@ -57,6 +57,7 @@ export function pathsCsv({ locations }: ResultSet): Uint8Array[] {
       csv.cells(labels)
       csv.endRow()
     }
+    yield* csv.drain()
   }
-  return csv.finish()
+  yield* csv.finish()
 }

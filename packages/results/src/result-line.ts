@@ -2,7 +2,7 @@ import type { LocationResult } from '@polarstream/schemas'
 import type { Figure } from './figure.ts'
 import { FIGURES } from './figure-table.ts'
 import { EMPTY, figureCell, printable } from './terminal-text.ts'
-import { verdictOf } from './verdict.ts'
+import { concernsMeasurement, verdictOf } from './verdict.ts'
 
 /** A figure with its unit, padded so that the lines of several locations align. */
 function shown(column: string, result: LocationResult): string {
@@ -16,12 +16,15 @@ function shown(column: string, result: LocationResult): string {
 export function resultLine(result: LocationResult): string {
   const { take, paths, status } = result
   const { excludedReason } = take
-  const verdict = verdictOf({
+  const location = {
     result,
     status: excludedReason === null ? status : 'excluded',
     excludedReason,
     counted: true,
-  })
+  } as const
+  const ofStop = verdictOf(location, concernsMeasurement)
+  // The summary at the end says why, so that a crew reads only what it has to act on.
+  const needCare = result.findings.every(concernsMeasurement) ? '' : ' (the figures need care)'
   const hasPolarization = result.figures.spreadDeg.txV !== null
   const line = [
     take.vehicle,
@@ -31,7 +34,7 @@ export function resultLine(result: LocationResult): string {
     ...(hasPolarization || result.figures.delaySpreadNs === null
       ? [`Tx V spread ${shown('spread_tx_v_deg', result)}`, `narrowband XPR ${shown('xpr_tx_v_db', result)}`]
       : [`delay spread ${shown('delay_spread_ns', result)}`]),
-    verdict,
+    ofStop === 'good' && needCare ? `good stop${needCare}` : ofStop + needCare,
   ]
   return `${printable(line.join('  '))}\n`
 }

@@ -1,6 +1,7 @@
 import { counted, settingsOf } from '@polarstream/core'
 import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
+import { estimatorOf } from './estimator.ts'
 import { FIGURES } from './figure-table.ts'
 import { naturallySorted } from './natural-order.ts'
 import type { ResultSet, StandingLocation } from './result-set.ts'
@@ -16,7 +17,7 @@ import {
   withInterval,
   wrapped,
 } from './terminal-text.ts'
-import { verdictOf } from './verdict.ts'
+import { concernsMeasurement, mayBeLeakage, verdictOf } from './verdict.ts'
 
 /** Beyond these a list is cut short, and points to the file that has it all. */
 const MAX_LOCATION_ROWS = 12
@@ -42,7 +43,7 @@ function viewRows({ views }: AreaResult): string[] {
       withInterval(spreadDeg?.mean, spreadDeg?.meanInterval, 1),
       decimal(spreadDeg?.sd),
       decimal(fit?.a, 2),
-      withInterval(fit?.a ? fit.bDeg : null, fit?.bInterval, 2),
+      withInterval(fit?.a ? fit.bDeg : null, fit?.bInterval, 2) + (mayBeLeakage(views[key]) ? ' (leakage?)' : ''),
       withInterval(fit?.c, fit?.cInterval, 3),
       decimal(fit?.r, 2),
     ]
@@ -108,20 +109,40 @@ function grouped(locations: StandingLocation[], remarksOf: (location: StandingLo
   return [...places].map(([remark, ids]) => `${someOf(ids)}: ${remark}`)
 }
 
+/** One line for each kind of finding. Their messages differ only in their numbers, so the first stands for all. */
+function figureRemarks(locations: StandingLocation[]): string[] {
+  const kinds = new Map<string, { ids: Set<string>; messages: Set<string> }>()
+  for (const { result } of locations) {
+    for (const { code, message } of result.findings.filter((finding) => !concernsMeasurement(finding))) {
+      const kind = kinds.get(code) ?? { ids: new Set(), messages: new Set() }
+      kinds.set(code, { ids: kind.ids.add(result.take.location), messages: kind.messages.add(message) })
+    }
+  }
+  return [...kinds.values()].map(({ ids: [...ids], messages: [...messages] }) =>
+    ids.length > 1 && messages.length > 1
+      ? `${someOf(ids)}. At ${ids[0]}, for example: ${messages[0]}`
+      : `${someOf(ids)}: ${messages.join(' ')}`,
+  )
+}
+
 /** What `analyze` and `export` print: at most 100 columns, and about a screen or two for any campaign. */
 export function summaryTable({ campaign, analysis, locations, areas, warnings }: ResultSet): string {
-  const { estimator } = settingsOf(analysis)
+  const estimator = estimatorOf({ analysis, locations })
   const simulated = locations.filter(({ result }) => result.take.simulated).length
   const label = simulated === 0 ? '' : simulated < locations.length ? ' (partly simulated data)' : ' (simulated data)'
   const leftOut = locations.filter((location) => !location.counted)
-  const doubted = locations.filter((location) => location.counted && verdictOf(location) !== 'good')
+  const counting = locations.filter((location) => location.counted)
+  const doubted = counting.filter((location) => verdictOf(location, concernsMeasurement) !== 'good')
+  const needCare = counting.filter(({ result }) => !result.findings.every(concernsMeasurement))
   const said = new Set(areas.flatMap(({ notes }) => notes))
   const notes = grouped(locations, ({ result }) =>
     [...result.take.notes, ...result.notes].filter((note) => !said.has(note)),
   )
   const size = `${counted(locations.length, 'location')} in ${counted(areas.length, 'area')}`
   return paragraphs([
-    wrapped(`Campaign ${campaign}${label}: ${size}; analysis ${analysis.name}, estimator ${estimator}`),
+    wrapped(
+      `Campaign ${campaign}${label}: ${size}; analysis ${analysis.name}, ${estimator ? `estimator ${estimator}` : 'paths from a list'}`,
+    ),
     locations.length > 0 && locations.length <= MAX_LOCATION_ROWS ? locationRows(locations) : [],
     ...areas.slice(0, MAX_AREAS).map(areaLines),
     areas.length > MAX_AREAS ? [`${counted(areas.length - MAX_AREAS, 'more area')}: see areas.json`] : [],
@@ -134,8 +155,13 @@ export function summaryTable({ campaign, analysis, locations, areas, warnings }:
       'locations.csv',
     ),
     listed(
-      `Counted, but in doubt: ${counted(doubted.length, 'location')}`,
-      grouped(doubted, (one) => [verdictOf(one)]),
+      `Counted, but in doubt: ${counted(doubted.length, 'location')} to correct or measure again`,
+      grouped(doubted, (one) => [verdictOf(one, concernsMeasurement)]),
+      'locations.csv',
+    ),
+    listed(
+      `These figures need care, but no new measurement: ${counted(needCare.length, 'location')}`,
+      figureRemarks(needCare),
       'locations.csv',
     ),
     listed('Notes', notes, 'locations.csv'),

@@ -1,7 +1,16 @@
+import type { AreaView, Finding } from '@polarstream/schemas'
 import { figureNotes } from '@polarstream/statistics'
 import { figureValue } from './figure.ts'
 import { FIGURES } from './figure-table.ts'
 import type { StandingLocation } from './result-set.ts'
+import { summaryOf } from './result-summary.ts'
+
+/** Whether the crew has to act on a finding. Otherwise the recording is sound, and only its figures need care. */
+export const concernsMeasurement = (finding: Finding): boolean => (finding as { kind?: string }).kind !== 'figures'
+
+/** Whether the antennas' leakage could explain the fitted b of a view. */
+export const mayBeLeakage = (view: AreaView | null | undefined): boolean =>
+  typeof (view as { leakageXpdDb?: number } | null)?.leakageXpdDb === 'number'
 
 /** Why a location is not complete; null if it is. */
 export function problemOf({ result, status, excludedReason }: StandingLocation): string | null {
@@ -10,14 +19,19 @@ export function problemOf({ result, status, excludedReason }: StandingLocation):
   return reason ? `${status}: ${reason}` : status
 }
 
-/** What the crew should know of a stop, in plain words; `good` if there is nothing. */
-export function verdictOf(location: StandingLocation): string {
-  const remarks = [problemOf(location) ?? [], location.result.findings.map(({ message }) => message)].flat()
+/** What there is to know about a stop, in plain words, with the findings that are `wanted`; `good` if there is nothing. */
+export function verdictOf(location: StandingLocation, wanted: (finding: Finding) => boolean = () => true): string {
+  const remarks = [
+    problemOf(location) ?? [],
+    location.result.findings.filter(wanted).map(({ message }) => message),
+  ].flat()
   return remarks.map((remark, i) => (i < remarks.length - 1 ? remark.replace(/\.$/, '') : remark)).join('; ') || 'good'
 }
 
 /** Remarks that are no fault of the stop: the agent's, the estimator's, and why figures are empty. */
-export function notesOf({ result }: StandingLocation): string[] {
+export function notesOf({ result }: Pick<StandingLocation, 'result'>): string[] {
+  const summary = summaryOf(result)
+  if (summary) return summary.notes
   const { take, paths, notes, status } = result
   // A failed location has no figures at all, and its verdict says why.
   const empty = status === 'failed' ? [] : FIGURES.filter((figure) => figureValue(figure, result) === null)

@@ -13,7 +13,7 @@ import { tr38901Csv } from './tr38901-csv.ts'
  * Writes every file under a temporary name, and renames them only when all are written. So a reader never sees half a
  * file, and a full disk leaves the earlier results whole.
  */
-async function replaceFiles(folder: string, files: Record<string, string | Uint8Array[]>): Promise<void> {
+async function replaceFiles(folder: string, files: Record<string, string | Iterable<Uint8Array>>): Promise<void> {
   const suffix = randomUUID()
   const aside = (name: string) => join(folder, `.${name}.${suffix}`)
   let target = folder

@@ -10,6 +10,7 @@ import {
 } from '@polarstream/bus'
 import { LIVE_ANALYSIS, messageOf, PolarstreamError } from '@polarstream/core'
 import type { ResultSet } from '@polarstream/results'
+import { limitHeapGrowth, spooling } from '@polarstream/results/files'
 import type { LocationResult } from '@polarstream/schemas'
 import {
   deadLetterWarnings,
@@ -55,7 +56,8 @@ async function awaitResults(
 
 /** The areas are computed here, from the locations, so that they can be neither behind nor stale. */
 async function readResults(context: RunContext, campaign: string, name: string) {
-  const aggregator = new Aggregator()
+  limitHeapGrowth()
+  const aggregator = new Aggregator(spooling({ onFallback: (warning) => context.log.warn({}, warning) }))
   const campaigns = new Set<string>()
   const live: LocationResult[] = []
   let newer = 0

@@ -4,6 +4,9 @@ import type { AreaResult, LocationResult, Message } from '@polarstream/schemas'
 import { AnalysisCounts } from './analysis-counts.ts'
 import { Area } from './area.ts'
 
+/** So many areas keep their merged samples: about as many as vans are measuring at one time. */
+const CACHED_AREAS = 8
+
 /** Location results and exclusions in, area results out, for any number of campaigns and analyses. */
 export class Aggregator {
   readonly #options: StateOptions
@@ -12,6 +15,8 @@ export class Aggregator {
   readonly #changed = new Set<Area>()
   /** The areas whose latest result was sent without confidence intervals. */
   readonly #provisional = new Set<Area>()
+  /** The areas that were computed last, the oldest first. */
+  readonly #cached = new Set<Area>()
 
   constructor(options: StateOptions = {}) {
     this.#options = options
@@ -41,7 +46,7 @@ export class Aggregator {
   changedAreas({ intervals, limit }: { intervals: boolean; limit?: number }): AreaResult[] {
     const due = [...new Set([...(intervals ? this.#provisional : []), ...this.#changed])].slice(0, limit)
     return naturallySorted(due, (area) => [area.campaign, area.analysis.name, area.id]).map((area) => {
-      const result = area.result(intervals)
+      const result = this.#resultOf(area, intervals)
       this.#changed.delete(area)
       if (intervals) this.#provisional.delete(area)
       else this.#provisional.add(area)
@@ -54,15 +59,39 @@ export class Aggregator {
     const locations = this.#campaigns.get(campaign)?.locations(analysisName) ?? []
     if (locations.length === 0) return undefined
     const keys = new Set(locations.map(({ result }) => areaKey(result)))
-    const areas = [...keys].map((key) => (this.#areas.get(key) as Area).result(true))
+    const areas = [...keys].map((key) => this.#resultOf(this.#areas.get(key) as Area, true))
     const analyses = new AnalysisCounts()
     for (const { result } of locations) analyses.add(result.analysis, 1)
     return { campaign, ...analyses.prevailing(locations[0].result.analysis), locations, areas, inputs: [] }
   }
 
+  /** Drops one analysis of a campaign, or with null the whole campaign. No result is given out for its areas. */
+  forget(campaign: string, analysisName: string | null): void {
+    this.#campaigns.get(campaign)?.forget(analysisName)
+    for (const [key, area] of this.#areas) {
+      if (area.campaign !== campaign || (analysisName !== null && area.analysis.name !== analysisName)) continue
+      this.#areas.delete(key)
+      for (const areas of [this.#changed, this.#provisional, this.#cached]) areas.delete(area)
+    }
+  }
+
+  #resultOf(area: Area, intervals: boolean): AreaResult {
+    if (this.#options.newStore) {
+      this.#cached.delete(area)
+      this.#cached.add(area)
+      if (this.#cached.size > CACHED_AREAS) {
+        const [oldest] = this.#cached
+        oldest.dropCache()
+        this.#cached.delete(oldest)
+      }
+    }
+    return area.result(intervals)
+  }
+
   #touch(result: LocationResult): Area {
     const key = areaKey(result)
-    const area = this.#areas.get(key) ?? new Area(result.take.campaign, result.analysis, result.take.area)
+    const lazy = this.#options.newStore !== undefined
+    const area = this.#areas.get(key) ?? new Area(result.take.campaign, result.analysis, result.take.area, lazy)
     this.#areas.set(key, area)
     this.#changed.add(area)
     return area

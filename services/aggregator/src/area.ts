@@ -11,16 +11,21 @@ export class Area {
   readonly #tally = { members: 0, simulated: 0, countedPartial: 0 }
   #latest: { result: AreaResult; intervals: boolean } | null = null
 
-  /** `analysis` labels the result of an area that has lost all its locations. */
+  /**
+   * `analysis` labels the result of an area that has lost all its locations. With `lazy`, a location's sample is
+   * computed from its paths whenever it is needed, and is not kept.
+   */
   constructor(
     readonly campaign: string,
     readonly analysis: Analysis,
     readonly id: string,
+    private readonly lazy: boolean,
   ) {}
 
   add(location: StandingLocation, { polarizedAngle }: Settings): void {
     const { result, counted } = location
-    this.#samples.set(result.take.location, counted ? locationSample(result, polarizedAngle) : null)
+    const sample = () => locationSample(result, polarizedAngle)
+    this.#samples.set(result.take.location, counted ? (this.lazy ? sample : sample()) : null)
     this.#count(location, 1)
   }
 
@@ -33,6 +38,11 @@ export class Area {
   result(intervals: boolean): AreaResult {
     if (this.#latest?.intervals !== intervals) this.#latest = { result: this.#compute(intervals), intervals }
     return this.#latest.result
+  }
+
+  /** Frees what only makes the next update faster. */
+  dropCache(): void {
+    this.#samples.dropCache()
   }
 
   #count({ result, status, counted }: StandingLocation, step: 1 | -1): void {

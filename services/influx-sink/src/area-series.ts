@@ -119,6 +119,8 @@ const ROWS_BY_MEASUREMENT = {
   area_distribution: distributionRows,
 }
 
+export const AREA_MEASUREMENTS = Object.keys(ROWS_BY_MEASUREMENT)
+
 export function areaSeries(area: AreaResult): SeriesContent[] {
   const tags = { campaign: area.campaign, analysis: area.analysis.name, area: area.area }
   return Object.entries(ROWS_BY_MEASUREMENT).map(([measurement, rowsOf]) => ({

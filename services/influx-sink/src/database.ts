@@ -14,22 +14,33 @@ export interface InfluxConnection {
 /** InfluxDB works, but will never take some of the points. It may have stored the others. */
 export class PointsRefused extends Error {}
 
+export interface AnsweredSeries {
+  tags?: Record<string, string>
+  values: unknown[][]
+}
+
 interface QueryAnswer {
-  results?: { error?: string; partial?: boolean; series?: { values: unknown[][]; partial?: boolean }[] }[]
+  results?: { error?: string; partial?: boolean; series?: (AnsweredSeries & { partial?: boolean })[] }[]
 }
 
 const REQUEST_TIMEOUT_MS = 60_000
 const RETRIABLE_STATUS = [408, 425, 429]
 const BAD_POINTS_STATUS = [400, 413, 422]
-/** Refusals that hit sound points too, until an operator acts; skipping those would empty the dashboards. */
+/** These refusals apply to valid points too, until an operator acts. To skip the points would empty the dashboards. */
 const SET_UP_FAULTS: [RegExp, string][] = [
-  [/retention/i, 'results are stored with times in 1970, so give it infinite retention'],
+  // From 1.12 on, every partial write ends with "for retention policy: autogen", which says nothing about its cause.
+  [
+    /points beyond retention policy|violates a (Retention Policy|Write Window)/,
+    'results are stored with times in 1970, so give it infinite retention and no limit on past writes',
+  ],
   [/max-(series|values)/, "raise that limit in InfluxDB's configuration"],
   [/HTTPS/, 'use https in --influx-url'],
 ]
+const UNSUPPORTED_VERSION =
+  'InfluxDB 3 limits how many files a query may read, and lists only the tags of the last day; use InfluxDB 1.x or 2.x'
 
 /**
- * One database, one request at a time. The client's WriteApi is left aside: it buffers, and drops lines in an outage
+ * One database, one request at a time. The client's WriteApi is not used: it buffers, and drops lines in an outage
  * while its `flush()` resolves. An outage is thrown as SERVER_UNAVAILABLE, a missing database as NOT_FOUND.
  */
 export class Database {
@@ -55,11 +66,11 @@ export class Database {
       : `/write?${new URLSearchParams({ db: this.#name, precision: 'ns' })}`
     const headers = { 'content-type': 'text/plain; charset=utf-8' }
     const { status } = await this.#request(path, lines.join('\n'), { method: 'POST', headers }, BAD_POINTS_STATUS)
-    if (status !== 204) throw this.#stranger()
+    if (status !== 204) throw this.#notInfluxDb()
   }
 
-  /** The rows of each InfluxQL statement. Times come in ns, as numbers: exact for the first 100 days of 1970. */
-  async query(statements: string[]): Promise<unknown[][][]> {
+  /** The series of each InfluxQL statement. Times come in ns, as numbers: exact for the first 100 days of 1970. */
+  async query(statements: string[]): Promise<AnsweredSeries[][]> {
     const { answer } = await this.#request(
       `/query?${new URLSearchParams({ db: this.#name, epoch: 'ns' })}`,
       String(new URLSearchParams({ q: statements.join(';') })),
@@ -70,11 +81,14 @@ export class Database {
     // Of several statements on a missing database, InfluxDB 1.6 says no more than this.
     if (error === 'not executed' && statements.length > 1) await this.query(statements.slice(0, 1))
     if (error) throw this.#failure(/not found/.test(error) ? 404 : /authoriz|permission/.test(error) ? 403 : 500, error)
-    if (results.length === 0) throw this.#stranger()
-    if (results.length < statements.length || results.some((one) => one.partial || one.series?.[0].partial)) {
+    if (results.length === 0) throw this.#notInfluxDb()
+    if (
+      results.length < statements.length ||
+      results.some((one) => one.partial || one.series?.some(({ partial }) => partial))
+    ) {
       throw new PolarstreamError('SERVER_REFUSED', `${this.label} cut an answer short; set its max-row-limit to 0`)
     }
-    return results.map((result) => result.series?.flatMap((series) => series.values) ?? [])
+    return results.map((result) => result.series ?? [])
   }
 
   /** With infinite retention. It does no harm if another instance was first. */
@@ -96,24 +110,35 @@ export class Database {
 
   async #request(path: string, body: string, options: SendOptions, badPointsStatus: number[] = []) {
     let status: number | undefined
+    let version = ''
+    // The client's own timeout leaves the request running, and AbortSignal.timeout would keep its body for a minute.
+    const request = new AbortController()
+    const timer = setTimeout(() => request.abort(), REQUEST_TIMEOUT_MS)
     try {
-      // The client's own timeout leaves the request running.
-      const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS)
-      const answer: unknown = await this.#client.transport.request(path, body, { ...options, signal }, (_, code) => {
+      const { signal } = request
+      const { transport } = this.#client
+      const answer: unknown = await transport.request(path, body, { ...options, signal }, (headers, code) => {
         status = code
+        version = String(headers['x-influxdb-version'])
       })
+      if (/^v?3\./.test(version)) throw this.#unsupported(`version ${version}`)
       return { status, answer }
     } catch (error) {
+      if (error instanceof PolarstreamError) throw error
       if (!(error instanceof HttpError)) throw this.#failure(503, messageOf(error))
       const said: string = error.json?.error ?? error.json?.message ?? error.message.trim()
       if (!badPointsStatus.includes(error.statusCode)) throw this.#failure(error.statusCode, said)
       const mend = said.includes('unable to parse') ? undefined : SET_UP_FAULTS.find(([sign]) => sign.test(said))?.[1]
       if (!mend) throw new PointsRefused(said)
       throw new PolarstreamError('SERVER_REFUSED', `${this.label} refuses points (${said}); ${mend}`)
+    } finally {
+      clearTimeout(timer)
     }
   }
 
   #failure(status: number, said: string): PolarstreamError {
+    // InfluxDB 3 sends this as a server error, but trying again never helps.
+    if (/exceed\w* (the )?file limit/.test(said)) return this.#unsupported(said)
     if (status >= 500 || RETRIABLE_STATUS.includes(status)) {
       return new PolarstreamError('SERVER_UNAVAILABLE', `${this.label} is unavailable: ${said}`)
     }
@@ -129,7 +154,11 @@ export class Database {
     return new PolarstreamError('SERVER_REFUSED', `${this.label} refuses us (${said}); ${mend}`)
   }
 
-  #stranger(): PolarstreamError {
+  #unsupported(sign: string): PolarstreamError {
+    return new PolarstreamError('SERVER_REFUSED', `${this.label} cannot be used (${sign}): ${UNSUPPORTED_VERSION}`)
+  }
+
+  #notInfluxDb(): PolarstreamError {
     return this.#failure(400, 'the answer is not that of an InfluxDB')
   }
 }

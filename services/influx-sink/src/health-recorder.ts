@@ -3,6 +3,7 @@ import type { DeadLetter } from '@polarstream/schemas'
 import { OpenLocations } from './open-locations.ts'
 import { lineOf, pointOf, type Row } from './series.ts'
 import type { SeriesStore } from './series-store.ts'
+import { tagValue } from './tag-value.ts'
 
 /** What the broker says of the pipeline at one moment. */
 export interface PipelineSample {
@@ -18,7 +19,7 @@ const DEAD_LETTERS_SHOWN = 200
 
 function letterRow({ stage, analysis, topic, partition, offset, campaign, location, code, reason }: DeadLetter): Row {
   const ids = { analysis_name: analysis, campaign_name: campaign ?? '', location_name: location ?? '' }
-  return { stage, topic, partition, offset, ...ids, code, reason }
+  return { stage, topic, partition, offset, campaign: tagValue(campaign ?? ''), ...ids, code, reason }
 }
 
 /**
@@ -37,6 +38,11 @@ export class HealthRecorder implements ResultSink {
   accept({ type, body }: ResultMessage): void {
     if (type === 'Progress') this.#open.progress(body)
     else if (type === 'LocationResult') this.#open.result(body)
+  }
+
+  /** Drops the open locations of one analysis, or with null those of the whole campaign. */
+  forget(campaign: string, analysis: string | null): void {
+    this.#open.forget(campaign, analysis)
   }
 
   async flush(): Promise<void> {

@@ -1,6 +1,13 @@
 // The three series of a location. Fields that locations.csv and paths.csv also have carry the names they have there.
 import { floatsOf, settingsOf, toDb, wrap } from '@polarstream/core'
-import { FIGURES, figureValue, notesOf, type StandingLocation, verdictOf } from '@polarstream/results'
+import {
+  concernsMeasurement,
+  FIGURES,
+  figureValue,
+  notesOf,
+  type StandingLocation,
+  verdictOf,
+} from '@polarstream/results'
 import type { LocationResult, Pictures } from '@polarstream/schemas'
 import { pathPower, pathXprBoundDb, pathXprDb, polarizedAngleDeg, VIEWS } from '@polarstream/statistics'
 import type { Row, SeriesContent } from './series.ts'
@@ -28,7 +35,8 @@ export function placeFields({ location, area, vehicle }: { location: string; are
 /** The verdict in a word, for colouring and counting. */
 function gradeOf({ status, result }: StandingLocation): string {
   if (status === 'failed' || status === 'excluded') return status
-  return status === 'partial' || result.findings.length > 0 ? 'in doubt' : 'good'
+  if (status === 'partial' || result.findings.some(concernsMeasurement)) return 'in doubt'
+  return result.findings.length > 0 ? 'use with care' : 'good'
 }
 
 function locationRow(location: StandingLocation): Row {
@@ -74,7 +82,7 @@ function pathRows({ paths, take, analysis, figures }: LocationResult): Row[] {
   }))
 }
 
-/** A copy of the strongest tap of each bin, so that the message and its pictures need not be kept. */
+/** The strongest tap of each bin. */
 function thinnedProfile({ totalProfileDb }: Pictures) {
   const powersDb = floatsOf(totalProfileDb)
   const tapsPerBin = Math.ceil(powersDb.length / MOST_PROFILE_ROWS)
@@ -87,21 +95,22 @@ function thinnedProfile({ totalProfileDb }: Pictures) {
 }
 
 /** The profile, then the two ends of the level lines. */
-function profileRows(pictures: Pictures, sampleRateHz: number): () => Row[] {
+function profileRows({ pictures, take: { recording } }: LocationResult): Row[] {
+  if (!pictures || !recording) return []
   const { taps, powersDb } = thinnedProfile(pictures)
   const levels = {
     noise_db: pictures.noiseDb,
     noise_threshold_db: pictures.noiseThresholdDb,
     range_threshold_db: pictures.rangeThresholdDb,
   }
-  const at = (tap: number) => ({ delay_ns: (tap / sampleRateHz) * 1e9 })
-  return () => [
-    ...Array.from(taps, (tap, bin) => ({ ...at(tap), power_db: powersDb[bin] })),
-    ...[0, taps[taps.length - 1]].map((tap) => ({ ...at(tap), ...levels })),
+  const delayNs = (tap: number) => (tap / recording.sounder.sampleRateHz) * 1e9
+  return [
+    ...Array.from(taps, (tap, bin) => ({ delay_ns: delayNs(tap), power_db: powersDb[bin] })),
+    ...[0, taps[taps.length - 1]].map((tap) => ({ delay_ns: delayNs(tap), ...levels })),
   ]
 }
 
-const noRows = (): Row[] => []
+export const LOCATION_MEASUREMENTS = ['location', 'path', 'delay_profile']
 
 export function locationSeries(location: StandingLocation): SeriesContent {
   return { measurement: 'location', tags: tagsOf(location.result), rows: () => [locationRow(location)] }
@@ -112,7 +121,5 @@ export function pathSeries(result: LocationResult): SeriesContent {
 }
 
 export function profileSeries(result: LocationResult): SeriesContent {
-  const { pictures, take } = result
-  const rows = pictures && take.recording ? profileRows(pictures, take.recording.sounder.sampleRateHz) : noRows
-  return { measurement: 'delay_profile', tags: tagsOf(result), rows }
+  return { measurement: 'delay_profile', tags: tagsOf(result), rows: () => profileRows(result) }
 }

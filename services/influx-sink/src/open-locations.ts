@@ -41,6 +41,15 @@ export class OpenLocations {
     if (open && !isAhead(open, reach)) this.#open.delete(key)
   }
 
+  forget(campaign: string, analysis: string | null): void {
+    for (const map of [this.#reported, this.#open]) {
+      for (const key of map.keys()) {
+        const ids = JSON.parse(key)
+        if (ids[0] === campaign && (analysis === null || ids[1] === analysis)) map.delete(key)
+      }
+    }
+  }
+
   rows(): Row[] {
     return [...this.#open.keys()].sort().map((key) => this.#open.get(key)?.row as Row)
   }

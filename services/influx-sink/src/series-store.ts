@@ -1,5 +1,5 @@
 import { messageOf, PolarstreamError } from '@polarstream/core'
-import { type Database, PointsRefused } from './database.ts'
+import { type AnsweredSeries, type Database, PointsRefused } from './database.ts'
 import {
   digestOf,
   lineOf,
@@ -9,9 +9,8 @@ import {
   retiringLine,
   type SeriesContent,
   type SeriesName,
-  summaryQuery,
-  timesQuery,
 } from './series.ts'
+import { currentRowsQuery, deletion, type StoredRow } from './series-queries.ts'
 
 export interface Refusal extends SeriesName {
   reason: string
@@ -20,7 +19,7 @@ export interface Refusal extends SeriesName {
 interface Change {
   series: SeriesName
   lines: string[]
-  /** Of the old rows and the new. */
+  /** The times of the old rows and of the new. */
   timesNs: string[]
 }
 
@@ -28,6 +27,8 @@ interface Change {
 const MARKER = { line: 'layout version=1 0', query: 'SELECT "version" FROM "layout"' }
 /** Well under InfluxDB's default limit of 25 MB a request. */
 const REQUEST_CHARS = 2_000_000
+/** To see whether a series is up to date, only so many of its rows are read. Its first row has the digest of all. */
+const CHECKED_ROWS = 128
 
 /** Makes series hold exactly the given rows. Any call can be repeated after a failure. */
 export class SeriesStore {
@@ -40,26 +41,25 @@ export class SeriesStore {
     private readonly onRefusal: (refusal: Refusal) => void,
   ) {}
 
-  /** A series that InfluxDB refuses is emptied and reported, and costs the others nothing. */
+  /** A series that InfluxDB refuses is emptied and reported, and the others are still written. */
   async replace(contents: SeriesContent[]): Promise<void> {
-    const summaries = await this.#read(contents.map(summaryQuery))
+    const firstRows = await this.#currentRows(contents, CHECKED_ROWS)
     const outdated = contents.flatMap((series, at) => {
       const rows = this.#rowsOf(series)
       const digest = digestOf(rows)
-      const [, storedRows = 0, storedDigests, storedDigest] = summaries[at][0] ?? []
-      const same = storedRows === rows.length && (rows.length === 0 || (storedDigests === 1 && storedDigest === digest))
+      const digests = firstRows[at].flatMap((row) => row.digest ?? [])
+      const same = firstRows[at].length === Math.min(rows.length, CHECKED_ROWS) && digests.join() === digest
       return same ? [] : [{ series, rows, digest }]
     })
-    const stored = outdated.length > 0 ? await this.#read(outdated.map(({ series }) => timesQuery(series))) : []
-    await this.#apply(
-      outdated.map((next, at) =>
-        changeTo(
-          next,
-          stored[at].map(([timeNs]) => String(timeNs)),
-        ),
-      ),
-    )
+    const stored = outdated.length > 0 ? await this.#currentRows(outdated.map(({ series }) => series)) : []
+    await this.#apply(outdated.map((next, at) => changeTo(next, stored[at])))
     await this.#tryWrite([this.#records.splice(0)])
+  }
+
+  /** Deletes the series of these measurements that have all of the given tags. */
+  async delete(measurements: string[], tags: SeriesName['tags']): Promise<void> {
+    await this.#read([])
+    await this.database.query(measurements.map((measurement) => deletion({ measurement, tags })))
   }
 
   /** Adds points of a true time series. */
@@ -69,7 +69,12 @@ export class SeriesStore {
     if (refusal) this.#report({ measurement: 'pipeline', tags: {} }, refusal.message)
   }
 
-  /** A result that no rows can be made of is a refusal like any other. */
+  async #currentRows(series: SeriesName[], mostRows?: number): Promise<StoredRow[][]> {
+    const { statements, rowsIn } = currentRowsQuery(series, mostRows)
+    return rowsIn(await this.#read(statements))
+  }
+
+  /** If no rows can be made of a result, that is reported in the same way as a refusal. */
   #rowsOf(series: SeriesContent): Row[] {
     try {
       return series.rows()
@@ -109,7 +114,7 @@ export class SeriesStore {
     }
   }
 
-  async #read(statements: string[]): Promise<unknown[][][]> {
+  async #read(statements: string[]): Promise<AnsweredSeries[][]> {
     const first = !this.#marked
     if (first) await this.#mark()
     const [marker, ...answers] = await this.database.query([MARKER.query, ...statements]).catch((error) => {
@@ -148,12 +153,12 @@ const isMissing = (error: unknown): boolean => error instanceof PolarstreamError
 
 function changeTo(
   { series, rows, digest }: { series: SeriesName; rows: Row[]; digest: string },
-  oldTimesNs: string[],
+  oldRows: StoredRow[],
 ): Change {
   const lines = linesByTimeNs(series, rows, digest)
-  const surplus = oldTimesNs.filter((timeNs) => !lines.has(timeNs))
+  const surplus = oldRows.map(({ timeNs }) => timeNs).filter((timeNs) => !lines.has(timeNs))
   const retiring = surplus.map((timeNs) => retiringLine(series, timeNs))
-  // The row with the digest goes last, so a series that was cut off half way is not taken for finished.
+  // The row with the digest goes last, so a series that was cut off half way does not look finished.
   return { series, lines: [...lines.values(), ...retiring].reverse(), timesNs: [...lines.keys(), ...surplus] }
 }
 

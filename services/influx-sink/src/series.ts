@@ -1,6 +1,5 @@
 // A series used as a small table: its rows as points, in line protocol.
 import { createHash } from 'node:crypto'
-import { serialize } from 'node:v8'
 import { Point } from '@influxdata/influxdb-client'
 import { tagValue } from './tag-value.ts'
 
@@ -22,10 +21,22 @@ const NS_PER_SECOND = 1_000_000_000n
 /** InfluxDB takes 64 KB in a string, and a UTF-16 unit is at most three bytes. */
 const LONGEST_TEXT = 20_000
 
-const sha256 = (data: string | Buffer): string => createHash('sha256').update(data).digest('hex')
+const sha256 = (data: string): string => createHash('sha256').update(data).digest('hex')
 
-/** Equal rows may give two digests, which costs one needless write; JSON would take an infinity for null. */
-export const digestOf = (rows: Row[]): string => sha256(serialize(rows)).slice(0, 32)
+/** Numbers go in as bytes, which is faster than JSON and tells an infinity from null. */
+export function digestOf(rows: Row[]): string {
+  const numbers: number[] = []
+  let text = ''
+  for (const row of rows) {
+    for (const field in row) {
+      const value = row[field]
+      if (typeof value === 'number') numbers.push(value)
+      text += typeof value === 'number' ? `${field},` : `${field}=${JSON.stringify(value)},`
+    }
+    text += '\n'
+  }
+  return createHash('sha256').update(text).update(new Float64Array(numbers)).digest('hex').slice(0, 32)
+}
 
 export function pointOf({ measurement, tags }: SeriesName, row: Row): Point {
   const point = new Point(measurement)
@@ -68,13 +79,3 @@ export function linesByTimeNs(series: SeriesName, rows: Row[], digest: string): 
 /** Takes a row out of every panel. A delete would do, but it is slow, and stalls writes to the whole shard. */
 export const retiringLine = (series: SeriesName, timeNs: string): string =>
   lineOf(pointOf(series, { current: false }), timeNs)
-
-function ofStandingRows(selection: string, { measurement, tags }: SeriesName): string {
-  const matches = Object.entries(tags).map(([key, id]) => ` AND "${key}" = '${tagValue(id).replaceAll("'", "\\'")}'`)
-  return `SELECT ${selection} FROM "${measurement}" WHERE "current" = true${matches.join('')}`
-}
-
-export const summaryQuery = (series: SeriesName): string =>
-  ofStandingRows('count("current"), count("digest"), last("digest")', series)
-
-export const timesQuery = (series: SeriesName): string => ofStandingRows('"current"', series)

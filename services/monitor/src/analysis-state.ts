@@ -1,12 +1,11 @@
 import { resolveSettings, type Settings } from '@polarstream/core'
 import { type CampaignState, naturallySorted, type ResultSet, type StandingLocation } from '@polarstream/results'
+import { interner } from '@polarstream/results/files'
 import type { Analysis, AreaResult, LocationResult, Progress } from '@polarstream/schemas'
-import { type KeptPictures, keepPictures } from './kept-pictures.ts'
 
 /** What is known of a location beside its standing result. Moments are counts of the monitor's changes, not times. */
 export interface Stop {
   location: string
-  pictures: KeptPictures | null
   progress: Progress | null
   /** When its standing result came, when its progress last grew, and when anything about it last changed. */
   resultAt: number
@@ -27,6 +26,9 @@ export class AnalysisState {
   readonly simulated = new Set<boolean>()
   readonly #state: CampaignState
   readonly #areas = new Map<string, AreaResult>()
+  // Nearly all finished stops have the same azimuths and the same received sweeps.
+  readonly #azimuths = interner<Progress['azimuthsDeg']>()
+  readonly #passes = interner<Progress['passes']>()
   #analysis: Analysis | undefined
   #sorted: StandingLocation[] | undefined
 
@@ -45,7 +47,6 @@ export class AnalysisState {
     this.#sorted = undefined
     if (!result) return
     stop.resultAt = now
-    stop.pictures = keepPictures(result)
     this.#analysis = result.analysis
     this.simulated.add(result.take.simulated)
   }
@@ -54,7 +55,13 @@ export class AnalysisState {
     const stop = this.#stop(progress.location)
     if (stop.progress && (progress.take - stop.progress.take || sweepsIn(progress) - sweepsIn(stop.progress)) <= 0)
       return
-    stop.progress = progress
+    const { azimuthsDeg, passes } = progress
+    const whole = passes.every(({ received }) => received.every(Boolean))
+    stop.progress = {
+      ...progress,
+      azimuthsDeg: this.#azimuths(azimuthsDeg),
+      passes: whole ? this.#passes(passes) : passes,
+    }
     stop.changedAt = this.changedAt = now
     // Progress that trails its result says nothing of where the van is now.
     if (this.isOpen(stop)) stop.progressAt = now
@@ -110,7 +117,6 @@ export class AnalysisState {
   #stop(location: string): Stop {
     const stop = this.stops.get(location) ?? {
       location,
-      pictures: null,
       progress: null,
       resultAt: 0,
       progressAt: 0,

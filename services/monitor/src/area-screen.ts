@@ -1,12 +1,21 @@
-import { absent, areaParts, type Content, contents, facts, list, section, verdictCounts } from '@polarstream/report'
+import {
+  absent,
+  areaParts,
+  attention,
+  type Content,
+  contents,
+  facts,
+  findings,
+  html,
+  list,
+  partSection,
+  verdictCounts,
+} from '@polarstream/report'
 import type { AnalysisState } from './analysis-state.ts'
 import { locationList } from './location-list.ts'
 import { plans } from './plan.ts'
 import { heading, type Screen } from './screen.ts'
 import { linkTo, type View } from './view.ts'
-
-/** These sections show whether more stops would still change the figures. The others follow in the paper's order. */
-const LEADING = ['table-2', 'fig-8', 'table-3', 'xpr']
 
 function figuresOf(state: AnalysisState, view: View, name: string): Content {
   const locations = state.locations().filter(({ result }) => result.take.area === name)
@@ -16,17 +25,21 @@ function figuresOf(state: AnalysisState, view: View, name: string): Content {
   const area = state.areas().find((one) => one.area === name)
   if (!area) return [absent("The area's figures have not arrived yet. They come from the aggregator."), places]
 
-  const all = areaParts({ areas: [area], locations, settings: state.settings })
+  const subject = { areas: [area], locations, settings: state.settings }
+  const statistics = areaParts(subject)
   const notes = area.notes.length > 0 ? [{ id: 'notes', name: 'Notes', title: 'Notes', body: list(area.notes) }] : []
-  const parts = [...new Set([...LEADING.flatMap((id) => all.filter((part) => part.id === id)), ...all]), ...notes]
+  const parts = [...statistics.parts, ...notes]
   return [
     facts([
       ['Locations counted', area.locations],
       ['Left out', area.leftOut],
       ['Verdicts', verdictCounts(locations)],
     ]),
+    html`<div id="findings">${list(findings(subject))}</div>`,
+    attention(locations, (location) => html`<a href="${linkTo(view, { location })}">${location}</a>`),
     contents([...parts, { id: 'plan', name: 'Plan' }, { id: 'locations', name: 'Locations' }]),
-    parts.map(({ id, title, body }) => section(id, title, body)),
+    statistics.leftOut.length > 0 && html`<div class="caption">${list(statistics.leftOut)}</div>`,
+    parts.map(partSection),
     places,
   ]
 }

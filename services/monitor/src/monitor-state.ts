@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { LIVE_ANALYSIS, type ResultMessage } from '@polarstream/core'
-import { CampaignState, naturallySorted } from '@polarstream/results'
+import { CampaignState, naturallySorted, type StateOptions } from '@polarstream/results'
+import type { DeadLetter } from '@polarstream/schemas'
 import { AnalysisState } from './analysis-state.ts'
 
 interface Campaign {
@@ -14,12 +15,16 @@ const inOrder = (names: Iterable<string>) => naturallySorted(names, (name) => [n
 export class MonitorState {
   /** Part of every stamp, so that a page is drawn anew after the monitor restarts. */
   readonly runId = randomBytes(6).toString('hex')
-  /** When a campaign or analysis was last added. */
+  /** When a campaign or analysis was last added or dropped. */
   listedAt = 0
+  /** The open dead letters of all campaigns, and when they last changed. */
+  deadLetters: { open: readonly DeadLetter[]; changedAt: number } = { open: [], changedAt: 0 }
   readonly #campaigns = new Map<string, Campaign>()
   readonly #waiting = new Set<() => void>()
   #now = 0
   #latestCampaign: string | undefined
+
+  constructor(private readonly options: StateOptions = {}) {}
 
   accept(message: ResultMessage): void {
     const now = ++this.#now
@@ -34,6 +39,28 @@ export class MonitorState {
         this.#analysis(campaign, after.result.analysis.name).noteChange(after.result.take.location, now, result)
       }
     }
+    this.#wakeAll()
+  }
+
+  showDeadLetters(open: readonly DeadLetter[]): void {
+    this.deadLetters = { open, changedAt: ++this.#now }
+    this.#wakeAll()
+  }
+
+  forget(campaignName: string, analysis: string | null): void {
+    const campaign = this.#campaigns.get(campaignName)
+    if (!campaign) return
+    campaign.state.forget(analysis)
+    if (analysis === null) campaign.analyses.clear()
+    else campaign.analyses.delete(analysis)
+    if (this.#latestCampaign === campaignName && campaign.analyses.size === 0) {
+      this.#latestCampaign = this.campaignNames().at(-1)
+    }
+    this.listedAt = ++this.#now
+    this.#wakeAll()
+  }
+
+  #wakeAll(): void {
     for (const wake of this.#waiting) wake()
   }
 
@@ -68,7 +95,7 @@ export class MonitorState {
 
   #campaign(name: string): Campaign {
     const campaign = this.#campaigns.get(name) ?? {
-      state: new CampaignState({ keepPictures: false }),
+      state: new CampaignState(this.options),
       analyses: new Map(),
     }
     this.#campaigns.set(name, campaign)

@@ -1,5 +1,7 @@
 import { Random, type ResultMessage, type TakeSource } from '@polarstream/core'
 import type { Dots, Picture } from '@polarstream/report'
+import { spooling } from '@polarstream/results/files'
+import type { DeadLetter } from '@polarstream/schemas'
 import { beforeAll, expect, test } from 'vitest'
 import { chartsIn, printed, rowsIn, textIn } from '../../../test/support/markup.ts'
 import { extracted, multiplied, resultsIn, smallTakes, withAreas } from '../../../test/support/result-messages.ts'
@@ -17,7 +19,7 @@ beforeAll(async () => {
 })
 
 function shown(messages: ResultMessage[], view: View = {}): string {
-  const state = new MonitorState()
+  const state = new MonitorState(spooling())
   for (const message of messages) state.accept(message)
   return renderPage(pageOf(state, view))
 }
@@ -147,4 +149,40 @@ test('5,000 locations keep the page small, and a sweep does not send them again'
   state.accept(stops[0][0])
   const changed = pageOf(state, {}).regions.filter(({ stamp }, at) => stamp !== before.regions[at].stamp)
   expect(changed.map(({ id }) => id)).toEqual(['top'])
+})
+
+test("a campaign's dead letters show on its page, and go when they are cleared", () => {
+  const letter = (campaign: string | null, location: string | null, analysis = 'live') =>
+    ({ campaign, location, analysis, stage: 'delay-profile', code: 'X', reason: '<b>too short' }) as DeadLetter
+  const state = new MonitorState()
+  const rows = (view: View) => rowsIn(renderPage(pageOf(state, view)), 'dead-letter-table')
+  const own = letter('simulated', 'L009')
+  state.showDeadLetters([own, own, letter('other', 'L001'), letter(null, null), letter('simulated', 'L002', 'replay')])
+  const expected = [
+    ['L009', '2', 'delay-profile', '<b>too short'],
+    ['Unknown campaign', '1', 'delay-profile', '<b>too short'],
+  ]
+  expect(rows({ campaign: 'simulated' }), 'before any result').toEqual(expected)
+  for (const message of stops[0]) state.accept(message)
+  expect([rows({}), rows({ location: 'L009' }), rows({ location: 'L001' })]).toEqual([expected, [expected[0]], []])
+
+  const before = pageOf(state, {}).regions
+  state.showDeadLetters([])
+  const changed = pageOf(state, {}).regions.filter(({ stamp }, at) => stamp !== before[at].stamp)
+  expect([changed.map(({ id }) => id), rows({})]).toEqual([['letters'], []])
+})
+
+test('a deleted analysis or campaign goes from the pages, and the others stay', async () => {
+  const other = await extracted([{ ...takes[1], take: { ...takes[1].take, campaign: 'other' } }])
+  const state = new MonitorState(spooling())
+  const replay = await extracted([takes[2]], {}, 'replay')
+  for (const message of [...other, ...replay, ...stops[0], exclusion(1, true)]) state.accept(message)
+  const listed = (view: View) =>
+    rowsIn(renderPage(pageOf(state, view)), 'location-table').map((row) => `${row[0]} ${row[3]}`)
+  state.forget('simulated', 'replay')
+  expect([listed({ analysis: 'replay' }), listed({})]).toEqual([[], ['L001 Excluded rain']])
+  state.forget('simulated', null)
+  expect([state.campaignNames(), listed({})]).toEqual([['other'], ['L002 Good']])
+  for (const message of stops[0]) state.accept(message)
+  expect(listed({})).toEqual(['L001 Good'])
 })

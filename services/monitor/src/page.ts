@@ -3,6 +3,7 @@ import type { AnalysisState } from './analysis-state.ts'
 import { areaScreen } from './area-screen.ts'
 import { campaignScreen, vanScreen } from './campaign-screen.ts'
 import { select } from './controls.ts'
+import { deadLetterList } from './dead-letter-list.ts'
 import { locationScreen } from './location-screen.ts'
 import type { MonitorState } from './monitor-state.ts'
 import type { Screen } from './screen.ts'
@@ -63,7 +64,9 @@ export function pageOf(state: MonitorState, asked: View): Page {
   const shown = state.find(asked.campaign, asked.analysis)
   const view = shown ? { ...asked, campaign: shown.campaign, analysis: shown.name } : asked
   const { title, top, body } = screenOf(shown, view)
-  const parts = { bar: { changedAt: state.listedAt, render: () => bar(state, view, shown) }, top, body }
+  const { open, changedAt } = state.deadLetters
+  const letters = { changedAt, render: () => !view.area && deadLetterList(open, view) }
+  const parts = { bar: { changedAt: state.listedAt, render: () => bar(state, view, shown) }, top, letters, body }
   const regions = Object.entries(parts).map(([id, { changedAt, render }]): Region => {
     const stamp = [state.runId, id, shown ? changedAt : `none${changedAt}`].join('.')
     return { id, stamp, render: () => html`<div id="${id}" data-stamp="${stamp}">${render()}</div>` }

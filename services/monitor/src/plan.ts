@@ -11,6 +11,7 @@ import {
   labelsOf,
   rounded,
   section,
+  type Verdict,
   verdictFor,
 } from '@polarstream/report'
 import { FIGURES, type Figure, figureTitle, figureValue, type StandingLocation } from '@polarstream/results'
@@ -24,13 +25,15 @@ const MOST_PLANS = 9
 /** A linear power spans too many decades for a colour scale. */
 const COLOUR_FIGURES = FIGURES.filter(({ unit }) => unit !== 'linear')
 
+const countedAs =
+  (...words: Verdict['word'][]) =>
+  (location: StandingLocation) =>
+    location.counted && words.includes(verdictFor(location).word)
+
 const KINDS: (Pick<Dots, 'label' | 'shape'> & { holds(location: StandingLocation): boolean })[] = [
-  { label: 'Good', shape: 'circle', holds: (location) => location.counted && verdictFor(location).word === 'Good' },
-  {
-    label: 'To check',
-    shape: 'triangle',
-    holds: (location) => location.counted && verdictFor(location).word !== 'Good',
-  },
+  { label: 'Good', shape: 'circle', holds: countedAs('Good') },
+  { label: 'Use with care', shape: 'diamond', holds: countedAs('Use with care') },
+  { label: 'To check', shape: 'triangle', holds: countedAs('Check', 'Partial') },
   { label: 'Left out', shape: 'cross', holds: ({ counted }) => !counted },
 ]
 

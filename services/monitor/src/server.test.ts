@@ -96,8 +96,8 @@ test('nothing is queued for a client that is away: one answer brings it up to da
   const empty = await update()
   for (const message of messages) monitor.accept(message)
   const caughtUp = await update(empty)
-  expect(caughtUp.regions.map(({ id }) => id)).toEqual(['bar', 'top', 'body'])
-  expect(caughtUp.regions[2].markup).toContain('3 good')
+  expect(caughtUp.regions.map(({ id }) => id)).toEqual(['bar', 'top', 'letters', 'body'])
+  expect(caughtUp.regions[3].markup).toContain('3 good')
 
   const held = update(caughtUp)
   for (const message of messages) monitor.accept(message)

@@ -6,6 +6,8 @@ import { gzip } from 'node:zlib'
 import { messageOf, PolarstreamError, type ResultSink } from '@polarstream/core'
 import { assetPath } from '@polarstream/core/node'
 import { renderReport } from '@polarstream/report'
+import { spooling } from '@polarstream/results/files'
+import type { DeadLetter } from '@polarstream/schemas'
 import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify'
 import { queryOf, requireLoopbackName, requireToken } from './access.ts'
 import { checkAccess } from './loopback.ts'
@@ -23,6 +25,10 @@ export interface MonitorSettings {
 
 export interface Monitor extends ResultSink {
   url: string
+  /** Replaces the dead letters on show with those that are open now. */
+  showDeadLetters(letters: DeadLetter[]): void
+  /** Drops one analysis of a campaign, or with null the whole campaign. */
+  forget(campaign: string, analysis: string | null): void
   close(): Promise<void>
 }
 
@@ -98,9 +104,12 @@ async function listen(server: FastifyInstance, host: string, port: number | unde
 }
 
 /** Serves the live page of all the results that it is given. */
-export async function startMonitor({ host = '127.0.0.1', port, token }: MonitorSettings = {}): Promise<Monitor> {
+export async function startMonitor(
+  { host = '127.0.0.1', port, token }: MonitorSettings = {},
+  onWarning?: (warning: string) => void,
+): Promise<Monitor> {
   checkAccess({ host, token })
-  const state = new MonitorState()
+  const state = new MonitorState(spooling({ onFallback: onWarning }))
   const server = Fastify({ forceCloseConnections: true, connectionTimeout: IDLE_MS, keepAliveTimeout: IDLE_MS })
   server.server.maxConnections = MOST_CONNECTIONS
   server.addHook('onRequest', async (_, reply) => void reply.headers(HEADERS))
@@ -114,6 +123,8 @@ export async function startMonitor({ host = '127.0.0.1', port, token }: MonitorS
   return {
     url: `http://${name}:${bound.port}/`,
     accept: (message) => state.accept(message),
+    showDeadLetters: (letters) => state.showDeadLetters(letters),
+    forget: (campaign, analysis) => state.forget(campaign, analysis),
     flush: async () => {},
     close: () => server.close(),
   }

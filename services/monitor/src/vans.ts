@@ -1,6 +1,6 @@
 import { counted } from '@polarstream/core'
-import { type Content, fixed, type Html, html, type Verdict, verdictFor } from '@polarstream/report'
-import { naturallySorted, type StandingLocation } from '@polarstream/results'
+import { type Content, fixed, type Html, headlineOf, html, type Verdict, verdictFor } from '@polarstream/report'
+import { naturallySorted, pathCountOf, type StandingLocation } from '@polarstream/results'
 import type { AnalysisState, Stop } from './analysis-state.ts'
 import { progressBars } from './progress-bars.ts'
 import { linkTo, type View } from './view.ts'
@@ -12,8 +12,6 @@ interface Van {
   /** Those that wait for sweeps or for their result, the latest first. */
   open: Stop[]
 }
-
-const SIGNS: Record<Verdict['word'], string> = { Good: '✓', Check: '!', Partial: '!', Failed: '✕', Excluded: '–' }
 
 export function vansOf(state: AnalysisState): Van[] {
   const vans = new Map<string, Van>()
@@ -36,21 +34,22 @@ export function vansOf(state: AnalysisState): Van[] {
 export function stopVerdict(
   state: AnalysisState,
   stop: Stop,
-): { headline: string; tone: string; take: number; reasons: string[] } {
+): { headline: string; tone: Verdict['tone']; take: number; reasons: string[] } {
   if (stop.progress && state.isOpen(stop)) {
     const whole = stop.progress.passes.every(({ received }) => received.every(Boolean))
     const reasons = [whole ? 'Every sweep is in; the verdict follows.' : 'The verdict follows the last sweep.']
     return { headline: whole ? 'Analysing…' : 'Measuring…', tone: 'idle', take: stop.progress.take, reasons }
   }
   const standing = state.standing(stop.location) as StandingLocation
-  const { word, tone, reasons } = verdictFor(standing)
-  const { paths, dynamicRangeDb, take } = standing.result
+  const verdict = verdictFor(standing)
+  const { word, tone, reasons } = verdict
+  const { dynamicRangeDb, take } = standing.result
   const range = dynamicRangeDb === null ? '' : `, ${fixed(dynamicRangeDb, 0)} dB of dynamic range`
   return {
-    headline: `${SIGNS[word]} ${word}`,
+    headline: headlineOf(verdict),
     tone,
     take: take.take,
-    reasons: word === 'Good' ? [`${counted(paths.length, 'path')}${range}.`] : reasons,
+    reasons: word === 'Good' ? [`${counted(pathCountOf(standing.result), 'path')}${range}.`] : reasons,
   }
 }
 

@@ -1,3 +1,5 @@
+import type { TableView } from '@polarstream/report'
+
 /** A view's query. Ids go there and not into the path, where one such as ".." could not stand. */
 const KEYS = ['campaign', 'analysis', 'area', 'vehicle', 'location', 'colour', 'show', 'find', 'sort', 'page'] as const
 
@@ -14,4 +16,9 @@ export function queryFor(view: View): string {
 /** Another view of the same campaign and analysis. */
 export function linkTo({ campaign, analysis }: View, target: View = {}): string {
   return `?${queryFor({ campaign, analysis, ...target })}`
+}
+
+/** The view's link holds the order and the page of its table. */
+export function tableView(view: View): TableView {
+  return { sort: view.sort, page: view.page, linkTo: (change) => `?${queryFor({ ...view, ...change })}` }
 }

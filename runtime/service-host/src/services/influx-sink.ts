@@ -1,6 +1,7 @@
 import type { RunContext } from '@polarstream/bus'
-import { followResults, pipelineLag, readDeadLetters, runSink } from '@polarstream/bus'
+import { DeadLetterLog, followResults, pipelineLag, runSink } from '@polarstream/bus'
 import type { PipelineSample } from '@polarstream/influx-sink'
+import { limitHeapGrowth, spooling } from '@polarstream/results/files'
 import { sinkNamed } from '@polarstream/topology'
 import type { SinkService } from './service.ts'
 
@@ -11,12 +12,11 @@ async function pipelineSampler(context: RunContext): Promise<() => Promise<Pipel
   const { bus } = context
   const recordsOf = async (topic: Parameters<typeof bus.ranges>[0]) =>
     (await bus.ranges(topic)).reduce((sum, { high }) => sum + high, 0)
-  let read: { records: number; letters: PipelineSample['deadLetters'] } = { records: 0, letters: [] }
+  const log = new DeadLetterLog(context)
   return async () => {
-    const records = await recordsOf('dead-letters')
-    if (records !== read.records) read = { records, letters: await readDeadLetters(context) }
+    await log.refresh()
     const topics = await Promise.all(DATA_TOPICS.map(async (topic) => ({ topic, records: await recordsOf(topic) })))
-    return { lags: await pipelineLag(bus), topics, deadLetters: read.letters }
+    return { lags: await pipelineLag(bus), topics, deadLetters: [...log.letters.values()] }
   }
 }
 
@@ -24,6 +24,7 @@ export const influxSinkService: SinkService = {
   optional: true,
   check: (config) => config.influx(),
   async run(outer, config, alone) {
+    if (alone) limitHeapGrowth()
     const { Database, HealthRecorder, InfluxSink, SeriesStore } = await import('@polarstream/influx-sink')
     const failed = new AbortController()
     const context = { ...outer, signal: AbortSignal.any([outer.signal, failed.signal]) }
@@ -35,8 +36,9 @@ export const influxSinkService: SinkService = {
     if (!alone) context.meter?.ready()
     // Readiness and metrics are the sink's, not the recorder's.
     const unmetered = { ...context, meter: undefined }
+    const options = spooling({ onFallback: (warning) => context.log.warn({}, warning) })
     const jobs = [
-      runSink(context, { ...SINK, openSink: () => new InfluxSink(store) }),
+      runSink(context, { ...SINK, openSink: () => new InfluxSink(store, options) }),
       followResults(unmetered, SINK, new HealthRecorder(store, await pipelineSampler(unmetered))),
     ]
     await Promise.all(jobs.map((job) => job.catch((error) => failed.abort(error))))

@@ -1,16 +1,29 @@
-import { followResults } from '@polarstream/bus'
+import { DeadLetterLog, followResults } from '@polarstream/bus'
 import { checkAccess } from '@polarstream/monitor/loopback'
+import { limitHeapGrowth } from '@polarstream/results/files'
 import { sinkNamed } from '@polarstream/topology'
 import type { SinkService } from './service.ts'
 
+const DEAD_LETTER_POLL_MS = 1000
+
 export const monitorService: SinkService = {
   check: (config) => checkAccess(config.monitor()),
-  async run(context, config) {
+  async run(context, config, alone) {
+    if (alone) limitHeapGrowth()
     const { startMonitor } = await import('@polarstream/monitor')
-    const monitor = await startMonitor(config.monitor())
+    const monitor = await startMonitor(config.monitor(), (warning) => context.log.warn({}, warning))
     try {
       context.log.info({ url: monitor.url }, 'the live page is up')
-      await followResults(context, sinkNamed('monitor'), monitor)
+      const log = new DeadLetterLog(context)
+      let refreshedMs = -Infinity
+      await followResults(context, sinkNamed('monitor'), {
+        ...monitor,
+        async flush() {
+          if (performance.now() - refreshedMs < DEAD_LETTER_POLL_MS) return
+          if (await log.refresh()) monitor.showDeadLetters([...log.letters.values()])
+          refreshedMs = performance.now()
+        },
+      })
     } finally {
       await monitor.close()
     }

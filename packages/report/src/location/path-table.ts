@@ -1,16 +1,23 @@
 import { POWER_KEYS, type Settings, toDb, wrap } from '@polarstream/core'
-import { caption, fixed, type Html, html, type SortableColumn, section } from '@polarstream/report'
-import type { LocationResult, Path } from '@polarstream/schemas'
+import type { Path } from '@polarstream/schemas'
 import { pathPower, pathXprBoundDb, pathXprDb, polarizedAngleDeg, VIEWS } from '@polarstream/statistics'
-import type { NumberedPath } from './location-charts.ts'
-import { sortedTable } from './sorted-table.ts'
-import type { View } from './view.ts'
+import { caption, type SortableColumn, section } from '../blocks.ts'
+import { fixed } from '../format.ts'
+import { type Html, html } from '../html.ts'
+import { sortedTable, type TableView } from '../sorted-table.ts'
+import type { NumberedPath } from './charts.ts'
+
+interface PathList extends Pick<Settings, 'polarizedAngle'> {
+  headingDeg: number | null
+  paths: NumberedPath[]
+  pathCount: number
+}
 
 type OfPath = SortableColumn<NumberedPath>
 type Reading = (path: Path) => number | null
 
 /** Numbered in the order of paths.csv. */
-export function numberedPaths({ paths }: LocationResult): NumberedPath[] {
+export function numberedPaths(paths: Path[]): NumberedPath[] {
   const strongest = paths.reduce((most, path) => Math.max(most, pathPower(path)), 0)
   return paths.map((path, at) => ({
     number: at + 1,
@@ -38,14 +45,14 @@ function bounded(estimate: OfPath, sign: '≤' | '≥', boundOf: Reading): OfPat
 }
 
 /** The keys are the column names of paths.csv. */
-function columnsOf({ take: { headingDeg } }: LocationResult, { polarizedAngle }: Settings): OfPath[] {
+function columnsOf({ headingDeg, polarizedAngle }: PathList): OfPath[] {
   const bearing: Reading = ({ azimuthDeg }) =>
     azimuthDeg === null || headingDeg === null ? null : wrap(azimuthDeg + headingDeg, 360)
   return [
     { key: 'path', heading: 'Path', value: ({ number }) => number, cell: ({ number }) => number },
     column('delay_ns', undefined, 'Delay (ns)', 2, ({ delayNs }) => delayNs),
     column('azimuth_deg', undefined, 'Azimuth (°)', 1, ({ azimuthDeg }) => azimuthDeg),
-    ...(headingDeg === null ? [] : [column('bearing_deg', undefined, 'Bearing (°)', 1, bearing)]),
+    column('bearing_deg', undefined, 'Bearing (°)', 1, bearing),
     column('elevation_deg', undefined, 'Elevation (°)', 1, ({ elevationDeg }) => elevationDeg),
     column('power', 'Power (dB)', 'Sum', 2, (path) => toDb(pathPower(path))),
     ...POWER_KEYS.map((key) => {
@@ -71,16 +78,21 @@ function columnsOf({ take: { headingDeg } }: LocationResult, { polarizedAngle }:
   ]
 }
 
-export function pathTable(view: View, result: LocationResult, rows: NumberedPath[], settings: Settings): Html {
-  const anyBound = result.paths.some(({ pVhBound, pHvBound }) => pVhBound !== null || pHvBound !== null)
+export function pathTable(list: PathList, view: TableView): Html {
+  const { paths: rows, pathCount } = list
+  const filled = columnsOf(list).filter(({ value }) => rows.some((row) => value(row) !== null))
+  const onePair = filled.filter(({ key }) => key.startsWith('p_')).length === 1
+  const columns = filled.filter(({ key }) => !(onePair && key === 'power'))
+  const anyBound = rows.some(({ path }) => path.pVhBound !== null || path.pHvBound !== null)
   const attributesOf = ({ number }: NumberedPath) => html` id="path-${number}"`
   return section(
-    'paths',
+    'path-list',
     'Paths',
     caption(
+      rows.length < pathCount && `These are the strongest ${rows.length} of ${pathCount} paths; paths.csv has all. `,
       'Pairs are Tx first: VH is Tx V to Rx H. A heading sorts by its column.',
       anyBound && ' ≤ and ≥ mark a cross-polar power under the noise, of which only a bound is known.',
     ),
-    sortedTable(view, { id: 'path-table', columns: columnsOf(result, settings), rows, rowsPerPage: 500, attributesOf }),
+    sortedTable(view, { id: 'path-table', columns, rows, rowsPerPage: 500, attributesOf }),
   )
 }

@@ -1,5 +1,5 @@
 import { floatsOf, wrap } from '@polarstream/core'
-import type { Layout, LocationResult, Pictures } from '@polarstream/schemas'
+import type { LocationResult, Pictures } from '@polarstream/schemas'
 
 export const ELEVATIONS = 181
 /** The colour scale of a picture reaches this far under its highest cell. */
@@ -8,9 +8,12 @@ export const PICTURE_RANGE_DB = 40
 /** As a chart's picture wants it: one byte a cell, [azimuth][column], 0 for no data. */
 type Levels = Uint8Array
 
-/** A location's pictures at a quarter of their size; the monitor holds those of every location. */
-export interface KeptPictures extends Omit<Pictures, 'totalProfileDb' | 'azimuthDelayDb' | 'azimuthElevationDb'> {
-  layout: Layout
+/** A location's pictures with the two images as levels of their colour scale. */
+export interface PictureLevels
+  extends Omit<Pictures, 'azimuthsDeg' | 'totalProfileDb' | 'azimuthDelayDb' | 'azimuthElevationDb'> {
+  /** The rows of both images: the rotator's readings or, if `steered`, the directions of the beams. */
+  azimuthsDeg: number[]
+  steered: boolean
   tapNs: number
   totalProfileDb: Float32Array
   azimuthDelay: Levels
@@ -19,7 +22,8 @@ export interface KeptPictures extends Omit<Pictures, 'totalProfileDb' | 'azimuth
 
 function levelsOf(bytes: Uint8Array): Levels {
   const cellsDb = floatsOf(bytes)
-  const highestDb = cellsDb.reduce((highest, db) => Math.max(highest, db), -Infinity)
+  let highestDb = -Infinity
+  for (let at = 0; at < cellsDb.length; at++) if (cellsDb[at] > highestDb) highestDb = cellsDb[at]
   const levels = new Uint8Array(cellsDb.length)
   for (let at = 0; at < levels.length; at++) {
     if (Number.isFinite(cellsDb[at]))
@@ -29,11 +33,12 @@ function levelsOf(bytes: Uint8Array): Levels {
 }
 
 /** Null if the result has none, or none that fit its layout. */
-export function keepPictures({ pictures, take: { recording } }: LocationResult): KeptPictures | null {
+export function pictureLevels({ pictures, take: { recording } }: LocationResult): PictureLevels | null {
   if (!pictures || !recording) return null
   const { totalProfileDb, azimuthDelayDb, azimuthElevationDb, ...rest } = pictures
   const { layout, sounder } = recording
-  const columnBytes = 4 * layout.azimuthsDeg.length
+  const azimuthsDeg = pictures.azimuthsDeg ?? layout.azimuthsDeg
+  const columnBytes = 4 * azimuthsDeg.length
   const fits =
     totalProfileDb.length === 4 * layout.taps &&
     azimuthDelayDb.length > 0 &&
@@ -42,17 +47,20 @@ export function keepPictures({ pictures, take: { recording } }: LocationResult):
   if (!fits) return null
   return {
     ...rest,
-    layout,
+    azimuthsDeg,
+    steered: Boolean(pictures.azimuthsDeg),
     tapNs: 1e9 / sounder.sampleRateHz,
-    // A copy, or it would keep the whole message that it was decoded from.
-    totalProfileDb: floatsOf(totalProfileDb).slice(),
+    totalProfileDb: floatsOf(totalProfileDb),
     azimuthDelay: levelsOf(azimuthDelayDb),
     azimuthElevation: levelsOf(azimuthElevationDb),
   }
 }
 
-/** The rotator's readings on an even axis that rises, through 360° if it must. */
-export function azimuthAxis({ azimuthsDeg }: Layout): { domain: [number, number]; sweepOfCell: number[] } {
+/** Puts the azimuths on an even axis that rises, through 360° if it must. */
+export function azimuthAxis(azimuthsDeg: number[]): {
+  domain: [number, number]
+  sweepOfCell: number[]
+} {
   const [firstDeg] = azimuthsDeg
   const turnedDeg = azimuthsDeg.map((azimuthDeg) => wrap(azimuthDeg - firstDeg, 360))
   const spanDeg = Math.max(...turnedDeg)

@@ -1,5 +1,13 @@
-import { type Column, type Content, type Html, html, type SortableColumn, table } from '@polarstream/report'
-import { queryFor, type View } from './view.ts'
+import { type Column, type SortableColumn, table } from './blocks.ts'
+import { type Content, type Html, html } from './html.ts'
+
+/** The order and page of a table. `sort` is a column's key, with a minus in front for the descending order. */
+export interface TableView {
+  sort?: string
+  page?: string
+  /** The address of the same table in another order, or at another page. */
+  linkTo(state: { sort: string | undefined; page: string | undefined }): string
+}
 
 interface SortedTable<Row> {
   id: string
@@ -7,7 +15,7 @@ interface SortedTable<Row> {
   /** In the order to show while no column is chosen. */
   rows: Row[]
   rowsPerPage: number
-  attributesOf(row: Row): Content
+  attributesOf?(row: Row): Content
 }
 
 const NATURAL = new Intl.Collator('en', { numeric: true })
@@ -23,10 +31,13 @@ function sortedBy<Row>(rows: Row[], { value }: SortableColumn<Row>, sign: number
   return keyed.map(({ row }) => row)
 }
 
-/** Sorted and paged here, by the view's `sort` and `page`, so that the page stays light and its link holds both. */
-export function sortedTable<Row>(view: View, { id, columns, rows, rowsPerPage, attributesOf }: SortedTable<Row>): Html {
-  const link = (change: View, text: Content) =>
-    html`<a data-adjust href="?${queryFor({ ...view, ...change })}">${text}</a>`
+/** One page of the rows, under headings that are links which sort them. */
+export function sortedTable<Row>(
+  view: TableView,
+  { id, columns, rows, rowsPerPage, attributesOf }: SortedTable<Row>,
+): Html {
+  const link = (change: Pick<TableView, 'sort' | 'page'>, text: Content) =>
+    html`<a data-adjust href="${view.linkTo({ sort: view.sort, page: view.page, ...change })}">${text}</a>`
   const descending = view.sort?.startsWith('-')
   const chosen = columns.find(({ key }) => key === view.sort?.replace(/^-/, ''))
   const linked = columns.map((column): Column<Row> => {

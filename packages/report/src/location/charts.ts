@@ -1,13 +1,13 @@
 import { wrap } from '@polarstream/core'
-import { type Axis, type Chart, type Dots, fixed, type Mark, type Picture, rounded } from '@polarstream/report'
 import type { Path } from '@polarstream/schemas'
-import { azimuthAxis, ELEVATIONS, type KeptPictures, PICTURE_RANGE_DB } from './kept-pictures.ts'
+import type { Axis, Chart, Dots, Mark, Picture } from '../chart.ts'
+import { fixed, rounded } from '../format.ts'
+import { azimuthAxis, ELEVATIONS, PICTURE_RANGE_DB, type PictureLevels } from './picture-levels.ts'
 
 const MOST_POINTS = 1500
 const MOST_DOTS = 1000
 const COLOUR: Chart['colour'] = { label: 'Power re peak (dB)', domain: [-PICTURE_RANGE_DB, 0] }
 const DELAY = 'Delay (ns)'
-const AZIMUTH = 'Azimuth of the rotator (°)'
 const ELEVATION: Axis = { label: 'Elevation (°)', domain: [-90.5, 90.5], ticks: [-90, -60, -30, 0, 30, 60, 90] }
 
 /** A path as the table numbers it. */
@@ -24,7 +24,7 @@ type Place = (path: Path) => number | null
 function pathDots(paths: NumberedPath[], xOf: Place, yOf: Place): Dots[] {
   const placed = paths
     .filter(({ path }) => xOf(path) !== null && yOf(path) !== null)
-    .toSorted((a, b) => b.relativeDb - a.relativeDb)
+    .sort((a, b) => b.relativeDb - a.relativeDb)
     .slice(0, MOST_DOTS)
   const classes = [
     {
@@ -53,7 +53,7 @@ function pathDots(paths: NumberedPath[], xOf: Place, yOf: Place): Dots[] {
 }
 
 /** `count` taps from `firstTap` on, circularly. A long profile is thinned to its maxima, so that no peak is lost. */
-function delayProfile(title: string, pictures: KeptPictures, firstTap: number, count: number): Drawing {
+function delayProfile(title: string, pictures: PictureLevels, firstTap: number, count: number): Drawing {
   const { totalProfileDb, tapNs, noiseDb, noiseThresholdDb, rangeThresholdDb, clusterTaps } = pictures
   const taps = totalProfileDb.length
   const peakDb = totalProfileDb.reduce((highest, db) => Math.max(highest, db), -Infinity)
@@ -93,9 +93,10 @@ function delayProfile(title: string, pictures: KeptPictures, firstTap: number, c
 }
 
 function picture(columns: number, rows: number, levelAt: (column: number, row: number) => number): Picture {
-  const levels = Buffer.alloc(columns * rows)
-  for (let at = 0; at < levels.length; at++) levels[at] = levelAt(at % columns, Math.floor(at / columns))
-  return { kind: 'picture', columns, levels: levels.toString('base64') }
+  let levels = ''
+  for (let at = 0; at < columns * rows; at++)
+    levels += String.fromCharCode(levelAt(at % columns, Math.floor(at / columns)))
+  return { kind: 'picture', columns, levels: btoa(levels) }
 }
 
 function azimuthTicks([low, high]: [number, number]): number[] | undefined {
@@ -105,7 +106,7 @@ function azimuthTicks([low, high]: [number, number]): number[] | undefined {
 }
 
 /** What the location's pictures show; for a path list, or one azimuth, as much as there is. */
-export function locationCharts(pictures: KeptPictures | null, paths: NumberedPath[]): Drawing[] {
+export function locationCharts(pictures: PictureLevels | null, paths: NumberedPath[]): Drawing[] {
   if (!pictures) {
     const byDelay = pathDots(
       paths,
@@ -117,30 +118,50 @@ export function locationCharts(pictures: KeptPictures | null, paths: NumberedPat
       ({ azimuthDeg }) => azimuthDeg,
       ({ elevationDeg }) => elevationDeg,
     )
+    const powersDb = new Map(
+      paths.map(({ path, relativeDb }) => [path, Number.isFinite(relativeDb) ? relativeDb : null]),
+    )
+    const byPower = pathDots(
+      paths,
+      ({ delayNs }) => delayNs,
+      (path) => powersDb.get(path) ?? null,
+    )
     return [
+      {
+        title: 'Power and delay',
+        x: { label: DELAY },
+        y: { label: 'Power re the strongest path (dB)' },
+        marks: byPower,
+      },
       { title: 'Azimuth and delay', x: { label: DELAY }, y: { label: 'Azimuth (°)' }, marks: byDelay },
       { title: 'Azimuth and elevation', x: { label: 'Azimuth (°)' }, y: ELEVATION, marks: byAngle },
     ].filter(({ marks }) => marks.length > 0)
   }
-  const { layout, tapNs, tapsPerBin, azimuthDelay, azimuthElevation } = pictures
-  const bins = azimuthDelay.length / layout.azimuthsDeg.length
+  const { azimuthsDeg, steered, tapNs, tapsPerBin, azimuthDelay, azimuthElevation } = pictures
+  const taps = pictures.totalProfileDb.length
+  const bins = azimuthDelay.length / azimuthsDeg.length
   const count = bins * tapsPerBin
   // A stretch that wraps round reads best as starting before delay 0.
-  const firstTap = pictures.firstTap + count / 2 > layout.taps ? pictures.firstTap - layout.taps : pictures.firstTap
-  const whole = delayProfile('Delay profile, all taps', pictures, 0, layout.taps)
+  const firstTap = pictures.firstTap + count / 2 > taps ? pictures.firstTap - taps : pictures.firstTap
+  const whole = delayProfile('Delay profile, all taps', pictures, 0, taps)
   const near = delayProfile('Delay profile at the clusters', pictures, firstTap, count)
-  const drawings = count < layout.taps ? [near, whole] : [whole]
+  const drawings = count < taps ? [near, whole] : [whole]
 
-  const single = layout.azimuthsDeg.length === 1
-  const [onlyDeg] = layout.azimuthsDeg
+  const single = azimuthsDeg.length === 1
+  const [onlyDeg] = azimuthsDeg
   const { domain, sweepOfCell } = single
     ? { domain: [onlyDeg - 1, onlyDeg + 1] as [number, number], sweepOfCell: [0] }
-    : azimuthAxis(layout)
-  const azimuth: Axis = { label: AZIMUTH, domain, period: 360, ticks: single ? [onlyDeg] : azimuthTicks(domain) }
+    : azimuthAxis(azimuthsDeg)
+  const azimuth: Axis = {
+    label: steered ? 'Azimuth (°)' : 'Azimuth of the rotator (°)',
+    domain,
+    period: 360,
+    ticks: single ? [onlyDeg] : azimuthTicks(domain),
+  }
   const from = (start: number, value: number | null, period: number) =>
     value === null ? null : start + wrap(value - start, period)
   const azimuthOf: Place = ({ azimuthDeg }) => from(domain[0], azimuthDeg ?? onlyDeg, 360)
-  const delayOf: Place = ({ delayNs }) => from((firstTap - 0.5) * tapNs, delayNs, layout.taps * tapNs)
+  const delayOf: Place = ({ delayNs }) => from((firstTap - 0.5) * tapNs, delayNs, taps * tapNs)
   if (!single) {
     const image = picture(bins, sweepOfCell.length, (bin, cell) => azimuthDelay[sweepOfCell[cell] * bins + bin])
     const marks = [image, ...pathDots(paths, delayOf, azimuthOf)]

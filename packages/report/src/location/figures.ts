@@ -1,10 +1,8 @@
 // Shows the rows of the table of figures on a page.
-import { FIGURES, type Figure, figureValue, withUnit } from '@polarstream/results'
-import type { LocationResult } from '@polarstream/schemas'
-import { VIEWS } from '@polarstream/statistics'
-import { type Column, facts, table } from './blocks.ts'
-import { fixed } from './format.ts'
-import type { Content } from './html.ts'
+import { FIGURES, type Figure, withUnit } from '@polarstream/results'
+import { type Column, facts, table } from '../blocks.ts'
+import { fixed } from '../format.ts'
+import type { Content } from '../html.ts'
 
 /** The value without its unit, except for a share, which has its percent sign. */
 export function figureText({ unit, decimals }: Figure, value: number | null): string {
@@ -16,11 +14,11 @@ export function figureText({ unit, decimals }: Figure, value: number | null): st
 export const figureHeading = ({ label, unit }: Figure): string => (unit === 'share' ? label : withUnit(label, unit))
 
 /** Every figure that the location has: first those with one value, then a table of those with a value for each view. */
-export function locationFigures(result: LocationResult): Content {
-  const textOf = (figure: Figure | undefined) => figure && figureText(figure, figureValue(figure, result))
-  const filled = FIGURES.filter((figure) => figureValue(figure, result) !== null)
+export function locationFigures(read: (figure: Figure) => number | null): Content {
+  const textOf = (figure: Figure | undefined) => figure && figureText(figure, read(figure))
+  const filled = FIGURES.filter((figure) => read(figure) !== null)
   const byView = filled.filter(({ view }) => view)
-  const views = new Set([...VIEWS.map(({ label }) => label), ...byView.map(({ view }) => view)])
+  const views = new Set(byView.map(({ view }) => view))
   const columns: Column<string>[] = [
     { heading: 'Figure', text: true, cell: (heading) => heading },
     ...[...views].map((view) => ({
