@@ -1,6 +1,7 @@
 // What a worker thread needs. Nothing here loads zod or yaml.
 import { PolarstreamError, type TakeSource } from '@polarstream/core'
 import type { CampaignLocation } from './location.ts'
+import { BY_NOISE } from './recording/gains.ts'
 import { existingFiles } from './recording/name-pattern.ts'
 import { openRecording } from './recording/open-recording.ts'
 
@@ -16,14 +17,15 @@ export async function openLocation(
 ): Promise<TakeSource> {
   if (take.problem !== null) throw new PolarstreamError('FILE_MALFORMED', take.problem)
   if ('pathListFile' in source) return { take, sweeps: [], close: async () => {} }
-  const { recording, notes, sweeps, close } = await openRecording(source, growing)
-  return { take: { ...take, recording, notes: [...take.notes, ...notes] }, sweeps, close }
+  const { recording, notes, fileFindings, sweeps, close } = await openRecording(source, growing)
+  return { take: { ...take, recording, fileFindings, notes: [...take.notes, ...notes] }, sweeps, close }
 }
 
 /** The files of a location that exist now, as absolute paths. */
 export async function locationFiles({ source }: CampaignLocation): Promise<string[]> {
   if ('pathListFile' in source) return [source.pathListFile]
   const patterns = [source.data.file, source.data.calibration?.file, source.data.correlator?.reference?.file]
+  if (source.data.gains !== BY_NOISE) patterns.push(source.data.gains)
   const found = await Promise.all(patterns.map((pattern) => (pattern ? existingFiles(pattern, source) : [])))
   // A calibration that all locations share does not show that this one has been measured.
   return found[0].length > 0 ? [...new Set(found.flat())] : []

@@ -10,6 +10,8 @@ const CLEAR_PEAK = 4
 const NOISE_TAPS = 48
 /** Each of this many peaks of a snapshot is tried against each of as many of the reference. */
 const PEAKS_TRIED = 3
+/** A candidate for the reference is held against this many shapes. */
+const SHAPES_COMPARED = 6
 
 /** The fourth root of the power above the noise. The root keeps fading from deciding which peaks match. */
 export interface Shape {
@@ -74,8 +76,14 @@ export function bestShift(reference: Shape, shape: Shape): { shiftTaps: number; 
   return best
 }
 
-/** The shape with the median number of taps: neither one that has faded nor one that is spoilt. */
+/** A shape that has neither faded nor been spoilt: of those with a middling number of taps, the most like the others. */
 export function typicalShape(shapes: (Shape | null)[]): Shape | undefined {
   const known = shapes.filter((shape) => shape !== null)
-  return known.sort((a, b) => a.taps.length - b.taps.length)[known.length >> 1]
+  const others = known.filter((_, at) => at % Math.ceil(known.length / SHAPES_COMPARED) === 0)
+  const first = Math.max(0, (known.length >> 1) - 1)
+  const candidates = known.toSorted((a, b) => a.taps.length - b.taps.length).slice(first, first + 3)
+  const scores = candidates.map((shape) =>
+    others.reduce((sum, other) => sum + (other === shape ? 0 : bestShift(shape, other).likeness - 1), 0),
+  )
+  return candidates[scores.indexOf(Math.max(...scores))]
 }

@@ -5,8 +5,13 @@ import { bestShift, likeness, type Shape, typicalShape } from './snapshot-starts
 
 /** A shift counts if it leaves the two shapes this alike, and takes away half of their difference. */
 const LEAST_LIKENESS = 0.7
-/** Fading makes up to this share of the snapshots look shifted, when a weak path outlasts a strong one. */
-const FADED_SHARE = 0.25
+/**
+ * A snapshot looks shifted when a weak path outlasts a strong one. Fading explains up to these shares of such snapshots:
+ * where the peak's power is steady, and where it is not.
+ */
+const FADED_SHARE = { steadyPeak: 0.25, fadingPeak: 0.6 }
+/** The ratio of the quartiles of a steady peak's power. A path between two taps gives 1.6, and Rayleigh fading 4.8. */
+const STEADY_PEAK_RATIO = 1.8
 /** In a scene that does not fade, nine snapshots in ten are at least this like the reference. */
 const STILL_LIKENESS = 0.97
 /** A second start that is further under the first than this share of its power is too weak to be listed. */
@@ -38,6 +43,15 @@ function lastingJumps(shiftsTaps: number[]): number {
   return lasting && seldom ? jumps.length : 0
 }
 
+function mayBeFading(shapes: Shape[], shiftsTaps: number[]): boolean {
+  const counts = new Map<number, number>()
+  for (const shift of shiftsTaps) counts.set(shift, (counts.get(shift) ?? 0) + 1)
+  const shiftedShare = 1 - Math.max(...counts.values()) / shiftsTaps.length
+  const peaks = shapes.map(({ peakPower }) => peakPower).sort((a, b) => a - b)
+  const steady = peaks[Math.floor(0.75 * peaks.length)] < STEADY_PEAK_RATIO * peaks[peaks.length >> 2]
+  return shiftedShare <= (steady ? FADED_SHARE.steadyPeak : FADED_SHARE.fadingPeak)
+}
+
 export function startSpread(all: (Shape | null)[]): Pick<Steadiness, 'startSpreadTaps' | 'startJumps'> {
   const shapes = all.filter((shape) => shape !== null)
   const reference = typicalShape(shapes)
@@ -48,8 +62,7 @@ export function startSpread(all: (Shape | null)[]): Pick<Steadiness, 'startSprea
     const halves = 1 - fit.likeness < (1 - likeness(reference, shapes[at], 0)) / 2
     return halves && fit.likeness > LEAST_LIKENESS ? fit.shiftTaps : 0
   })
-  const shifted = shiftsTaps.filter((shift) => shift !== 0).length
-  if (!still && shifted <= FADED_SHARE * shapes.length) shiftsTaps.fill(0)
+  if (!still && mayBeFading(shapes, shiftsTaps)) shiftsTaps.fill(0)
   if (still && shapes.length >= 4) {
     for (const at of [0, shapes.length - 1]) {
       shiftsTaps[at] ||= secondStartTaps(shapes[at], shapes.toSpliced(at, 1), reference)

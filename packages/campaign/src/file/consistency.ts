@@ -55,8 +55,9 @@ export function doubtsAbout(locations: CampaignLocation[]): string[] {
     }
     if ('pathListFile' in source) continue
     const { axes, frequencyStepHz, frequencyOffsetHz } = source.data
-    if (frequencyStepHz && !axes.includes('frequency'))
-      doubts.add('frequencyStepHz is not used where no axis is "frequency"')
+    for (const key of ['frequencyStepHz', 'frequencyOrder', 'ignoreBins'] as const) {
+      if (source.data[key] && !axes.includes('frequency')) doubts.add(`${key} is not used where no axis is "frequency"`)
+    }
     if (frequencyOffsetHz && !axes.includes('sample'))
       doubts.add('frequencyOffsetHz is not used where no axis is "sample"')
     const { chipRateHz = 0, sampleRateHz = Infinity } = source.sounder

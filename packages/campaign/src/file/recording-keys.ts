@@ -80,8 +80,8 @@ const correlator = mapOf({
 })
 
 const frequencyOffsetHz = optional(
-  anyNumber,
-  'For raw I/Q: the received carrier minus the tuning of the receiver, in Hz.',
+  z.union([anyNumber, choice('auto')], 'must be a number with no unit, or auto'),
+  'For raw I/Q: the received carrier minus the tuning of the receiver, in Hz; auto estimates it for each record.',
 )
 const axes = listOf(axis, '[snapshot, element, tap]')
 
@@ -118,6 +118,16 @@ export const dataKeys = mapOf({
   correlator: optional(correlator, 'Turns a `sample` axis of raw I/Q into impulse responses.'),
   calibration: optional(fileOrMap(calibration), 'A back-to-back recording to divide by.'),
   ...portCorrectionKeys,
+  values: optional(choice('amplitude', 'power', 'db'), 'What real samples are; amplitude by default.'),
+  conjugate: optional(flag, 'true for data of the opposite sign convention, or with the imaginary parts first.'),
+  frequencyOrder: optional(choice('rising', 'falling', 'fft'), 'Order of a frequency axis; rising by default.'),
+  ignoreBins: optional(setOf(whole(0), '[0, 11]'), 'Stored frequency bins, from 0, that do not hold the channel.'),
+  keepSpuriousBins: optional(flag, 'true keeps frequency bins that stand far out from what their neighbours predict.'),
+  alignSnapshots: optional(flag, 'Moves the snapshots of each sweep to a common start.'),
+  gains: optional(
+    text,
+    "CSV file of the receiver's gain in each sweep and chain, or noise to level them by their noise.",
+  ),
 })
 
 export type SounderKeys = z.output<typeof sounderKeys>

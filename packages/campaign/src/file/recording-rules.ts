@@ -53,6 +53,10 @@ function* sampleRules(data: DataSpec): Complaints {
   if (portComplaint) yield ['ports', portComplaint]
   if (calibration?.axes) yield* axisRules('calibration', calibration.axes)
 
+  if ((data.values ?? 'amplitude') !== 'amplitude' && (!axes.includes('tap') || calibration)) {
+    yield ['values', `values: ${data.values} has no phase, so it needs a tap axis and takes no calibration`]
+  }
+
   const rawIq = [axes, calibration?.axes].some((list) => list?.includes('sample'))
   if (rawIq && !correlator) yield ['axes', 'a sample axis holds raw I/Q, and needs "correlator"']
   if (!correlator) return

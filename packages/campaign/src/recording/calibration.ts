@@ -3,8 +3,7 @@
 import { PolarstreamError, rxPolsOf } from '@polarstream/core'
 import { mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
-import { alignedMean, equalizer, pulseSpectrum } from '../signal/equalizer.ts'
-import type { Filter } from '../signal/fft.ts'
+import { alignedMean, type Equalizer, equalizer, pulseSpectrum } from '../signal/equalizer.ts'
 import { DELAY_AXES } from './axes.ts'
 import { FilePool } from './file-pool.ts'
 import { placeholdersOf } from './name-pattern.ts'
@@ -30,6 +29,7 @@ function ownSpec(spec: RecordingSpec, { floorDb: _floorDb, ...own }: Calibration
       ...own,
       axes,
       window: 'none',
+      keepSpuriousBins: true,
       calibration: undefined,
       pairs: undefined,
       elements: undefined,
@@ -49,13 +49,18 @@ function ownSpec(spec: RecordingSpec, { floorDb: _floorDb, ...own }: Calibration
 }
 
 /** Without axes of its own, a calibration has those of the data or is a single row. */
-async function planOwn(spec: RecordingSpec, calibration: Calibration, pool: FilePool): Promise<RecordingPlan> {
+async function planOwn(
+  spec: RecordingSpec,
+  calibration: Calibration,
+  pool: FilePool,
+  band?: number[],
+): Promise<RecordingPlan> {
   try {
-    return await planRecording(ownSpec(spec, calibration), pool, false)
+    return await planRecording(ownSpec(spec, calibration), pool, false, band)
   } catch (cause) {
     if (calibration.axes || !(cause instanceof PolarstreamError) || cause.code !== 'SHAPE_MISMATCH') throw cause
     const axes = DELAY_AXES.filter((axis) => spec.data.axes.includes(axis))
-    return planRecording(ownSpec(spec, { ...calibration, axes }), pool, false).catch(() => {
+    return planRecording(ownSpec(spec, { ...calibration, axes }), pool, false, band).catch(() => {
       throw new PolarstreamError(cause.code, `${cause.message} ("calibration" may have "axes" of its own)`, { cause })
     })
   }
@@ -65,10 +70,12 @@ const unfit = ({ part }: RecordingPlan, complaint: string) => mismatch(part.name
 
 function requireSameBand(own: RecordingPlan, data: RecordingPlan): void {
   const { taps } = data.layout
-  if (own.layout.taps !== taps) throw unfit(own, `has ${own.layout.taps} taps or frequencies, and the data ${taps}`)
+  const [ownPoints, points] = [own, data].map(({ conversion }) => conversion.periodPoints)
+  if (ownPoints !== points) throw unfit(own, `has ${ownPoints} taps or frequencies, and the data ${points}`)
+  if (own.layout.taps !== taps) throw unfit(own, 'must be a frequency response too, since the data has guard bins')
   const [ownHz, dataHz] = [own, data].map(({ part, sounder }) => [
     sounder.sampleRateHz,
-    part.info.frequenciesHz?.[0] ?? NaN,
+    Math.min(part.info.frequenciesHz?.[0] ?? NaN, part.info.frequenciesHz?.at(-1) ?? NaN),
   ])
   if (ownHz.some((hz, at) => Math.abs(hz - dataHz[at]) > (0.05 * data.sounder.sampleRateHz) / taps)) {
     throw unfit(own, `has another sample rate or band than ${data.part.name}`)
@@ -103,7 +110,7 @@ async function readResponses(pool: FilePool, sweep: ReadableSweep, own: Recordin
 
 /** One filter per port for each pass of the data. */
 export async function planCalibration(spec: RecordingSpec, data: RecordingPlan) {
-  const equalizers = new Map<PassPlan, Filter[]>()
+  const equalizers = new Map<PassPlan, Equalizer[]>()
   const { calibration, axes } = spec.data
   if (!calibration) return { equalizers, notes: [] }
   const { floorDb = DEFAULT_FLOOR_DB } = calibration
@@ -113,18 +120,18 @@ export async function planCalibration(spec: RecordingSpec, data: RecordingPlan) 
   const pool = new FilePool({ ...spec.data, ...calibration })
   let fadedShare = 0
   try {
-    const own = await planOwn(spec, calibration, pool)
+    const own = await planOwn(spec, calibration, pool, data.conversion.band)
     requireSameBand(own, data)
     for (const pass of data.passes) {
       const { sweep, ports } = matchPass(pass, own)
       const responses = await readResponses(pool, sweep, own)
-      const filters = new Map<number, Filter>()
+      const filters = new Map<number, Equalizer>()
       for (const port of new Set(ports)) {
         if (!responses[port].every(Number.isFinite) || responses[port].every((part) => part === 0)) {
           throw unfit(own, 'has a port or a snapshot that is all zero or holds NaN; record it again')
         }
         const design = equalizer(responses[port], target, floorDb)
-        filters.set(port, design.filter)
+        filters.set(port, design)
         fadedShare = Math.max(fadedShare, design.fadedShare)
       }
       equalizers.set(

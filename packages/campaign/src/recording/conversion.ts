@@ -1,47 +1,17 @@
 // From what is stored (taps, frequencies or raw I/Q) to impulse responses, and the sounder that results.
 
-import type { Pulse, Sounder } from '@polarstream/schemas'
+import type { Sounder } from '@polarstream/schemas'
 import { invalid } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
-import { createCorrelator } from '../signal/correlator.ts'
-import { inverseTransformer } from '../signal/frequency-response.ts'
-import { frequencyGrid } from './frequency-grid.ts'
+import type { FilePool } from './file-pool.ts'
+import { fromFrequencies } from './from-frequencies.ts'
+import { fromSamples } from './from-samples.ts'
 import type { Part } from './parts.ts'
+import { probeOf } from './probe.ts'
 import type { Conversion } from './read-sweep.ts'
-import { referenceWaveform } from './reference-waveform.ts'
-
-interface Derived {
-  conversion: Omit<Conversion, 'scale'>
-  sampleRateHz: number
-  carrierHz?: number
-  /** The pulse that the conversion itself gives. */
-  pulse?: Pulse
-}
-
-function fromFrequencies({ data, sounder }: RecordingSpec, parts: Part[]): Derived {
-  const [part] = parts
-  const taps = part.sizes.point
-  const { stepHz, centreHz } = frequencyGrid(parts, data.frequencyStepHz)
-  const sampleRateHz = taps * stepHz
-  // (N - 1) × step, the span, is often given for it.
-  if (sounder.sampleRateHz && Math.abs(sounder.sampleRateHz - sampleRateHz) > 1.5 * stepHz) {
-    const given = `${taps} frequencies ${stepHz} Hz apart give ${sampleRateHz} taps a second`
-    throw invalid(
-      part.name,
-      `${given}, but sampleRateHz is ${sounder.sampleRateHz}; remove it, or mend frequencyStepHz`,
-    )
-  }
-  const { window = 'hann' } = data
-  if (window === 'hann' && taps < 3) throw invalid(part.name, 'a Hann window leaves nothing of 2 frequencies')
-  const filter = inverseTransformer(taps, window)
-  const ownPulse = (sounder.chipRateHz ?? sampleRateHz) > sampleRateHz - 1.5 * stepHz
-  return {
-    conversion: { firstPoint: 0, taps, filter },
-    sampleRateHz,
-    carrierHz: centreHz,
-    pulse: ownPulse ? (window === 'hann' ? 'hann' : 'sinc') : undefined,
-  }
-}
+import { checkRealValues } from './real-values.ts'
+import type { Derived, Probe } from './rows.ts'
+import type { SweepPlan } from './sweep-plan.ts'
 
 function sampleRateOf({ sounder }: RecordingSpec, parts: Part[]): number {
   const [part] = parts
@@ -57,40 +27,39 @@ function sampleRateOf({ sounder }: RecordingSpec, parts: Part[]): number {
   return sampleRateHz
 }
 
-async function derive(spec: RecordingSpec, parts: Part[]): Promise<Derived> {
-  const { axes, calibration, correlator = {}, frequencyOffsetHz = 0 } = spec.data
-  if (axes.includes('frequency')) return fromFrequencies(spec, parts)
+async function derive(spec: RecordingSpec, parts: Part[], probe: Probe, band?: number[]): Promise<Derived> {
+  const { axes, calibration } = spec.data
+  if (axes.includes('frequency')) return fromFrequencies(spec, parts, probe, band)
   const sampleRateHz = sampleRateOf(spec, parts)
-  if (!axes.includes('sample')) {
-    const conversion = { firstPoint: 0, taps: parts[0].sizes.point, filter: null }
-    return { conversion, sampleRateHz, pulse: calibration && 'triangle' }
-  }
-  const { polynomial, skipSamples = 0, removeMean } = correlator
-  const reference = await referenceWaveform(spec, sampleRateHz)
-  const filter = createCorrelator(reference, { offsetCyclesPerSample: frequencyOffsetHz / sampleRateHz, removeMean })
-  const conversion = { firstPoint: skipSamples, taps: reference.length / 2, filter }
-  return { conversion, sampleRateHz, pulse: (polynomial ?? calibration) && 'triangle' }
+  if (axes.includes('sample')) return fromSamples(spec, sampleRateHz, probe)
+  const taps = parts[0].sizes.point
+  const pulse = calibration && 'triangle'
+  return { firstPoint: 0, periodPoints: taps, taps, transform: null, sampleRateHz, pulse, notes: [], findings: [] }
 }
 
-export async function planConversion(spec: RecordingSpec, parts: Part[]) {
+/** A calibration is given the `band` of its data. */
+export async function planConversion(
+  spec: RecordingSpec,
+  parts: Part[],
+  pool: FilePool,
+  sweeps: SweepPlan[],
+  band?: number[],
+) {
   const { data, sounder: keys } = spec
   const [part] = parts
-  const notes: string[] = []
-  const real = parts.find(({ info, imaginaryVariable, sizes }) => !info.complex && !imaginaryVariable && sizes.iq === 1)
-  if (real) {
-    const mend = 'if the imaginary parts are stored apart, give imaginaryVariable or an iq axis'
-    if (data.axes.includes('frequency'))
-      throw invalid(real.name, `it is real, and a frequency response needs its phase; ${mend}`)
-    notes.push(`${real.name} is real, and is read as linear amplitudes, not as powers or dB; ${mend}`)
-  }
-
-  const { conversion, sampleRateHz, carrierHz, pulse } = await derive(spec, parts)
-  const { scale = 1 } = data
-  const storedAsRecorded = !conversion.filter && !data.calibration
+  const { scale = 1, values = 'amplitude', conjugate = false, alignSnapshots = false } = data
+  const probe = probeOf(pool, sweeps, { scale, values, conjugate })
+  const real = await checkRealValues(spec, parts, probe)
+  const { sampleRateHz, carrierHz, pulse, notes, findings, ...derived } = await derive(spec, parts, probe, band)
+  const conversion: Conversion = { ...derived, scale, values, conjugate, alignSnapshots }
+  const storedAsRecorded = !derived.transform && !data.calibration && !data.gains && values === 'amplitude'
   const sounder: Sounder = {
     carrierHz: keys.carrierHz ?? carrierHz ?? (part.info.carrierHz || null),
     sampleRateHz,
-    chipRateHz: keys.chipRateHz ?? sampleRateHz,
+    chipRateHz: Math.min(
+      keys.chipRateHz ?? sampleRateHz,
+      derived.taps < derived.periodPoints ? sampleRateHz : Infinity,
+    ),
     pulse: keys.pulse ?? pulse ?? null,
     pulseRollOff: keys.pulseRollOff ?? null,
     elementSpacingWavelengths: keys.elementSpacingWavelengths ?? null,
@@ -98,7 +67,7 @@ export async function planConversion(spec: RecordingSpec, parts: Part[]) {
     xpdDb: keys.xpdDb ?? null,
     antenna: keys.antenna ? { ...keys.antenna, floorDb: keys.antenna.floorDb ?? -30 } : null,
     pattern: keys.pattern ?? null,
-    powerOnly: false,
+    powerOnly: values !== 'amplitude',
     gainRangeDb: 0,
     // describeArray fills these in, once the number of elements is known.
     elementPositionsM: null,
@@ -106,5 +75,5 @@ export async function planConversion(spec: RecordingSpec, parts: Part[]) {
     halfSpace: null,
     portPatterns: [],
   }
-  return { conversion: { ...conversion, scale }, sounder, notes }
+  return { conversion, sounder, probe, notes: [...real.notes, ...notes], findings: [...real.findings, ...findings] }
 }

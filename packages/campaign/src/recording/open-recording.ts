@@ -4,6 +4,7 @@ import type { RecordingSpec } from '../location.ts'
 import { describeArray } from './array-description.ts'
 import { planCalibration } from './calibration.ts'
 import { FilePool } from './file-pool.ts'
+import { withoutGains } from './gains.ts'
 import { planRecording, type RecordingPlan } from './plan-recording.ts'
 import { planPortCorrection } from './port-corrections.ts'
 import { readSweep } from './read-sweep.ts'
@@ -39,7 +40,14 @@ export async function openRecording(spec: RecordingSpec, growing: boolean) {
         },
       }),
     )
-    return { recording: { sounder, layout }, notes: [...plan.notes, ...notes], sweeps, close: () => pool.close() }
+    const levelled = await withoutGains(spec, sweeps)
+    return {
+      recording: { sounder: { ...sounder, gainRangeDb: levelled.gainRangeDb }, layout },
+      notes: [...plan.notes, ...notes, ...levelled.notes],
+      fileFindings: plan.findings,
+      sweeps: levelled.sweeps,
+      close: () => pool.close(),
+    }
   } catch (error) {
     await pool.close()
     throw error

@@ -2,6 +2,7 @@ import { PolarstreamError } from '@polarstream/core'
 import { type Layout, LIMITS } from '@polarstream/schemas'
 import { mismatch } from '../failures.ts'
 import type { RecordingSpec } from '../location.ts'
+import { alignmentFindings } from './alignment-check.ts'
 import { planConversion } from './conversion.ts'
 import type { FilePool } from './file-pool.ts'
 import { findParts } from './parts.ts'
@@ -28,17 +29,23 @@ function withPeriods(
   { data }: RecordingSpec,
   growing: boolean,
 ): ReadableSweep[] {
-  const { firstPoint, taps } = conversion
+  const { firstPoint, periodPoints } = conversion
   const { name, sizes } = sweep.pieces.reduce((a, b) => (b.part.sizes.point < a.part.sizes.point ? b : a)).part
-  const periods = Math.min(Math.floor((sizes.point - firstPoint) / taps), data.correlator?.maxPeriods ?? Infinity)
+  const periods = Math.min(
+    Math.floor((sizes.point - firstPoint) / periodPoints),
+    data.correlator?.maxPeriods ?? Infinity,
+  )
   if (periods > 0) return [{ ...sweep, periods }]
   if (growing) return []
   const held = `a record has ${sizes.point} samples${firstPoint > 0 ? ` (skipSamples is ${firstPoint})` : ''}`
-  throw mismatch(name, `${held}, but one period of the code has ${taps}; check "axes", "correlator" and chipRateHz`)
+  throw mismatch(
+    name,
+    `${held}, but one period of the code has ${periodPoints}; check "axes", "correlator" and chipRateHz`,
+  )
 }
 
-/** Everything about a recording that its headers give. */
-export async function planRecording(spec: RecordingSpec, pool: FilePool, growing: boolean) {
+/** Everything about a recording that its headers and its first records give. A calibration is given the `band` of its data. */
+export async function planRecording(spec: RecordingSpec, pool: FilePool, growing: boolean, band?: number[]) {
   const found = await findParts(spec, pool, growing)
   const [part] = found.parts
   for (const { name, sizes } of found.parts) {
@@ -49,7 +56,7 @@ export async function planRecording(spec: RecordingSpec, pool: FilePool, growing
     ])
   }
   const { passes, pointings, sweeps: planned, notes } = planSweeps(spec, found.parts, found.labels, growing)
-  const converted = await planConversion(spec, found.parts)
+  const converted = await planConversion(spec, found.parts, pool, planned, band)
   const { conversion, sounder } = converted
   const sweeps = planned.flatMap((sweep) => withPeriods(sweep, conversion, spec, growing))
 
@@ -71,10 +78,21 @@ export async function planRecording(spec: RecordingSpec, pool: FilePool, growing
       [layout.elevationsDeg ? 'pointings' : 'azimuths', layout.azimuthsDeg.length, LIMITS.azimuths],
       ['elements', layout.elements, LIMITS.elements],
       ['snapshots a sweep', layout.snapshots, LIMITS.snapshots],
-      ['bytes a sweep', 8 * layout.snapshots * channels * layout.taps, LIMITS.sweepBytes],
+      ['bytes a sweep', 8 * layout.snapshots * channels * conversion.periodPoints, LIMITS.sweepBytes],
     ],
     mend,
   )
+  if (sounder.powerOnly && layout.elements > 1) {
+    const advice = 'name that axis "snapshot" to average over the elements, or fix one by its index'
+    throw mismatch(
+      part.name,
+      `it has ${layout.elements} elements, and powers with no phase cannot form a beam; ${advice}`,
+    )
+  }
+  const misaligned = conversion.alignSnapshots
+    ? await alignmentFindings(conversion, converted.probe, layout, sounder)
+    : []
+  const findings = [...converted.findings, ...misaligned]
   const allNotes = [...found.notes, ...notes, ...converted.notes]
-  return { part, passes, sweeps, conversion, sounder, layout, notes: allNotes }
+  return { part, passes, sweeps, conversion, sounder, layout, findings, notes: allNotes }
 }

@@ -1,16 +1,15 @@
 import type { Variable } from '@polarstream/formats'
-import type { Filter, Samples } from '../signal/fft.ts'
+import { alignSnapshots } from '../signal/align-snapshots.ts'
+import type { Equalizer } from '../signal/equalizer.ts'
+import type { Samples } from '../signal/fft.ts'
 import type { Role } from './axes.ts'
 import type { FilePool } from './file-pool.ts'
+import { type Derived, decode, type Rows, type Storage, storesAmplitudes } from './rows.ts'
 import type { Piece, SweepPlan } from './sweep-plan.ts'
 
-/** How the stored points of one channel of one record become impulse responses. */
-export interface Conversion {
-  firstPoint: number
-  taps: number
-  /** Turns whole periods of `taps` points into as many impulse responses; null where the points are the taps. */
-  filter: Filter | null
-  scale: number
+/** How the stored points of a sweep become impulse responses. */
+export interface Conversion extends Storage, Pick<Derived, 'taps' | 'transform' | 'band'> {
+  alignSnapshots: boolean
 }
 
 export interface ReadableSweep extends SweepPlan {
@@ -19,8 +18,8 @@ export interface ReadableSweep extends SweepPlan {
 }
 
 /** Fills `into` with the sweep's stored points, [record][stored channel][point]. */
-async function readStored(pool: FilePool, sweep: ReadableSweep, { firstPoint, taps }: Conversion, into: Samples) {
-  const points = sweep.periods * taps
+async function readStored(pool: FilePool, sweep: ReadableSweep, { firstPoint, periodPoints }: Storage, into: Samples) {
+  const points = sweep.periods * periodPoints
   const { storedChannels, txIndex } = sweep.pass
   const readBox = (variable: Variable, piece: Piece, iq: number, target: Samples) => {
     const { sizes, roles } = piece.part
@@ -54,6 +53,22 @@ async function readStored(pool: FilePool, sweep: ReadableSweep, { firstPoint, ta
   if (imaginary) for (let at = 0; at < into.length; at += 2) into[at + 1] = imaginary[at]
 }
 
+/** In doubles, so that `scale` can bring any stored magnitude within float32. */
+export async function readRows(pool: FilePool, sweep: ReadableSweep, storage: Storage): Promise<Rows> {
+  const { channels, storedChannels } = sweep.pass
+  const floats = 2 * sweep.periods * storage.periodPoints
+  const stored = new Float64Array(sweep.records * storedChannels * floats)
+  await readStored(pool, sweep, storage, stored)
+  return Array.from({ length: sweep.records }, (_, record) =>
+    channels.map((channel) => {
+      const from = floats * (record * storedChannels + channel)
+      const row = stored.subarray(from, from + floats)
+      decode(row, storage)
+      return row
+    }),
+  )
+}
+
 /**
  * Fills `into` with impulse responses, [snapshot][rxPol][element][tap].
  * `equalizers` has one filter per port where the data is calibrated.
@@ -62,33 +77,30 @@ export async function readSweep(
   pool: FilePool,
   sweep: ReadableSweep,
   conversion: Conversion,
-  equalizers: Filter[] | undefined,
+  equalizers: Equalizer[] | undefined,
   into: Samples,
 ): Promise<void> {
   const { channels, storedChannels } = sweep.pass
-  const { taps, filter, scale } = conversion
+  const { taps, transform } = conversion
   const { periods } = sweep
-  const points = periods * taps
-  const storedFloats = 2 * sweep.records * storedChannels * points
+  const samples = into.subarray(0, 2 * sweep.records * periods * channels.length * taps)
   const inOrder = channels.length === storedChannels && channels.every((channel, port) => channel === port)
-  if (inOrder && !filter && !equalizers && scale === 1) {
-    return readStored(pool, sweep, conversion, into.subarray(0, storedFloats))
-  }
-
-  // Doubles, so that `scale` can bring any stored magnitude within float32.
-  const stored = new Float64Array(storedFloats)
-  await readStored(pool, sweep, conversion, stored)
-  for (let record = 0; record < sweep.records; record++) {
-    channels.forEach((channel, port) => {
-      const from = 2 * points * (record * storedChannels + channel)
-      const row = stored.subarray(from, from + 2 * points)
-      if (scale !== 1) for (let at = 0; at < row.length; at++) row[at] *= scale
-      filter?.(row, row)
-      for (let period = 0; period < periods; period++) {
-        const response = row.subarray(2 * taps * period, 2 * taps * (period + 1))
-        equalizers?.[port](response, response)
-        into.set(response, 2 * taps * ((record * periods + period) * channels.length + port))
+  if (inOrder && !transform && !equalizers && storesAmplitudes(conversion)) {
+    await readStored(pool, sweep, conversion, samples)
+  } else {
+    const rows = await readRows(pool, sweep, conversion)
+    transform?.(rows, equalizers)
+    // A frequency response has been divided by its calibration already.
+    const remaining = conversion.band ? undefined : equalizers
+    for (const [record, ports] of rows.entries()) {
+      for (const [port, row] of ports.entries()) {
+        for (let period = 0; period < periods; period++) {
+          const response = row.subarray(2 * taps * period, 2 * taps * (period + 1))
+          remaining?.[port].filter(response, response)
+          samples.set(response, 2 * taps * ((record * periods + period) * channels.length + port))
+        }
       }
-    })
+    }
   }
+  if (conversion.alignSnapshots) alignSnapshots(samples, channels.length, taps)
 }

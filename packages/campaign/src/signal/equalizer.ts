@@ -46,12 +46,20 @@ export function alignedMean(snapshots: Float64Array, floats: number): Float64Arr
   return mean
 }
 
+export interface Equalizer {
+  /** For an impulse response. */
+  filter: Filter
+  /** The same for a frequency response: [bin][re, im]. */
+  gains: Float64Array
+  fadedShare: number
+}
+
 /**
  * Division by a back-to-back response C, towards the spectrum T: G = T·conj(C) / max(|C|², floor × max|C|²).
  * Above the floor this is exactly T/C. Under it G falls with C, so a null in C amplifies no noise.
  * `fadedShare` is the share of T's energy that lies under the floor.
  */
-export function equalizer(backToBack: Samples, target: Float64Array, floorDb: number) {
+export function equalizer(backToBack: Samples, target: Float64Array, floorDb: number): Equalizer {
   const fft = createFft(target.length)
   const gains = new Float64Array(backToBack.length)
   fft.forward(backToBack, gains)
@@ -63,7 +71,11 @@ export function equalizer(backToBack: Samples, target: Float64Array, floorDb: nu
     gains[2 * k + 1] *= -target[k] / Math.max(power, floor)
     if (power < floor) faded += target[k] ** 2
   })
-  fft.inverse(gains, gains)
-  const filter: Filter = circularFilter(gains)
-  return { filter, fadedShare: faded / target.reduce((sum, gain) => sum + gain * gain, 0) }
+  const kernel = new Float64Array(gains.length)
+  fft.inverse(gains, kernel)
+  return {
+    filter: circularFilter(kernel),
+    gains,
+    fadedShare: faded / target.reduce((sum, gain) => sum + gain * gain, 0),
+  }
 }
