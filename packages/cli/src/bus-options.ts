@@ -50,8 +50,11 @@ const warned = new Set<string>()
  * Connects, and creates the topics. With `create` false, a broker that has none is an error.
  * With `quiet`, the caller reports the bus's warnings itself.
  */
-export async function openBusFrom(options: BusOptions, { create = true, quiet = false } = {}): Promise<Bus> {
-  const connection = connectionFrom(options)
+export async function openBusFrom(
+  options: BusOptions,
+  { create = true, quiet = false, fallbackBrokers = [] as string[] } = {},
+): Promise<Bus> {
+  const connection = { ...connectionFrom(options), fallbackBrokers }
   const schemaRegistry = registryFrom(options)
   const [{ Bus }, { openAdmin, openTransport }] = await Promise.all([
     import('@polarstream/bus'),

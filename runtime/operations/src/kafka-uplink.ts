@@ -1,16 +1,19 @@
 import type { Uplink } from '@polarstream/agent'
-import { AgentLedger, type Bus, isOutage, Publisher, retryWithBackoff } from '@polarstream/bus'
+import { AgentLedger, type Bus, isOutage, Publisher, retryWithBackoff, StoredTakes } from '@polarstream/bus'
+import type { Take } from '@polarstream/schemas'
 import type { OutgoingRecord } from '@polarstream/transport'
 
 /** What is sent again after the link has dropped. */
 const PORTION_BYTES = 3_000_000
+const REMIND_EVERY_MS = 300_000
 
 /** The agent's way to Kafka. It waits for as long as the broker is away, from the first call on. */
 export class KafkaUplink implements Uplink {
   sentBytes = 0
   readonly #ledgers = new Map<string, AgentLedger>()
   #bus: Bus | undefined
-  #offline = false
+  #storedTakes: StoredTakes | undefined
+  #outage: { sinceMs: number; saidMs: number } | undefined
 
   constructor(
     private readonly openBus: () => Promise<Bus>,
@@ -28,19 +31,28 @@ export class KafkaUplink implements Uplink {
         this.#bus ??= await this.openBus()
         return await work(this.#bus)
       } catch (error) {
-        // Opening it again makes the topics, should the broker come back empty.
-        if (isOutage(error)) await this.close()
+        if (!isOutage(error) || this.signal.aborted) throw error
+        this.#reportOutage(error)
+        // Opening it again makes the topics, should the broker come back empty. Closing may take long on a dead link.
+        this.close().catch(() => {})
         throw error
       }
     }
-    const onOutage = ({ message }: Error) => {
-      this.report(`Offline: ${message}. The agent keeps trying, and nothing is lost.`)
-      this.#offline = true
-    }
-    const result = await retryWithBackoff(attempt, { signal: this.signal, onOutage })
-    if (this.#offline) this.report('Online again')
-    this.#offline = false
+    const result = await retryWithBackoff(attempt, { signal: this.signal })
+    if (this.#outage) this.report('Online again')
+    this.#outage = undefined
     return result
+  }
+
+  #reportOutage({ message }: Error): void {
+    const nowMs = performance.now()
+    if (!this.#outage) {
+      this.#outage = { sinceMs: nowMs, saidMs: nowMs }
+      this.report(`Offline: ${message}. The agent keeps trying, and nothing is lost.`)
+    } else if (nowMs - this.#outage.saidMs >= REMIND_EVERY_MS) {
+      this.#outage.saidMs = nowMs
+      this.report(`Still offline after ${Math.round((nowMs - this.#outage.sinceMs) / 60_000)} minutes: ${message}`)
+    }
   }
 
   async publish(messages: Parameters<Uplink['publish']>[0]): Promise<void> {
@@ -67,14 +79,25 @@ export class KafkaUplink implements Uplink {
     return ledger
   }
 
-  async ledger(campaign: string): Promise<AgentLedger> {
-    const ledger = this.#ledgerOf(campaign)
-    await this.#online((bus) => ledger.refresh(bus))
-    return ledger
+  ledger(campaign: string, locations: string[]): Promise<Map<string, string>> {
+    return this.#online((bus) => this.#ledgerOf(campaign).entries(bus, locations))
   }
 
-  enter(campaign: string, location: string, text: string): Promise<void> {
+  enter(campaign: string, location: string, text: string): Promise<string | undefined> {
     return this.#online((bus) => this.#ledgerOf(campaign).put(bus, location, text))
+  }
+
+  storedTake(ids: Pick<Take, 'campaign' | 'location' | 'take'>): Promise<Take | undefined> {
+    return this.#online((bus) => {
+      if (this.#storedTakes?.context.bus !== bus) {
+        this.#storedTakes = new StoredTakes({ bus, log: { info() {}, warn() {} }, signal: this.signal, failFast: true })
+      }
+      return this.#storedTakes.find(ids).catch((error) => {
+        // A van's account need not have the right to read those topics.
+        if (isOutage(error) || this.signal.aborted) throw error
+        return undefined
+      })
+    })
   }
 
   async close(): Promise<void> {

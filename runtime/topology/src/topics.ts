@@ -21,6 +21,7 @@ export const DATA_TOPICS = {
   'dead-letters': { partitions: 1, retention: 'compacted' },
   analyses: { partitions: 1, retention: 'forever' },
   'agent-ledger': { partitions: 8, retention: 'compacted' },
+  'agent-index': { partitions: 8, retention: 'compacted' },
 } as const satisfies Record<string, TopicDefinition>
 
 export type DataTopic = keyof typeof DATA_TOPICS

@@ -128,6 +128,97 @@ test("a restart does not undo another van's later measurement", async () => {
   expect(await van.send()).toMatchObject({ kind: 'kept', reason: expect.stringContaining('take: 6') })
 })
 
+/** A second vehicle that has measured something else under the same id. */
+function otherVan(uplink: Recorder, keys: object = { vehicle: 'van-2' }): Van {
+  const other = new Van(uplink)
+  other.list(keys)
+  other.measure('V0', 8)
+  return other
+}
+
+const refused = (reason: RegExp) => ({ kind: 'refused', reason: expect.stringMatching(reason) })
+
+test("another vehicle's id is refused until it is renamed, or its take is raised", async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  const entry = uplink.entries.get('L1')
+  const other = otherVan(uplink)
+  expect(await other.send()).toEqual(refused(/van-1 \(area north\).*another id.*take: 2/))
+  truncateSync(other.fileOf('V0'), 140)
+  expect(await other.send()).toEqual(refused(/van-1/))
+  expect([uplink.messages, uplink.entries.get('L1')]).toEqual([[], entry])
+
+  other.measure('V0', 8)
+  other.list({ vehicle: 'van-2', take: 2 })
+  expect(await other.send()).toMatchObject({ kind: 'sent', replaces: 'van-1' })
+  expect(await van.send()).toMatchObject({ kind: 'kept' })
+  expect(await otherVan(uplink, { vehicle: 'van-3' }).send()).toEqual(refused(/van-2.*take: 3/))
+})
+
+test('two vehicles without names are told apart by their positions', async () => {
+  const van = otherVan(new Recorder(), { lat: 35, lon: 139 })
+  van.measure('V0', 1)
+  await van.send()
+  expect(await otherVan(van.uplink, { lat: 36, lon: 139 }).send()).toEqual(refused(/also called van-1.*at 35, 139/))
+  van.list({ lat: 35.5, lon: 139, vehicle: 'renamed' })
+  expect(await van.send()).toMatchObject({ kind: 'sent', sweeps: 0 })
+})
+
+test('of two vehicles that begin with one id at the same moment, the second gives way', async () => {
+  const { uplink } = await afterTwoSweeps()
+  const entry = uplink.entries.get('L1')
+  uplink.ledger = async () => new Map()
+  expect(await otherVan(uplink).send()).toEqual(refused(/van-1/))
+  expect([uplink.messages, uplink.entries.get('L1')]).toEqual([[], entry])
+})
+
+test('if an entry does not name its vehicle and no Take is found, only the same samples may be sent', async () => {
+  const { van, uplink } = await afterTwoSweeps()
+  uplink.entries.set('L1', JSON.stringify({ ...JSON.parse(uplink.entries.get('L1') as string), origin: undefined }))
+  expect(await otherVan(uplink).send()).toEqual(refused(/first release/))
+  van.loseState()
+  expect(await van.send()).toMatchObject({ kind: 'sent', rewritten: false })
+})
+
+test('a correction for files that are gone is not passed over in silence', async () => {
+  const { van } = await afterTwoSweeps()
+  for (const sweep of ['V0', 'V120']) rmSync(van.fileOf(sweep))
+  for (const correction of [{ heading: 90 }, { sounder: { xpdDb: 25 } }]) {
+    van.list(correction)
+    expect(await van.send()).toEqual(refused(/keys have changed/))
+  }
+})
+
+test('the state file grows by what has changed, and survives a torn line and being deleted', () => {
+  const { statePath } = new Van()
+  const progress = (revision: number) => ({ lineage: 'a', revision, reduce: false, pending: [] })
+  const state = new StateFile(statePath, expect.unreachable)
+  const save = (file: StateFile, key: string, revision: number) => {
+    file.set(key, progress(revision))
+    file.save()
+  }
+  save(state, 'first', 1)
+  const { ino } = statSync(statePath)
+  for (let index = 0; index < 500; index++) save(state, `L${index}`, 1)
+  expect(statSync(statePath)).toMatchObject({ ino, size: expect.toSatisfy((size) => size < 500 * 100) })
+  for (let revision = 0; revision < 5000; revision++) save(state, 'first', revision)
+  expect(statSync(statePath).size).toBeLessThan(2500 * 100)
+
+  rmSync(statePath)
+  save(state, 'L1', 2)
+  save(state, 'L2', 2)
+  truncateSync(statePath, statSync(statePath).size - 5)
+  save(new StateFile(statePath, () => {}), 'L3', 2)
+  const read = new StateFile(statePath, expect.unreachable)
+  expect(['L1', 'L2', 'L3'].map((key) => read.get(key)?.revision)).toEqual([2, 1, 2])
+})
+
+test('the brokers that a state file remembers are used only with the address that led to them', () => {
+  const { statePath } = new Van()
+  new StateFile(statePath, expect.unreachable).noteBrokers('a:9092', ['a:9092', 'b:9092'])
+  const state = new StateFile(statePath, expect.unreachable)
+  expect([state.brokersBeside('a:9092'), state.brokersBeside('c:9092')]).toEqual([['a:9092', 'b:9092'], []])
+})
+
 test('an unreadable location is sent as a problem, costs the others nothing, and can be mended', async () => {
   const van = new Van()
   van.list({}, { id: 'L2', area: 'north' })

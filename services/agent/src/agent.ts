@@ -2,8 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { type Campaign, type CampaignLocation, loadCampaign } from '@polarstream/campaign'
 import { PolarstreamError } from '@polarstream/core'
 import { type FollowOptions, followCampaign, standingTakes } from './follow-campaign.ts'
-import { type Outcome, type Sender, sendLocation } from './send-location.ts'
+import { sendLocation } from './send-location.ts'
 import { filesOf, stampOf } from './stamps.ts'
+import type { Outcome } from './uplink.ts'
+import type { Sender } from './upload.ts'
 
 /** How often an idle agent makes sure that the broker still has what it was sent. */
 const CHECK_EVERY_MS = 5000
@@ -20,7 +22,7 @@ function unknownVehicle(campaign: Campaign, vehicle: string | undefined): string
 
 /** Those that the ledger lacks: the cluster has been wiped since they were sent. */
 async function lost({ uplink }: Agent, campaign: string, ids: string[]): Promise<string[]> {
-  const ledger = await uplink.ledger(campaign)
+  const ledger = await uplink.ledger(campaign, ids)
   return ids.filter((id) => !ledger.get(id))
 }
 
@@ -33,6 +35,7 @@ export async function sendCampaign(path: string, agent: Agent): Promise<void> {
   campaign.warnings.forEach((warning) => void agent.warn(warning))
   const all = standingTakes(campaign, vehicle)
   const idOf = ({ take }: CampaignLocation) => take.location
+  const refused = new Set<string>()
   try {
     for (let due = all; due.length > 0; ) {
       const moving: string[] = []
@@ -42,8 +45,10 @@ export async function sendCampaign(path: string, agent: Agent): Promise<void> {
         const outcome = await sendLocation(agent, { location, growing: false, stamp })
         agent.report(idOf(location), outcome)
         if (outcome.kind === 'moving') moving.push(idOf(location))
+        if (outcome.kind === 'refused') refused.add(idOf(location))
       }
-      const again = new Set([...moving, ...(await lost(agent, campaign.id, all.map(idOf)))])
+      const stored = all.map(idOf).filter((id) => !refused.has(id))
+      const again = new Set([...moving, ...(await lost(agent, campaign.id, stored))])
       due = all.filter((location) => again.has(idOf(location)))
       if (due.length > 0) await sleep(restMs, undefined, { signal })
     }

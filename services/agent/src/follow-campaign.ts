@@ -35,8 +35,8 @@ export function standingTakes({ locations }: Campaign, vehicle?: string): Campai
   return [...last.values()].filter(({ take }) => vehicle === undefined || take.vehicle === vehicle)
 }
 
-/** Says for how long something has looked the same. */
-class Rest {
+/** Measures for how long something has stayed unchanged. */
+class QuietTimer {
   #look = ''
   #sinceMs = 0
   /** How often this look has been acted on. */
@@ -55,8 +55,8 @@ class Rest {
 /** Yields the locations whose files or keys are new or changed, once they are at rest. Ends with the signal. */
 export async function* followCampaign(path: string, options: FollowOptions): AsyncIterable<Change> {
   const { vehicle, signal, restMs = 1000, settleMs = 15_000, onCampaign, warn, again } = options
-  const inputsRest = new Rest()
-  const rests = new Map<string, Rest>()
+  const inputsTimer = new QuietTimer()
+  const timers = new Map<string, QuietTimer>()
   let inputs: string[] = []
   let listed: { location: CampaignLocation; keys: string }[] = []
   let complaint = ''
@@ -73,12 +73,12 @@ export async function* followCampaign(path: string, options: FollowOptions): Asy
   }
 
   async function reloadIfChanged(): Promise<void> {
-    if (inputsRest.handled > 0) return
+    if (inputsTimer.handled > 0) return
     try {
       await load()
-      inputsRest.handled++
+      inputsTimer.handled++
     } catch (error) {
-      // Someone is editing it. The mend may be in a file that we do not know yet, so it is tried at every look.
+      // Someone is editing it. The correction may be in a file that we do not know yet, so it is tried at every look.
       if (!(error instanceof PolarstreamError || 'syscall' in (error as Error))) throw error
       if (messageOf(error) !== complaint) warn(`${messageOf(error)}; going on with the campaign as it was`)
       complaint = messageOf(error)
@@ -88,21 +88,21 @@ export async function* followCampaign(path: string, options: FollowOptions): Asy
   // It may be in the middle of being saved. A mistake that is still there after a rest ends the watch.
   await load().catch(() => sleep(restMs).then(load))
   while (!signal.aborted) {
-    for (const id of (await again?.()) ?? []) rests.delete(id)
+    for (const id of (await again?.()) ?? []) timers.delete(id)
     const startMs = performance.now()
     // Half a campaign file can be valid too, so nothing is yielded while it changes.
-    const steady = inputsRest.ms(await stampOf(inputs)) >= restMs
+    const steady = inputsTimer.ms(await stampOf(inputs)) >= restMs
     if (steady) await reloadIfChanged()
     const changes: Change[] = []
     for (const { location, keys } of listed) {
       const files = await filesOf(location)
       const stamp = await stampOf(files)
-      const rest = rests.get(location.take.location) ?? new Rest()
-      rests.set(location.take.location, rest)
-      const restedMs = rest.ms(keys + stamp)
-      const due = restedMs >= settleMs ? 2 : restedMs >= restMs ? 1 : 0
-      if (!steady || files.length === 0 || due <= rest.handled) continue
-      rest.handled = due
+      const timer = timers.get(location.take.location) ?? new QuietTimer()
+      timers.set(location.take.location, timer)
+      const quietMs = timer.ms(keys + stamp)
+      const due = quietMs >= settleMs ? 2 : quietMs >= restMs ? 1 : 0
+      if (!steady || files.length === 0 || due <= timer.handled) continue
+      timer.handled = due
       changes.push({ location, growing: due === 1, stamp })
     }
     // Looking at thousands of locations takes a tenth of the time at most.

@@ -1,5 +1,6 @@
 export { sendCampaign, watchCampaign } from './agent.ts'
 export { type Change, followCampaign, standingTakes } from './follow-campaign.ts'
-export type { Outcome, Uplink } from './send-location.ts'
+export { parseEntry } from './ledger-entry.ts'
 export { StateFile } from './state-file.ts'
 export { takeMessages } from './take-messages.ts'
+export type { Outcome, Uplink } from './uplink.ts'

@@ -9,6 +9,14 @@ import { digestOf } from './stamps.ts'
 /** Agents refuse an entry of a higher version. Raise it only for a change that older agents must not ignore. */
 const VERSION = 1
 
+const origin = z.object({
+  vehicle: z.string(),
+  area: z.string(),
+  latDeg: z.number().nullable(),
+  lonDeg: z.number().nullable(),
+  headingDeg: z.number().nullable(),
+})
+
 const ledgerEntry = z.object({
   /** A random id, made with the location's first entry. It shows whether a state file belongs to this cluster. */
   lineage: z.string(),
@@ -21,12 +29,17 @@ const ledgerEntry = z.object({
   reading: z.string(),
   /** The same, independent of key order and defaults. Agents of the first release do not write it. */
   readingKeys: z.string().optional(),
+  /** Who sent it, and from where. Agents of the first release do not write it. */
+  origin: origin.optional(),
+  /** Whether it was last sent with --reduce. They do not write this either. */
+  reduced: z.boolean().optional(),
   /** The snapshots and the digest of each sweep. */
   sweeps: z.record(z.string(), z.tuple([z.int(), z.string()])),
 })
 
 const storedEntry = ledgerEntry.extend({ version: z.literal(VERSION) })
 
+export type Origin = z.infer<typeof origin>
 export type LedgerEntry = z.infer<typeof ledgerEntry>
 type SweepDigests = LedgerEntry['sweeps']
 

@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path'
 import { type Outcome, StateFile, sendCampaign, watchCampaign } from '@polarstream/agent'
 import { keyOf, PolarstreamError } from '@polarstream/core'
 import { KafkaUplink } from '@polarstream/operations/kafka-uplink'
+import { knownBrokers } from '@polarstream/transport'
 import { type BusOptions, openBusFrom } from '../bus-options.ts'
 import { connectionFrom } from '../connection-options.ts'
 import { EXIT_LEFT_OUT } from '../exit-codes.ts'
@@ -30,23 +31,32 @@ function defaultStatePath(path: string, { vehicle = '', brokers, topicPrefix = '
 function lineOf(id: string, outcome: Outcome): string | undefined {
   switch (outcome.kind) {
     case 'sent': {
-      const { take, sweeps, rewritten, absent } = outcome
+      const { take, sweeps, rewritten, absent, replaces } = outcome
       const what = take.pathList ? 'path list' : sweeps > 0 ? `${sweeps} sweep${sweeps > 1 ? 's' : ''}` : 'description'
       const why = rewritten ? `; its samples have changed, so this replaces take ${take.take - 1}` : ''
       const kept = absent > 0 ? `; ${absent} sent earlier are no longer on disk, and count until "take" is raised` : ''
-      return `${id}: ${what} sent as take ${take.take}${why}${kept}`
+      const other = replaces ? `; it replaces the measurement of ${replaces}` : ''
+      return `${id}: ${what} sent as take ${take.take}${why}${kept}${other}`
     }
     case 'failed':
       return `${id}: failed: ${outcome.problem}`
     case 'kept':
       return `${id}: not sent, and what the broker has stands: ${outcome.reason}`
+    case 'refused':
+      return `${id}: refused: ${outcome.reason}`
     default:
       return undefined
   }
 }
 
 function summaryOf(outcomes: Outcome[], sentBytes: number): string {
-  const labels = { sent: 'sent', unchanged: 'sent before', kept: 'left as stored', failed: 'failed' }
+  const labels = {
+    sent: 'sent',
+    unchanged: 'sent before',
+    kept: 'left as stored',
+    refused: 'refused',
+    failed: 'failed',
+  }
   const counts = Object.entries(labels).flatMap(([kind, label]) => {
     const count = outcomes.filter((outcome) => outcome.kind === kind).length
     return count > 0 ? [`${count} ${label}`] : []
@@ -57,12 +67,15 @@ function summaryOf(outcomes: Outcome[], sentBytes: number): string {
 export async function runAgent(path: string, options: AgentOptions): Promise<void> {
   const { vehicle, watch, reduce = false } = options
   // A watching agent might not connect for hours, and a mistake should show now.
-  connectionFrom(options)
+  const connection = connectionFrom(options)
   const signal = stopSignal()
   const state = new StateFile(options.state ?? defaultStatePath(path, options), warn)
-  const uplink = new KafkaUplink(() => openBusFrom(options), signal, say)
+  const fallbackBrokers = state.brokersBeside(options.brokers)
+  const noteBrokers = () => state.noteBrokers(options.brokers, knownBrokers({ ...connection, fallbackBrokers }))
+  const uplink = new KafkaUplink(() => openBusFrom(options, { fallbackBrokers }), signal, say)
   const outcomes = new Map<string, Outcome>()
   const report = (id: string, outcome: Outcome) => {
+    noteBrokers()
     const earlier = outcomes.get(id)
     if (outcome.kind === 'moving' && !watch) say(`${id}: its files are being written; it will be tried again`)
     if (outcome.kind === 'moving' || (outcome.kind === 'unchanged' && earlier?.kind === 'sent')) return
@@ -80,5 +93,6 @@ export async function runAgent(path: string, options: AgentOptions): Promise<voi
     await uplink.close()
   }
   say(summaryOf([...outcomes.values()], uplink.sentBytes))
-  if ([...outcomes.values()].some(({ kind }) => kind === 'failed')) process.exitCode = EXIT_LEFT_OUT
+  if ([...outcomes.values()].some(({ kind }) => kind === 'failed' || kind === 'refused'))
+    process.exitCode = EXIT_LEFT_OUT
 }

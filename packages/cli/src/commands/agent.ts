@@ -13,7 +13,7 @@ export function registerAgent(program: Command): void {
     .option('--state <file>', 'where it notes what is acknowledged (default: under ~/.local/state/polarstream)')
     .addHelpText(
       'after',
-      '\nExit code: 0 if all is acknowledged, 2 if a location could not be read, 1 on any other error.',
+      '\nExit code: 0 if all is acknowledged, 2 if a location could not be read or was refused, 1 on any other error.',
     )
   addBusOptions(command).action(async (campaign: string, options: AgentOptions) =>
     (await import('../actions/agent.ts')).runAgent(campaign, options),

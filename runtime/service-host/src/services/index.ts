@@ -4,9 +4,10 @@ import { influxSinkService } from './influx-sink.ts'
 import { monitorService } from './monitor.ts'
 import type { Service, SinkService } from './service.ts'
 import { stageService } from './stage.ts'
+import { withLedgerIndexer } from './with-indexer.ts'
 
 const SINK_SERVICES: Record<SinkName, SinkService> = {
-  aggregator: aggregatorService,
+  aggregator: withLedgerIndexer(aggregatorService),
   'influx-sink': influxSinkService,
   monitor: monitorService,
 }

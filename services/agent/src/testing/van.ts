@@ -6,8 +6,8 @@ import type { Message } from '@polarstream/schemas'
 import { afterAll } from 'vitest'
 import { scratchFolders } from '../../../../test/support/cli.ts'
 import { type Agent, sendCampaign, watchCampaign } from '../agent.ts'
-import type { Outcome, Uplink } from '../send-location.ts'
 import { StateFile } from '../state-file.ts'
+import type { Outcome, Uplink } from '../uplink.ts'
 
 const scratch = scratchFolders(afterAll)
 const TAPS = 4
@@ -28,8 +28,14 @@ export class Recorder implements Uplink {
     return this.entries
   }
 
-  async enter(_campaign: string, location: string, text: string): Promise<void> {
+  async enter(_campaign: string, location: string, text: string): Promise<string | undefined> {
+    const replaced = this.entries.get(location)
     this.entries.set(location, text)
+    return replaced
+  }
+
+  async storedTake(ids: { location: string; take: number }) {
+    return this.takes().findLast(({ location, take }) => location === ids.location && take === ids.take)
   }
 
   /** The samples sent since the last call, as "take sweep value" for each first snapshot. */
