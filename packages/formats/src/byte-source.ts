@@ -42,6 +42,27 @@ export function sliceOf(source: ByteSource, start: number, size: number, what: s
   return { path: source.path, size, read: (position, into) => source.read(start + position, into) }
 }
 
+/** Stretches of a source, one after another. */
+export function joinedSource(source: ByteSource, stretches: { start: number; size: number }[]): ByteSource {
+  let size = 0
+  const placed = stretches.map((stretch) => {
+    size += stretch.size
+    return { ...stretch, from: size - stretch.size }
+  })
+  return {
+    path: source.path,
+    size,
+    read(position, into) {
+      for (let at = placed.findLastIndex(({ from }) => from <= position), done = 0; done < into.length; at++) {
+        const { start, from, size: length } = placed[at]
+        const end = Math.min(into.length, from + length - position)
+        source.read(start + position + done - from, into.subarray(done, end))
+        done = end
+      }
+    },
+  }
+}
+
 export function memorySource(path: string, bytes: Uint8Array): ByteSource {
   return {
     path,

@@ -14,6 +14,12 @@ export interface VariableInfo {
   /** From SigMF, whose variable has the shape [sample, channel]. */
   sampleRateHz?: number
   carrierHz?: number
+  /** What the user should know about the way in which it was read. */
+  notes?: string[]
+  /** True for a second name of the same data, or for a detail beside the main array. It is read only when it is named. */
+  secondary?: boolean
+  /** True for a SigMF recording that is unreadable only until `OpenOptions.code` says how to cut it at its gaps. */
+  readableWithCode?: boolean
 }
 
 /** A box within an array: a first index and a count along each axis of its shape. */
@@ -35,9 +41,14 @@ export interface DataFile {
   path: string
   /** For people: "NumPy .npy", "MAT v7.3". */
   format: string
-  variables: VariableInfo[]
+  /** All of them. In a MAT v7.3 file with large cells this takes a while. */
+  readonly variables: VariableInfo[]
+  /** At least the variables whose names begin with `prefix`. Without one, those outside the containers that are slow to list. */
+  listed(prefix?: string): VariableInfo[]
   /** Without a name, the only numeric array. Throws, listing the choices, if there are several or none of that name. */
   variable(name?: string): Promise<Variable>
+  /** The numbers that HDF5 attributes state for a variable: its own, and those of the groups above it. */
+  attributes(name: string): Map<string, number>
   close(): Promise<void>
 }
 
@@ -46,4 +57,8 @@ export interface OpenOptions {
   raw?: { type: string; shape?: number[]; headerBytes?: number }
   /** For text files whose bytes leave the encoding open, such as `windows-1252`. */
   encoding?: string
+  /** What the columns of a VNA's CSV file hold, in place of its headings: see `COLUMN_KINDS`. */
+  columns?: readonly string[]
+  /** The repeating code in raw I/Q. With it, a SigMF recording that states its gaps is cut to whole periods. */
+  code?: { firstSample: number; periodSamples(sampleRateHz: number | undefined): Promise<number> }
 }

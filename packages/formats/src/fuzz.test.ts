@@ -7,7 +7,7 @@ import { product } from './limits.ts'
 import { openDataFile } from './open-data-file.ts'
 import { fileWriter, pairsOf, pythonSamples } from './testing/files.ts'
 import { ANRITSU, KEYSIGHT, ROHDE, TOUCHSTONE_1, TOUCHSTONE_2 } from './testing/texts.ts'
-import { readTable } from './text/table.ts'
+import { readTable } from './text/read-table.ts'
 
 const SEED = Number(process.env.FUZZ_SEED ?? 1)
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 300)

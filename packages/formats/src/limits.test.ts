@@ -56,7 +56,8 @@ test.each([
 })
 
 test('a cell of a billion members does not cost its neighbours', async () => {
-  const { variables, pairs } = await readAll(write('cell.mat', mat(array(CELL, [1, 1e9]), ONE)))
+  const cell = Buffer.from(array(CELL, [1, 1e9]).toString('latin1').replace('h', 'c'), 'latin1')
+  const { variables, pairs } = await readAll(write('cell.mat', mat(cell, ONE)))
   expect([variables[0].unreadable, pairs]).toEqual([expect.stringMatching(/too many members/), [1, 0]])
 })
 

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { messageOf, PolarstreamError } from '@polarstream/core'
 import { type ByteSource, memorySource, readFully } from './byte-source.ts'
+import { checkLimit } from './limits.ts'
 
 export interface Region extends ByteSource {
   write(position: number, bytes: Uint8Array): void
@@ -32,10 +33,36 @@ export class Scratch {
     const start = this.#fileBytes
     this.#fileBytes += size
     return {
+      ...this.#fileSource(start, size),
+      write: (position, bytes) => this.#write(start + position, bytes),
+    }
+  }
+
+  /** Stores blocks whose total size is not known beforehand. Nothing else may be allocated meanwhile. */
+  async collect(blocks: AsyncIterable<Uint8Array>): Promise<ByteSource> {
+    const start = this.#fileBytes
+    const held: Uint8Array[] = []
+    let size = 0
+    for await (const block of blocks) {
+      size += block.length
+      checkLimit(this.path, 'its unpacked size in bytes', size, 'inflatedBytes')
+      held.push(new Uint8Array(block))
+      if (size <= this.#memoryLeft) continue
+      for (const bytes of held.splice(0)) {
+        this.#fileBytes += bytes.length
+        this.#write(this.#fileBytes - bytes.length, bytes)
+      }
+    }
+    if (size > this.#memoryLeft) return this.#fileSource(start, size)
+    this.#memoryLeft -= size
+    return memorySource(this.path, Buffer.concat(held))
+  }
+
+  #fileSource(start: number, size: number): ByteSource {
+    return {
       path: this.path,
       size,
       read: (position, into) => readFully(this.path, this.#file(), start + position, into),
-      write: (position, bytes) => this.#write(start + position, bytes),
     }
   }
 

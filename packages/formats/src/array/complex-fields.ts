@@ -6,8 +6,6 @@ const SPELLINGS = [
   ['i', 'q'],
 ]
 
-export const COMPLEX_FIELDS = SPELLINGS.map((pair) => pair.join('/')).join(', ')
-
 /** The real and the imaginary field of a record, by name and never by position: `i` is either, by its partner. */
 export function complexFields<Field extends { name: string }>(fields: Field[]): [Field, Field] | undefined {
   for (const pair of SPELLINGS) {

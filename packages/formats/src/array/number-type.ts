@@ -5,6 +5,8 @@ export interface NumberType {
   littleEndian: boolean
   /** The stored value that stands for 0, where that is not 0. */
   zero?: number
+  /** For an integer that fills only some of its bits, as the 12 of a converter do in 16. */
+  bits?: { offset: number; precision: number }
 }
 
 /** Numbers in memory: number k is `values[first + k * step]`. */
@@ -60,9 +62,20 @@ export function typeName({ kind, bytes }: Pick<NumberType, 'kind' | 'bytes'>, co
   return `${complex ? 'complex ' : ''}${{ f: 'float', i: 'int', u: 'uint' }[kind]}${bytes * 8}`
 }
 
+function bitFieldDecoder({ kind, bytes }: NumberType, { offset, precision }: NonNullable<NumberType['bits']>): Decoder {
+  const whole = DECODERS[`u${bytes}`].get
+  const cut = kind === 'i' ? BigInt.asIntN : BigInt.asUintN
+  if (bytes === 8)
+    return { get: (data, at, little) => Number(cut(precision, data.getBigUint64(at, little) >> BigInt(offset))) }
+  // Shifting to the top of 32 bits and back drops the padding, and extends the sign where there is one.
+  const [up, down] = [32 - offset - precision, 32 - precision]
+  if (kind === 'i') return { get: (data, at, little) => (whole(data, at, little) << up) >> down }
+  return { get: (data, at, little) => (whole(data, at, little) << up) >>> down }
+}
+
 /** Makes a function that gives the numbers at byte `at` of each of a block's first `count` items. It copies only if it must. */
 export function laneOver(block: ArrayBuffer, type: NumberType, at: number, itemBytes: number): (count: number) => Lane {
-  const { view, get } = DECODERS[`${type.kind}${type.bytes}`]
+  const { view, get } = type.bits ? bitFieldDecoder(type, type.bits) : DECODERS[`${type.kind}${type.bytes}`]
   const { bytes, littleEndian, zero = 0 } = type
   if (view && zero === 0 && (littleEndian || bytes === 1) && at % bytes === 0 && itemBytes % bytes === 0) {
     const values = new view(block, 0, Math.floor(block.byteLength / bytes))

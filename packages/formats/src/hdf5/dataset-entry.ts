@@ -1,66 +1,49 @@
-import { COMPLEX_FIELDS, complexFields } from '../array/complex-fields.ts'
-import { type NumberType, numberType, typeName } from '../array/number-type.ts'
-import { type Item, plainItem } from '../array/read-box.ts'
+import { PolarstreamError } from '@polarstream/core'
+import { elementEntries } from '../array/record.ts'
+import type { ByteSource } from '../byte-source.ts'
 import { type Entry, unreadableEntry } from '../catalogue.ts'
 import { truncated } from '../failures.ts'
 import { MOST_DEFLATE_RATIO } from '../inflate.ts'
 import { checkedArrayBytes, checkLimit, product } from '../limits.ts'
 import type { Scratch } from '../scratch.ts'
-import { datasetReader } from './dataset-reader.ts'
-import type { Hdf5File, Metadata } from './library.ts'
+import { copyDataset, datasetReader } from './dataset-reader.ts'
+import { elementTypeOf } from './element-type.ts'
+import type { Hdf5File } from './library.ts'
+import { numberBits } from './number-bits.ts'
+import type { Addressing } from './superblock.ts'
 
 export interface OpenHdf5 {
   file: Hdf5File
-  fileBytes: number
+  source: ByteSource
+  addressing: Addressing
   scratch: Scratch
 }
 
-/** HDF5's type classes, by their numbers. */
-export const CLASSES = 'integer float time text bitfield opaque record reference enum list array complex'.split(' ')
+const N_BIT = 5
 /** Deflate, shuffle, Fletcher-32, szip, n-bit and scale-offset are built into the library; h5py's LZF is our one plugin. */
-const FILTERS = [1, 2, 3, 4, 5, 6, 32000]
+const FILTERS = [1, 2, 3, 4, N_BIT, 6, 32000]
 
-function scalarType({ type, signed, size }: Metadata, littleEndian = true): NumberType | undefined {
-  const kind = { float: 'f', integer: signed ? 'i' : 'u' }[CLASSES[type]]
-  return numberType(`${kind}${size}`, littleEndian)
-}
-
-/** As the library hands it over: little-endian, except for a record whose fields differ in their byte order. */
-function itemOf(metadata: Metadata): Item | undefined {
-  const { size, compound_type } = metadata
-  if (!compound_type) {
-    const complex = CLASSES[metadata.type] === 'complex'
-    const type = complex ? numberType(`f${size / 2}`, true) : scalarType(metadata)
-    return type && plainItem(type, complex)
+function bitsOf({ file, source, addressing }: OpenHdf5, object: string) {
+  try {
+    return numberBits(source, addressing, file.addressOf(object))
+  } catch (error) {
+    // The library has accepted this header, so it has a form that we do not know.
+    if (error instanceof RangeError || error instanceof PolarstreamError) return undefined
+    throw error
   }
-  const { members } = compound_type
-  const mixed = members.some((member) => member.littleEndian)
-  const [real, imaginary] = (complexFields(members) ?? []).map((member) => {
-    const type = scalarType(member, !mixed || member.littleEndian)
-    return type && member.offset + member.size <= size ? { type, at: member.offset } : undefined
-  })
-  return real && imaginary && members.every((member) => scalarType(member))
-    ? { bytes: size, real, imaginary }
-    : undefined
 }
 
-/** With `reversed`, the axes are shown as MATLAB shows them. */
-export function datasetEntry(
-  { file, fileBytes, scratch }: OpenHdf5,
-  object: string,
-  name: string,
-  reversed = false,
-): Entry {
+/** One entry, or one for each field of a record. With `matlab`, the axes are reversed, as MATLAB shows them. */
+export function datasetEntries(hdf5: OpenHdf5, object: string, name: string, matlab = false): Entry[] {
+  const { file, source, scratch } = hdf5
   const metadata = file.metadata(object)
-  const turned = <Value>(list: Value[]) => (reversed ? list.toReversed() : list)
+  const turned = <Value>(list: Value[]) => (matlab ? list.toReversed() : list)
   const shape = metadata.shape ?? [0]
-  const item = itemOf(metadata)
-  const type = item ? typeName(item.real.type, item.imaginary !== undefined) : (CLASSES[metadata.type] ?? 'unknown')
-  const refuse = (why: string) => unreadableEntry(name, turned(shape), type, why)
-  if (!item)
-    return refuse(
-      type === 'record' ? `its fields are not numbers named ${COMPLEX_FIELDS}` : 'it does not hold plain numbers',
-    )
+  // MATLAB's numbers always fill their bytes.
+  const bits = matlab ? undefined : bitsOf(hdf5, object)
+  const element = elementTypeOf(metadata, bits)
+  const { type, item } = element
+  const refuse = (why: string) => [unreadableEntry(name, turned(shape), type, why)]
   if (metadata.virtual_sources)
     return refuse('it is virtual, and a missing source would read as zeros; name the source file')
   const chunk = metadata.chunks
@@ -70,25 +53,29 @@ export function datasetEntry(
     return refuse(
       `it is compressed with ${foreign.name || `filter ${foreign.id}`}; repack it with gzip (h5repack -f GZIP=1)`,
     )
-  return {
-    info: { name, shape: turned(shape), type, complex: item.imaginary !== undefined },
-    check() {
-      const bytes = checkedArrayBytes(file.path, turned(shape), item.bytes)
-      checkLimit(
-        file.path,
-        `the size in bytes of a chunk of "${name}"`,
-        product(chunk ?? []) * item.bytes,
-        'chunkBytes',
-      )
-      // The library would give zeros for all that was never written.
-      if (bytes > fileBytes * (filters.length > 0 ? MOST_DEFLATE_RATIO : 1)) {
-        throw truncated(file.path, `"${name}" declares ${bytes} bytes, more than a file of ${fileBytes} can hold`)
-      }
-    },
-    load() {
-      const read = datasetReader(file, { object, shape, chunk, item }, scratch)
-      return ({ start, count }, into, strides) =>
-        read({ start: turned(start), count: turned(count) }, into, turned(strides))
-    },
+  if (!bits && filters.some(({ id }) => id === N_BIT))
+    return refuse('the bit precision of its numbers cannot be found; save them as a standard type')
+
+  function check(): void {
+    const bytes = checkedArrayBytes(file.path, turned(shape), element.bytes)
+    const chunkBytes = product(chunk ?? []) * element.bytes
+    checkLimit(file.path, `the size in bytes of a chunk of "${name}"`, chunkBytes, 'chunkBytes')
+    // The library would give zeros for all that was never written.
+    if (bytes > source.size * (filters.length > 0 ? MOST_DEFLATE_RATIO : 1)) {
+      throw truncated(file.path, `"${name}" declares ${bytes} bytes, more than a file of ${source.size} can hold`)
+    }
   }
+
+  if (!item) {
+    let copy: ByteSource | undefined
+    const records = () => (copy ??= copyDataset(file, object, shape, element.bytes, scratch))
+    const array = { path: file.path, name, shape: turned(shape), firstAxisFastest: matlab, element, source: records }
+    return elementEntries(array).map((entry) => ({ ...entry, check }))
+  }
+  const load: Entry['load'] = () => {
+    const read = datasetReader(file, { object, shape, chunk, item }, scratch)
+    return ({ start, count }, into, strides) =>
+      read({ start: turned(start), count: turned(count) }, into, turned(strides))
+  }
+  return [{ info: { name, shape: turned(shape), type, complex: item.imaginary !== undefined }, check, load }]
 }

@@ -88,3 +88,17 @@ export function datasetReader(file: Hdf5File, dataset: Dataset, scratch: Scratch
 
   return tiledReader({ shape, firstAxisFastest: false, types: typesOf(item), read, cost })
 }
+
+/** All bytes of a dataset, in scratch space. The library cannot read one field of a record alone. */
+export function copyDataset(file: Hdf5File, object: string, shape: number[], itemBytes: number, scratch: Scratch) {
+  const [rows = 1, ...rest] = shape
+  const rowBytes = product(rest) * itemBytes
+  const region = scratch.allocate(rows * rowBytes)
+  const rowsPerBlock = Math.max(1, Math.floor(BLOCK_BYTES / rowBytes))
+  for (let row = 0; row < rows; row += rowsPerBlock) {
+    const start = shape.map((_, axis) => (axis === 0 ? row : 0))
+    const count = shape.map((size, axis) => (axis === 0 ? Math.min(rowsPerBlock, rows - row) : size))
+    file.withBox(object, { start, count }, itemBytes, (bytes) => region.write(row * rowBytes, bytes))
+  }
+  return region
+}

@@ -3,6 +3,7 @@ import { realpathSync } from 'node:fs'
 import { messageOf, PolarstreamError } from '@polarstream/core'
 import { assetPath } from '@polarstream/core/node'
 import type { Metadata, ready } from 'h5wasm/node'
+import { laneOver, numberType } from '../array/number-type.ts'
 import type { Selection } from '../data-file.ts'
 import { malformed } from '../failures.ts'
 import { product } from '../limits.ts'
@@ -67,24 +68,43 @@ export class Hdf5File {
     this.#id = this.#call(() => library.open(realpathSync(path), library.H5F_ACC_RDONLY, false, -1, -1))
   }
 
+  /** Opens a file that this one links to. */
+  openOther(path: string): Hdf5File {
+    return new Hdf5File(path, this.#library)
+  }
+
   close(): void {
     this.#call(() => this.#library.close_file(this.#id))
   }
 
-  names(group: string, recursive = false): string[] {
-    return this.#call(() => this.#library.get_names(this.#id, group, recursive))
+  names(group: string): string[] {
+    return this.#call(() => this.#library.get_names(this.#id, group, false))
   }
 
   /** Undefined for a named type or a link that leads nowhere. */
   kind(object: string): 'group' | 'dataset' | undefined {
     const library = this.#library
+    const type = this.#call(() => library.get_type(this.#id, object))
+    return type === library.H5G_GROUP ? 'group' : type === library.H5G_DATASET ? 'dataset' : undefined
+  }
+
+  /** Where a soft or an external link points. Undefined for any other name. */
+  link(name: string): { file?: string; object: string } | undefined {
     try {
-      const type = this.#call(() => library.get_type(this.#id, object))
-      return type === library.H5G_GROUP ? 'group' : type === library.H5G_DATASET ? 'dataset' : undefined
+      const soft = this.#call(() => this.#library.get_symbolic_link(this.#id, name))
+      if (soft) return { object: soft }
+      const external = this.#call(() => this.#library.get_external_link(this.#id, name))
+      return external?.filename ? { file: external.filename, object: external.obj_path } : undefined
     } catch (error) {
-      if (this.#call(() => library.get_external_link(this.#id, object)).filename) return undefined
+      // The library also complains of a name that does not exist.
+      if (this.kind(name) === undefined) return undefined
       throw error
     }
+  }
+
+  /** Of the object's header, which is also what a reference to the object holds. */
+  addressOf(object: string): number {
+    return Buffer.from(this.#call(() => this.#library.create_object_reference(this.#id, object))).readUIntLE(0, 6)
   }
 
   metadata(dataset: string): Metadata {
@@ -108,6 +128,16 @@ export class Hdf5File {
     return this.#withBytes(size, fill, (bytes) =>
       vlen ? library.UTF8ToString(bytes.readUInt32LE(0)) : bytes.toString().split('\0', 1)[0],
     )
+  }
+
+  /** Of an attribute that holds one plain number; undefined for any other. */
+  numberAttribute(object: string, name: string): number | undefined {
+    const library = this.#library
+    const { type, size, total_size, signed } = this.#call(() => library.get_attribute_metadata(this.#id, object, name))
+    const stored = numberType(`${[signed ? 'i' : 'u', 'f'][type]}${size}`, true)
+    if (total_size !== 1 || !stored) return undefined
+    const fill = (pointer: bigint) => library.get_attribute_data(this.#id, object, name, pointer)
+    return this.#withBytes(size, fill, (bytes) => laneOver(new Uint8Array(bytes).buffer, stored, 0, size)(1).values[0])
   }
 
   /** The path of the object that a stored reference points to. */

@@ -11,14 +11,27 @@ export function findSuperblock(source: ByteSource): number | undefined {
   return undefined
 }
 
-/** The library refuses these files too, but does not tell them from damaged ones. (HDF5 specification, section II.A.) */
-export function checkFullyWritten(source: ByteSource, position: number): void {
+/** Addresses in the file count from `base`. */
+export interface Addressing {
+  base: number
+  addressBytes: number
+  lengthBytes: number
+}
+
+/**
+ * Throws if the file is not fully written. The library refuses such files too, but does not tell them from damaged ones.
+ * (HDF5 specification, section II.A.)
+ */
+export function readSuperblock(source: ByteSource, position: number): Addressing {
   const block = bytesAt(source, position, 64, 'the HDF5 superblock')
   const version = block[8]
   if (version === 3 && block[11] & 1)
     throw truncated(source.path, 'a program has it open for writing, or died with it open')
-  const [addressBytes, first] = version < 2 ? [block[13], 24 + 4 * version] : [block[9], 12]
-  if (addressBytes !== 4 && addressBytes !== 8) return
-  const address = (at: number) => (addressBytes === 4 ? block.readUInt32LE(at) : Number(block.readBigUInt64LE(at)))
-  requireBytes(source, address(first + 2 * addressBytes) - address(first) + position, 'its HDF5 data')
+  const [addressBytes, lengthBytes, first] =
+    version < 2 ? [block[13], block[14], 24 + 4 * version] : [block[9], block[10], 12]
+  if (addressBytes === 4 || addressBytes === 8) {
+    const address = (at: number) => (addressBytes === 4 ? block.readUInt32LE(at) : Number(block.readBigUInt64LE(at)))
+    requireBytes(source, address(first + 2 * addressBytes) - address(first) + position, 'its HDF5 data')
+  }
+  return { base: position, addressBytes, lengthBytes }
 }

@@ -2,7 +2,7 @@
 import { numberType, typeName } from '../array/number-type.ts'
 import { plainItem } from '../array/read-box.ts'
 import { type ByteSource, bytesAt, sliceOf } from '../byte-source.ts'
-import { type Contents, type Entry, storedEntry, unreadableEntry } from '../catalogue.ts'
+import { type Contents, type Entry, lastOfEachName, storedEntry, unreadableEntry } from '../catalogue.ts'
 import { malformed } from '../failures.ts'
 import { checkedArrayBytes, checkLimit } from '../limits.ts'
 import { whyNotNumeric } from './classes.ts'
@@ -58,5 +58,6 @@ export function readLevel4(source: ByteSource): Contents {
         : unreadableEntry(name, shape, matlabClass, whyNotNumeric(matlabClass)),
     )
   }
-  return { format: 'MAT v4', entries }
+  const variables = entries.map((entry) => ({ name: entry.info.name, entries: [entry] }))
+  return { format: 'MAT v4', entries: lastOfEachName(path, variables) }
 }

@@ -2,7 +2,7 @@
 import { numberType } from '../array/number-type.ts'
 import { plainItem, type StoredArray } from '../array/read-box.ts'
 import { type ByteSource, bytesAt, sliceOf } from '../byte-source.ts'
-import { type Contents, type Entry, storedEntry, unreadableEntry } from '../catalogue.ts'
+import { type Contents, type Entry, lastOfEachName, storedEntry, unreadableEntry } from '../catalogue.ts'
 import { malformed, truncated } from '../failures.ts'
 import { checkInflatedSize, inflateHead, inflateWhole } from '../inflate.ts'
 import { checkedArrayBytes, checkLimit, LIMITS, product } from '../limits.ts'
@@ -66,8 +66,8 @@ function fieldNames(elements: Elements): string[] {
   return Array.from({ length: count }, (_, index) => cString(names.subarray(index * width, (index + 1) * width)))
 }
 
-/** Adds an uncompressed array to `entries`, or all that it contains. Members have no name of their own. */
-function listArray(elements: Elements, entries: Entry[], depth = 0, nameAsMember?: string): void {
+/** Adds an uncompressed array to `entries`, or all that it contains, and returns its name. Members have no name of their own. */
+function listArray(elements: Elements, entries: Entry[], depth = 0, nameAsMember?: string): string {
   const { path } = elements.source
   checkLimit(path, 'the depth of nested structs and cells', depth, 'nesting')
   const header = readHeader(elements)
@@ -80,14 +80,14 @@ function listArray(elements: Elements, entries: Entry[], depth = 0, nameAsMember
         return () => array
       }),
     )
-    return
+    return name
   }
   if (matlabClass === 'object') elements.next()
   const fields = matlabClass === 'cell' ? [undefined] : fieldNames(elements)
   const count = product(shape)
   if (entries.length + count * fields.length > LIMITS.variables) {
     entries.push(unreadableEntry(name, shape, matlabClass, TOO_MANY_MEMBERS))
-    return
+    return name
   }
   for (let member = 0; member < count * fields.length; member++) {
     const { type, body } = elements.next()
@@ -95,6 +95,7 @@ function listArray(elements: Elements, entries: Entry[], depth = 0, nameAsMember
     const inner = memberName(name, Math.floor(member / fields.length), count, fields[member % fields.length])
     if (body.size > 0) listArray(new Elements(body, elements.littleEndian), entries, depth + 1, inner)
   }
+  return name
 }
 
 /** A plain array is inflated when it is first read; a container now, as its members' names are spread all through it. */
@@ -121,11 +122,13 @@ async function listCompressed(source: ByteSource, littleEndian: boolean, scratch
       }
     }),
   )
+  return header.name
 }
 
 export async function readLevel5(source: ByteSource, littleEndian: boolean, scratch: Scratch): Promise<Contents> {
   const { path } = source
   const entries: Entry[] = []
+  const variables: { name: string; entries: Entry[] }[] = []
   let position = MAT_HEADER_BYTES
   do {
     const tag = bytesAt(source, position, TAG_BYTES, 'the next variable')
@@ -135,11 +138,15 @@ export async function readLevel5(source: ByteSource, littleEndian: boolean, scra
     if (type !== MATRIX && type !== COMPRESSED)
       throw malformed(path, `what begins at byte ${position} is not a variable`)
     const body = sliceOf(source, position + TAG_BYTES, size, 'a variable')
-    if (type === COMPRESSED) await listCompressed(body, littleEndian, scratch, entries)
-    else listArray(new Elements(body, littleEndian), entries)
+    const first = entries.length
+    const name =
+      type === COMPRESSED
+        ? await listCompressed(body, littleEndian, scratch, entries)
+        : listArray(new Elements(body, littleEndian), entries)
+    // The one nameless array is where MATLAB keeps the insides of objects.
+    if (name !== '') variables.push({ name, entries: entries.slice(first) })
     checkLimit(path, 'the number of variables', entries.length, 'variables')
     position += TAG_BYTES + (type === COMPRESSED ? size : Math.ceil(size / 8) * 8)
   } while (position < source.size)
-  // The one nameless array is where MATLAB keeps the insides of objects.
-  return { format: 'MAT Level 5', entries: entries.filter(({ info }) => info.name !== '') }
+  return { format: 'MAT Level 5', entries: lastOfEachName(path, variables) }
 }

@@ -1,7 +1,8 @@
 // The format is described in NumPy's numpy.lib.format.
 import { messageOf } from '@polarstream/core'
-import { type ByteSource, bytesAt, requireBytes, sliceOf } from '../byte-source.ts'
-import { type Contents, type Entry, storedEntry, unreadableEntry } from '../catalogue.ts'
+import { elementEntries } from '../array/record.ts'
+import { type ByteSource, bytesAt, headOf, requireBytes, sliceOf } from '../byte-source.ts'
+import type { Contents, Entry } from '../catalogue.ts'
 import { malformed, unsupported } from '../failures.ts'
 import { checkedArrayBytes, checkLimit } from '../limits.ts'
 import { dtypeOf } from './dtype.ts'
@@ -42,31 +43,46 @@ function parseHeader(path: string, text: string) {
 }
 
 /** `head` holds at least the header; `whole` gives all `size` bytes, and may have to inflate them. */
-export function npyEntry(
-  name: string,
-  head: ByteSource,
-  size: number,
-  whole: () => ByteSource | Promise<ByteSource>,
-): Entry {
+export function npyArray(head: ByteSource, size: number, whole: () => ByteSource | Promise<ByteSource>) {
   const { path } = head
-  const [start, end] = npyHeaderRange(head)
-  const text = bytesAt(head, start, end - start, 'the .npy header').toString()
-  const { dtype, firstAxisFastest, shape } = parseHeader(path, text)
-  const dataBytes = checkedArrayBytes(path, shape, dtype.item?.bytes ?? 1)
-  if (!dtype.item) return unreadableEntry(name, shape, dtype.type, dtype.unreadable)
-  const { type, item } = dtype
-  const what = `a ${type} array of [${shape.join(', ')}]`
-  requireBytes({ path, size }, end + dataBytes, what)
-  return storedEntry({ name, shape, type, complex: item.imaginary !== undefined }, async () => ({
-    shape,
-    firstAxisFastest,
-    item,
-    source: sliceOf(await whole(), end, dataBytes, what),
-  }))
+  const [start, dataStart] = npyHeaderRange(head)
+  const text = bytesAt(head, start, dataStart - start, 'the .npy header').toString()
+  const { dtype: element, firstAxisFastest, shape } = parseHeader(path, text)
+  const sized = element.bytes >= 0
+  const dataBytes = checkedArrayBytes(path, shape, sized ? element.bytes : 1)
+  const what = `a ${element.type} array of [${shape.join(', ')}]`
+  if (!element.unreadable) requireBytes({ path, size }, dataStart + dataBytes, what)
+  let inflated: ReturnType<typeof whole> | undefined
+  const source = async () => {
+    inflated ??= whole()
+    return sliceOf(await inflated, dataStart, dataBytes, what)
+  }
+  return {
+    end: sized ? dataStart + dataBytes : size,
+    entries: (name: string): Entry[] => elementEntries({ path, name, shape, firstAxisFastest, element, source }),
+  }
 }
 
+/** `numpy.save` appends to an open file, so a logger's file may hold many arrays. They are named as `numpy.savez` would. */
 export function readNpy(source: ByteSource): Contents {
-  return { format: 'NumPy .npy', entries: [npyEntry('', source, source.size, () => source)] }
+  const arrays: ReturnType<typeof npyArray>[] = []
+  let rest = source
+  do {
+    checkLimit(source.path, 'the number of arrays', arrays.length + 1, 'variables')
+    const own = rest
+    const array = npyArray(own, own.size, () => own)
+    arrays.push(array)
+    const left = Math.max(0, own.size - array.end)
+    rest = sliceOf(source, source.size - left, left, 'the next array')
+  } while (rest.size > 0 && NPY_MAGIC.startsWith(headOf(rest, NPY_MAGIC.length).toString('latin1')))
+
+  const entries = arrays.flatMap((array, index) => array.entries(arrays.length > 1 ? `arr_${index}` : ''))
+  if (rest.size > 0) {
+    const note = `${source.path}: its last ${rest.size} bytes lie beyond the shape in its header, and are not read. Were rows appended without updating the header?`
+    for (const { info } of entries) info.notes = [note]
+  }
+  const several = `${arrays.length} arrays that were saved one after another. Write variable: "arr_{snapshot}" to join them as snapshots, or name one`
+  return { format: 'NumPy .npy', entries, severalArrays: arrays.length > 1 ? several : undefined }
 }
 
 const DESCR = { complex64: '<c8', complex128: '<c16', float32: '<f4', float64: '<f8', int16: '<i2' } as const

@@ -1,7 +1,9 @@
 // The directory of a zip file (PKWARE's APPNOTE, section 4.3). Libraries give streams; we need positions.
 import { type ByteSource, bytesAt, sliceOf } from '../byte-source.ts'
-import { malformed, truncated } from '../failures.ts'
+import { malformed, truncated, unsupported } from '../failures.ts'
+import { checkInflatedSize, inflateWhole } from '../inflate.ts'
 import { checkLimit } from '../limits.ts'
+import type { Scratch } from '../scratch.ts'
 
 export interface ZipMember {
   name: string
@@ -12,6 +14,24 @@ export interface ZipMember {
   size: number
   /** As they lie in the file. */
   bytes(): ByteSource
+}
+
+export const ZIP_MAGIC = 'PK\x03\x04'
+export const STORED = 0
+const DEFLATED = 8
+
+export const canUnpack = ({ encrypted, method }: ZipMember): boolean =>
+  !encrypted && (method === STORED || method === DEFLATED)
+
+/** The bytes of a member, inflated if need be. */
+export function unzipped(member: ZipMember, scratch: Scratch): ByteSource | Promise<ByteSource> {
+  const source = member.bytes()
+  if (!canUnpack(member))
+    throw unsupported(source.path, 'it is encrypted, or not compressed with deflate; unpack it first')
+  if (member.method === STORED) return source
+  const deflated = { source, crc: member.crc }
+  checkInflatedSize(deflated, member.size)
+  return inflateWhole(deflated, member.size, scratch)
 }
 
 const END_BYTES = 22
@@ -76,7 +96,7 @@ export function* zipMembers(source: ByteSource): Generator<ZipMember> {
       crc: entry.readUInt32LE(16),
       size,
       bytes() {
-        const local = record(source, position, 30, 'PK\x03\x04')
+        const local = record(source, position, 30, ZIP_MAGIC)
         return sliceOf(source, position + 30 + local.readUInt16LE(26) + local.readUInt16LE(28), storedSize, 'an array')
       },
     }

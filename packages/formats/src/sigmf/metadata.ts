@@ -3,6 +3,7 @@ import { type ByteSource, headOf } from '../byte-source.ts'
 import { malformed, truncated, unsupported } from '../failures.ts'
 import { checkLimit } from '../limits.ts'
 import { decodeText } from '../text/decode-text.ts'
+import type { Capture } from './captures.ts'
 import { DATATYPE_FORM, parseDatatype } from './datatype.ts'
 
 type Fields = Record<string, unknown> | null | undefined
@@ -18,6 +19,15 @@ function parseJson(source: ByteSource): Fields {
     throw malformed(path, `the SigMF metadata is not JSON (${messageOf(cause)})`, cause)
   }
 }
+
+/** The names of the recordings in a collection. Undefined for the metadata of one recording. */
+export function collectionStreams(source: ByteSource): string[] | undefined {
+  const streams = (parseJson(source)?.collection as Fields)?.['core:streams']
+  // Older collections have a pair of name and hash for each, and newer ones an object.
+  return Array.isArray(streams) ? streams.map((stream) => String(stream?.name ?? stream?.[0])) : undefined
+}
+
+export type Metadata = ReturnType<typeof readMetadata>
 
 /** The fields of SigMF's core namespace that say how to read the samples. */
 export function readMetadata(source: ByteSource) {
@@ -39,18 +49,21 @@ export function readMetadata(source: ByteSource) {
   if (starts.some((start, index) => start < starts[index - 1])) throw malformed(path, 'its captures are out of order')
   // Writers differ on whether sample_start counts from core:offset; where it can, it does.
   const offset = starts[0] >= whole(global, 'offset') ? whole(global, 'offset') : 0
-  const carriers = new Set(listed.map((capture) => positive(capture?.['core:frequency'])).filter(Boolean))
   const dataset = global?.['core:dataset']
   return {
     ...datatype,
     channels: whole(global, 'num_channels', 1),
     trailingBytes: whole(global, 'trailing_bytes'),
-    captures: listed.map((capture, index) => ({
-      start: starts[index] - offset,
-      headerBytes: whole(capture, 'header_bytes'),
-    })),
+    captures: listed.map(
+      (capture, index): Capture => ({
+        start: starts[index] - offset,
+        headerBytes: whole(capture, 'header_bytes'),
+        globalIndex: capture?.['core:global_index'] === undefined ? undefined : whole(capture, 'global_index'),
+        carrierHz: positive(capture?.['core:frequency']),
+        datetime: typeof capture?.['core:datetime'] === 'string' ? capture['core:datetime'] : undefined,
+      }),
+    ),
     dataset: typeof dataset === 'string' ? dataset : undefined,
     sampleRateHz: positive(global?.['core:sample_rate']),
-    carrierHz: carriers.size === 1 ? [...carriers][0] : undefined,
   }
 }

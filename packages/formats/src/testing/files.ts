@@ -31,6 +31,7 @@ export function pythonSamples(): { folder: string; samples: Sample[] } {
 }
 
 export async function pairsOf(variable: Variable): Promise<number[]> {
+  // NaN shows a value that was not written.
   const pairs = new Float64Array(2 * product(variable.shape)).fill(Number.NaN)
   await variable.read({ start: variable.shape.map(() => 0), count: variable.shape }, pairs)
   return [...pairs]

@@ -1,14 +1,7 @@
 import { PolarstreamError } from '@polarstream/core'
 import { quoted } from '../failures.ts'
-import { readText } from './decode-text.ts'
-import { doubtfulNumber, type Evidence, evidenceOf, readNumber, settle } from './numbers.ts'
-import { DELIMITERS, splitRows, statedDelimiter, type TableRow } from './rows.ts'
-
-export interface TableOptions {
-  encoding?: string
-  /** Names that the header may hold. They tell it from title rows more surely than its width does. */
-  expect?: readonly string[]
-}
+import { addEvidence, doubtfulNumber, type Evidence, evidenceOf, readNumber, settle } from './numbers.ts'
+import type { TableRow } from './rows.ts'
 
 /** Column names compare without case, spaces, `_`, `-` or brackets: `Delay (ns)` is `delay_ns`. */
 export function columnKey(name: string): string {
@@ -18,27 +11,72 @@ export function columnKey(name: string): string {
     .replace(/^#|[\s_\-()[\]\ufeff]/g, '')
 }
 
-/** What spreadsheets, NumPy, MATLAB and R write for a missing number. */
-const NO_NUMBER = /^(?:|nan|n\/?a|#n\/a|null)$/i
+/** What spreadsheets in several languages, NumPy, pandas, MATLAB and R write for a missing value. */
+const MISSING = /^(?:|[+-]?nan|n\.?\/?a\.?|<na>|<missing>|#n\/[abd]|#nv|null|none)$/i
 
-/** A spreadsheet's CSV file. Cells are text until a number is asked for. */
+export const isMissing = (cell: string): boolean => MISSING.test(cell)
+
+export interface TableOptions {
+  encoding?: string
+  /** Names that the header may hold. They tell it from title rows more surely than its width does. */
+  expect?: readonly string[]
+  /** Of a workbook. By default it is the one whose header has the most of those names. */
+  sheet?: string
+}
+
+/** Where a table's rows come from. */
+export interface RowSource {
+  /** Calls `visit` for each row that holds anything, the header and what lies above it included. */
+  forEach(visit: (row: TableRow) => void): void
+  /** Of a CSV file. */
+  delimiter?: string
+  /** Of a workbook. */
+  sheet?: string
+  /** The program whose own format this is. Its columns are then named by us. */
+  program?: 'Wireless InSite' | 'NIST Q-D'
+  warnings?: string[]
+}
+
+/** Rows under a header, from a CSV file, a workbook or a ray tracer. Cells are text until a number is asked for. */
 export class Table {
   /** As written. */
   readonly columns: string[]
   readonly headerLine: number
-  readonly #delimiter: string
-  readonly #evidence = new Map<number | 'all', Evidence>()
+  readonly #headerCells: number
+  #rows: TableRow[] | undefined
+  #evidence: { columns: Evidence[]; all: Evidence } | undefined
 
   constructor(
     readonly path: string,
     header: TableRow,
-    /** Those under the header that hold anything, each with a cell for every column. */
-    readonly rows: TableRow[],
-    delimiter: string,
+    readonly source: RowSource,
   ) {
-    this.columns = header.cells
+    this.columns = header.cells.slice(0, header.cells.findLastIndex(Boolean) + 1)
     this.headerLine = header.line
-    this.#delimiter = delimiter
+    this.#headerCells = header.cells.length
+  }
+
+  /** Those under the header that hold anything, each with a cell for every column. For a large file use `forEachRow`. */
+  get rows(): TableRow[] {
+    if (this.#rows) return this.#rows
+    const rows: TableRow[] = []
+    this.forEachRow((row) => rows.push(row))
+    this.#rows = rows
+    return rows
+  }
+
+  /** Visits the rows without keeping them. */
+  forEachRow(visit: (row: TableRow) => void): void {
+    const { columns } = this
+    this.source.forEach((row) => {
+      if (row.line <= this.headerLine) return
+      const given = row.cells.length
+      if (given > this.#headerCells && row.cells.slice(this.#headerCells).some(Boolean)) throw this.#tooWide(row)
+      const cells = given === columns.length ? row.cells : columns.map((_, column) => row.cells[column] ?? '')
+      // Files that were joined repeat their header.
+      if (columns.length > 1 && cells.every((cell, column) => cell === columns[column])) return
+      visit(cells === row.cells ? row : { ...row, cells })
+    })
   }
 
   /** The index of the column with any of these names (see `columnKey`). Throws if two columns answer. */
@@ -47,13 +85,19 @@ export class Table {
     const found = [...this.columns.keys()].filter((index) => keys.includes(columnKey(this.columns[index])))
     if (found.length < 2) return found[0]
     const both = found.map((index) => `${index + 1} (${quoted(this.columns[index])})`).join(' and ')
-    const message = `${this.path}, line ${this.headerLine}: columns ${both} mean the same; rename or remove one`
+    const message = `${this.at(this.headerLine)}: columns ${both} mean the same; rename or remove one`
     throw new PolarstreamError('FILE_AMBIGUOUS', message)
   }
 
+  /** To begin a message about one row. */
+  at(line: number): string {
+    const { sheet } = this.source
+    return sheet === undefined ? `${this.path}, line ${line}` : `${this.path}, sheet ${quoted(sheet)}, row ${line}`
+  }
+
   /** To begin a message about one cell. */
-  where(row: TableRow, column: number): string {
-    return `${this.path}, line ${row.line}, column ${quoted(this.columns[column])}`
+  where({ line }: Pick<TableRow, 'line'>, column: number): string {
+    return `${this.at(line)}, column ${quoted(this.columns[column])}`
   }
 
   /**
@@ -61,91 +105,42 @@ export class Table {
    * only settles whether the mark in a number like 35,670 is a decimal one.
    */
   number(row: TableRow, column: number, largest = Number.POSITIVE_INFINITY): number | null {
+    const stored = row.numbers?.[column]
+    if (stored !== undefined) return stored
     const cell = row.cells[column]
     const reading = readNumber(cell)
     if (!reading) {
-      if (NO_NUMBER.test(cell)) return null
+      if (isMissing(cell)) return null
       const message = `${this.where(row, column)}: ${quoted(cell)} is not a number; write digits alone, such as 12.5, or leave the cell empty`
       throw new PolarstreamError('FILE_MALFORMED', message)
     }
     const { value, doubtful } = reading
     if (!doubtful || Math.abs(value) * 1000 > largest) return value
-    const own = this.#evidenceIn(column)
-    const settled = settle(value, doubtful, own.decimalMarks.size > 0 ? own : this.#evidenceIn('all'), this.#delimiter)
+    const { columns, all } = this.#gatherEvidence()
+    const evidence = columns[column].decimalMarks.size > 0 ? columns[column] : all
+    const settled = settle(value, doubtful, evidence, this.source.delimiter ?? '')
     if (settled !== undefined) return settled
     throw doubtfulNumber(this.where(row, column), cell, value)
   }
 
-  #evidenceIn(column: number | 'all'): Evidence {
-    const evidence =
-      this.#evidence.get(column) ??
-      evidenceOf(this.rows.flatMap(({ cells }) => (column === 'all' ? cells : cells[column])))
-    this.#evidence.set(column, evidence)
+  #gatherEvidence() {
+    if (this.#evidence) return this.#evidence
+    const evidence = { columns: this.columns.map(() => evidenceOf([])), all: evidenceOf([]) }
+    this.forEachRow(({ cells, numbers }) => {
+      cells.forEach((cell, column) => {
+        const reading = numbers?.[column] === undefined ? readNumber(cell) : undefined
+        addEvidence(evidence.columns[column], reading)
+        addEvidence(evidence.all, reading)
+      })
+    })
+    this.#evidence = evidence
     return evidence
   }
-}
 
-const TRIAL_ROWS = 200
-
-/** The likeliest header among the first rows, and a score by which to compare delimiters. */
-function findHeader(rows: TableRow[], expected: Set<string>) {
-  const candidates = rows.map(({ line, cells }) => {
-    const filled = cells.filter((cell) => /[^\t;,|]/.test(cell))
-    const known = new Set(filled.map(columnKey).filter((key) => expected.has(key))).size
-    return { line, width: cells.length, filled, known }
-  })
-  const mostKnown = Math.max(...candidates.map(({ known }) => known))
-  const mostFilled = Math.max(...candidates.map(({ filled }) => filled.length))
-  const header = candidates.find(({ known, filled }) =>
-    mostKnown > 0 ? known === mostKnown : filled.length > mostFilled / 2,
-  )
-  if (!header) return undefined
-  // People leave out the last cells of a row, so a short row counts for something; a long one does not.
-  const fits = candidates
-    .filter(({ line }) => line >= header.line)
-    .map(({ width }): number => (width === header.width ? 1 : width < header.width && width > 1 ? 0.7 : 0))
-  const words = header.filled.filter((cell) => !readNumber(cell)).length
-  const fit = fits.reduce((sum, each) => sum + each) / fits.length
-  return { line: header.line, score: header.known * 1e6 + fit * words }
-}
-
-export function parseTable(text: string, path: string, expect: readonly string[] = []): Table {
-  const stated = statedDelimiter(text.split('\n', 1)[0])
-  const body = stated ? text.replace(/.*/, '') : text
-  const expected = new Set(expect.map(columnKey))
-  const [best] = (stated ? [stated] : DELIMITERS)
-    .flatMap((delimiter) => {
-      const header = findHeader(splitRows(body, path, delimiter, TRIAL_ROWS), expected)
-      return header ? { delimiter, ...header } : []
-    })
-    // A table of one column scores the same with all, and may hold decimal commas: the first delimiter wins then.
-    .sort((a, b) => b.score - a.score)
-  const [header, ...rows] = splitRows(body, path, best?.delimiter ?? ',').filter(({ line }) => line >= best?.line)
-  if (!header) throw new PolarstreamError('FILE_MALFORMED', `${path} is empty; it needs a row of column names`)
-  const width = header.cells.findLastIndex(Boolean) + 1
-  for (const { line, cells } of rows) {
-    if (cells.slice(header.cells.length).some(Boolean)) {
-      const message =
-        `${path}, line ${line}: there are ${cells.length} cells, but the header on line ${header.line} has ${header.cells.length}; ` +
-        `put any cell that holds ${quoted(best.delimiter)} in quotation marks`
-      throw new PolarstreamError('FILE_MALFORMED', message)
-    }
-    const given = cells.length
-    cells.length = width
-    cells.fill('', given)
+  #tooWide({ line, cells }: TableRow): PolarstreamError {
+    const message =
+      `${this.at(line)}: there are ${cells.length} cells, but the header on line ${this.headerLine} has ${this.#headerCells}; ` +
+      `put any cell that holds ${quoted(this.source.delimiter ?? ',')} in quotation marks`
+    return new PolarstreamError('FILE_MALFORMED', message)
   }
-  header.cells.length = width
-  // Files that were joined repeat their header.
-  const repeats = ({ cells }: TableRow) => width > 1 && cells.every((cell, index) => cell === header.cells[index])
-  return new Table(
-    path,
-    header,
-    rows.filter((row) => !repeats(row)),
-    best.delimiter,
-  )
-}
-
-/** Reads CSV as spreadsheets save it: commas, semicolons, tabs or `sep=`; title rows; empty rows; any usual encoding. */
-export async function readTable(path: string, { encoding, expect }: TableOptions = {}): Promise<Table> {
-  return parseTable(await readText(path, encoding), path, expect)
 }

@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest'
+import { fileWriter } from '../testing/files.ts'
+import { parseTable } from './csv-table.ts'
 import { decodeText } from './decode-text.ts'
-import { parseTable } from './table.ts'
+import { readTable } from './read-table.ts'
 
+const write = fileWriter()
 const TEXT = 'id,area\n007,青山\n'
 const latin1 = (text: string) => Buffer.from(text, 'latin1')
 
@@ -24,9 +27,23 @@ test.each([
   ['it\x92s', 'it’s'],
   ['\xe9cole', 'école'],
   ['20\xb0', '20°'],
+  ['N\x96S', 'N–S'],
+  ['A\x96B\x96C', 'A–B–C'],
+  ['K\x9ala', 'Kšla'],
 ])('Western text that is valid Shift JIS by accident is not turned into kanji: %#', (bytes, text) => {
   expect(() => decodeText(latin1(`a\n${bytes}`), 'log.csv')).toThrow(/log\.csv, line 2: .*legacy encoding/)
   expect(decodeText(latin1(bytes), 'log.csv', 'windows-1252')).toBe(text)
+})
+
+test.each(['S\x9fd', 'S\x81d', 'Z\x81rich'])('Mac Roman and DOS text is refused too: %#', (bytes) => {
+  expect(() => decodeText(latin1(`a\n${bytes}\n`), 'log.csv')).toThrow(/legacy encoding/)
+})
+
+test('Shift JIS that rests on a single character is read, with a warning', () => {
+  const warnings: string[] = []
+  const decode = (bytes: string) => decodeText(latin1(bytes), 'log.csv', undefined, (text) => warnings.push(text))
+  expect([decode('\x90\xc2\x8e\x52'), warnings.length]).toEqual(['青山', 0])
+  expect([decode('1,\x96\x6b'), warnings]).toEqual(['1,北', [expect.stringMatching(/guessed to be Shift JIS.*北/)]])
 })
 
 test('Japanese place names in GBK are not read as other characters in Shift JIS', () => {
@@ -87,4 +104,16 @@ test.each([
   ['\n,,\n', /is empty/],
 ])('%j gets a message that names the place', (text, message) => {
   expect(() => numbers(text)).toThrow(message)
+})
+
+test('a large table, which is read in pieces, keeps its rows and their line numbers', async () => {
+  const count = 40_000
+  const note = (row: number) => (row > count / 2 ? `two\nlines, ${'é'.repeat(20)}` : 'ü'.repeat(30))
+  const rows = Array.from({ length: count }, (_, row) => `${row},${row > count / 2 ? `"${note(row)}"` : note(row)}\r\n`)
+  const table = await readTable(write('large.csv', `\ufeffid,note\r\n${rows.join('')}`))
+  const lineOf = (row: number) => 2 + row + Math.max(0, row - count / 2 - 1)
+  const wrong = table.rows.findIndex(
+    ({ line, cells }, row) => line !== lineOf(row) || String(cells) !== `${row},${note(row)}`,
+  )
+  expect([table.rows.length, wrong]).toEqual([count, -1])
 })

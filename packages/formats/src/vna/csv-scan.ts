@@ -18,7 +18,8 @@ function splitLine(text: string): { cells: string[]; delimiter: string } {
   const unquoted = text.includes('"') ? text.replace(/"[^"]*"/g, (part) => '"'.repeat(part.length)) : text
   // What stands in brackets belongs to one heading, as in `S(2,1)` or `Freq (Hz)`.
   const masked = unquoted.replace(/\s?[([][^()[\]]{0,30}[)\]]/g, (part) => '_'.repeat(part.length))
-  const delimiter = DELIMITERS.find((each) => masked.includes(each)) ?? ' '
+  // The bars of `|S21|` part nothing.
+  const delimiter = DELIMITERS.find((each) => masked.replace(/(?<!\S)\|\w+\|(?!\w)/g, '').includes(each)) ?? ' '
   let at = 0
   const cells = masked.split(delimiter).map(({ length }) => {
     at += length + 1
@@ -43,9 +44,16 @@ export class CsvBlock {
 
   constructor(
     readonly path: string,
+    /** 0 where the campaign file states the columns. */
     readonly headerLine: number,
     readonly columns: Column[],
   ) {}
+
+  /** Any line of text may hold a word like "f". It is a header only if it names a part, or fits the row under it. */
+  isHeaderOf(cells: string[]): boolean {
+    const namesPart = this.columns.some((column) => column.role === 'value' && column.part !== undefined)
+    return namesPart || (cells.length === this.columns.length && cells.every((cell) => readNumber(cell)))
+  }
 
   add(cells: string[], delimiter: string, line: Line): void {
     const fail = (problem: string) =>
@@ -56,7 +64,8 @@ export class CsvBlock {
           )
         : truncated(this.path, `on its last line ${problem}`)
     if (cells.length > this.columns.length || cells.length <= this.columns.findLastIndex(isNeeded)) {
-      throw fail(`there are ${cells.length} values for the ${this.columns.length} headings of line ${this.headerLine}`)
+      const headings = this.headerLine > 0 ? `headings of line ${this.headerLine}` : 'entries of "columns"'
+      throw fail(`there are ${cells.length} values for the ${this.columns.length} ${headings}`)
     }
     this.#delimiter = delimiter
     for (const [index, column] of this.columns.entries()) {
@@ -91,6 +100,8 @@ export interface CsvScan {
   parameters: string[]
   /** From the `! FREQ UNIT` line of Keysight's FieldFox. */
   hzPerUnit?: number
+  /** The heading of a first column that holds time or power, in a table that is otherwise a VNA's. */
+  otherSweep?: string
 }
 
 function headerOf(path: string, line: number, headings: string[]): CsvBlock | undefined {
@@ -110,7 +121,10 @@ function afterText(path: string, block: CsvBlock | undefined, line: Line, commen
   return headerOf(path, block.headerLine, withUnits) ?? block
 }
 
-export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
+const OTHER_SWEEP = /^(?:time|power|t)\s*[([_ ]\s*(?:[mnpuµ]?s|sec|dBm)\b/i
+
+/** With `stated`, the headings are passed over, and each run of rows has those columns. */
+export function scanCsv(path: string, lines: Iterable<Line>, stated?: Column[]): CsvScan {
   const scan: CsvScan = { blocks: [], parameters: [] }
   let block: CsvBlock | undefined
   let begun = false
@@ -121,13 +135,15 @@ export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
     const comment = COMMENT.test(first)
     // A row whose first cell is damaged is a row all the same, and must not be passed over.
     const row = !comment && (readNumber(first) || cells.filter(readNumber).length > 1)
+    if (row && stated && !block && cells.filter(readNumber).length > 2) block = new CsvBlock(path, 0, stated)
+    if (row && block?.values.length === 0 && !block.isHeaderOf(cells)) block = undefined
     if (row && block) {
       if (block.values.length === 0) scan.blocks.push(block)
       checkLimit(path, 'the number of columns', scan.blocks.length * block.columns.length, 'variables')
       block.add(cells, delimiter, line)
       continue
     }
-    if (row && scan.blocks.length > 0) {
+    if (row && scan.blocks.some(({ columns }) => columns.filter(isNeeded).length > 1)) {
       const message = `${path}, line ${line.number}: these numbers follow a line of text that is no header; remove that line`
       throw new PolarstreamError('FILE_MALFORMED', message)
     }
@@ -136,11 +152,13 @@ export function scanCsv(path: string, lines: Iterable<Line>): CsvScan {
     if (key?.endsWith(':')) scan.parameters = value.toUpperCase().match(/\S+/g) ?? []
     else if (key) scan.hzPerUnit = HZ_PER_UNIT.get(value.trim().toLowerCase())
     else if (/^BEGIN(?: \S+)?$/i.test(text)) begun = true
-    else block = afterText(path, block, line, comment)
+    else if (!stated) block = afterText(path, block, line, comment)
+    else if (!comment || /\b(?:trace|channel)\b/i.test(text)) block = undefined
+    if (cells.length > 1 && OTHER_SWEEP.test(first.replace(COMMENT, ''))) scan.otherSweep = first
     if (/^END\b/i.test(text)) begun = false
   }
   if (begun) throw truncated(path, 'its data has a BEGIN but no END')
-  if (block && scan.blocks.length === 0) throw truncated(path, 'it has headings but no numbers')
+  if (block?.isHeaderOf([]) && scan.blocks.length === 0) throw truncated(path, 'it has headings but no numbers')
   for (const each of scan.blocks) each.settleMarks()
   return scan
 }

@@ -2,8 +2,9 @@ import { PolarstreamError, RAD_PER_DEG } from '@polarstream/core'
 import { type Contents, type Entry, unreadableEntry } from '../catalogue.ts'
 import { quoted, unsupported } from '../failures.ts'
 import type { Line } from '../text/decode-text.ts'
-import type { Part } from './csv-columns.ts'
+import { isRohdeSchwarz, type Part } from './csv-columns.ts'
 import { type CsvBlock, type CsvScan, scanCsv } from './csv-scan.ts'
+import { statedColumns } from './stated-columns.ts'
 import { inHz, traceEntry } from './trace.ts'
 
 /** The columns that belong to one complex response. */
@@ -35,11 +36,50 @@ function tracesOf(block: CsvBlock, parameters: string[]): Trace[] {
     }
     trace.parts.set(part, index)
   }
-  return traces
+  return withHalvesJoined(traces)
 }
 
+const SIZES: Part[] = ['db', 'magnitude']
+const PHASES: Part[] = ['degrees', 'radians', 'phase']
+const HALVES: [Part[], Part[]][] = [
+  [SIZES, PHASES],
+  [['real'], ['imaginary']],
+]
+/** A loss is the inverse of a response. */
+const LOSS = /loss|atten|^[IR]L/i
+
+/** `S21(dB), Phase(deg)` is one trace: neighbours that lack each other's half, and of which one has no name of its own. */
+function withHalvesJoined(traces: Trace[]): Trace[] {
+  const isOnly = ({ parts }: Trace, kinds: Part[]) => parts.size === 1 && kinds.some((kind) => parts.has(kind))
+  const belong = (a: Trace, b: Trace) =>
+    HALVES.some(([one, other]) => (isOnly(a, one) && isOnly(b, other)) || (isOnly(a, other) && isOnly(b, one))) &&
+    (a.label === '' || b.label === '' || (traces.length === 2 && !(a.parameter && b.parameter))) &&
+    !LOSS.test(a.label + b.label)
+  const joined: Trace[] = []
+  for (const trace of traces) {
+    const last = joined.at(-1)
+    if (!last || !belong(last, trace)) {
+      joined.push(trace)
+      continue
+    }
+    last.parts = new Map([...last.parts, ...trace.parts])
+    last.label ||= trace.label
+    last.parameter ??= trace.parameter
+  }
+  return joined
+}
+
+const stateColumns = (example: string) => `say what the columns hold under "data", as in columns: [${example}]`
+
 function ambiguous({ path, headerLine, columns }: CsvBlock, column: number, problem: string, heading: string) {
-  const message = `${path}, line ${headerLine}: ${quoted(columns[column].heading)} ${problem}; say so in the heading, as in "${heading}"`
+  const [where, mend] =
+    headerLine > 0
+      ? [
+          `${path}, line ${headerLine}`,
+          `write the unit in the heading, as in "${heading}", or ${stateColumns('frequencyHz, db, phaseDeg')}`,
+        ]
+      : [path, 'correct "columns"']
+  const message = `${where}: ${quoted(columns[column].heading)} ${problem}; ${mend}`
   return new PolarstreamError('FILE_AMBIGUOUS', message)
 }
 
@@ -49,32 +89,40 @@ function frequenciesOf({ block, frequency }: Trace, scan: CsvScan): Float64Array
   const column = block.columns[frequency]
   const values = valuesOf(block, frequency)
   const stated = (column.role === 'frequency' && column.hzPerUnit) || scan.hzPerUnit
-  if (stated || values.some((value) => value >= SURELY_HZ)) return inHz(values, stated || 1)
+  if (stated || block.columns.some(isRohdeSchwarz) || values.some((value) => value >= SURELY_HZ))
+    return inHz(values, stated || 1)
   throw ambiguous(block, frequency, 'has no unit, and may be in Hz, kHz, MHz or GHz', 'Freq(Hz)')
 }
 
 function degreesOf({ block, parts }: Trace, angle: number): Float64Array {
   const values = valuesOf(block, angle)
-  if (angle === parts.get('radians')) return values.map((radians) => radians / RAD_PER_DEG)
-  // Wrapped or not, radians never step by more than a turn.
-  if (angle === parts.get('degrees') || values.some((value, at) => Math.abs(value - values[at - 1]) > 2 * Math.PI))
-    return values
+  const stepsOver = (size: number) => values.some((value, at) => Math.abs(value - values[at - 1]) > size)
+  // Wrapped or not, radians never step by more than a turn. The margin is for rounding.
+  const surelyDegrees = stepsOver(2 * Math.PI + 0.01)
+  if (angle === parts.get('radians')) {
+    if (surelyDegrees) throw ambiguous(block, angle, 'steps by more than 2π, so it is not in radians', 'S21(DEG)')
+    return values.map((radians) => radians / RAD_PER_DEG)
+  }
+  if (angle === parts.get('degrees') && stepsOver(5) && values.every((value) => Math.abs(value) < Math.PI + 0.01))
+    throw ambiguous(block, angle, 'wraps round at ±π, so it is not in degrees', 'S21(RAD)')
+  if (angle === parts.get('degrees') || surelyDegrees) return values
   throw ambiguous(block, angle, 'has no unit, and may be in degrees or radians', 'S21(DEG)')
 }
 
 function entryOf(trace: Trace, name: string, scan: CsvScan): Entry {
   const { block, parts } = trace
-  const frequenciesHz = frequenciesOf(trace, scan)
   const [real, imaginary, db] = [parts.get('real'), parts.get('imaginary'), parts.get('db')]
   if (real !== undefined && imaginary !== undefined) {
-    return traceEntry(name, frequenciesHz, 'ri', () => [valuesOf(block, real), valuesOf(block, imaginary)])
+    return traceEntry(name, frequenciesOf(trace, scan), 'ri', () => [valuesOf(block, real), valuesOf(block, imaginary)])
   }
   const size = db ?? parts.get('magnitude')
   const angle = parts.get('degrees') ?? parts.get('radians') ?? parts.get('phase')
   if (size === undefined || angle === undefined) {
-    const headings = [...parts.values()].map((column) => quoted(block.columns[column].heading)).join(' and ')
-    const why = `${headings} does not give a complex response; export real and imaginary parts, or dB and degrees, with headings that say so`
-    return unreadableEntry(name, [frequenciesHz.length], 'float64', why)
+    // The reason names no column, so that it is the same for all columns of a file and can be given once.
+    const why = parts.has(undefined)
+      ? `the headings do not tell the parts of a response; ${stateColumns('frequencyHz, real, imaginary')}`
+      : `a single column does not give a complex response; export real and imaginary parts, or dB and degrees. If another column holds the other half, ${stateColumns('frequencyHz, db, phaseDeg')}`
+    return unreadableEntry(name, [block.values.length / block.columns.length], 'float64', why)
   }
   const columns = () => {
     const sizes = valuesOf(block, size)
@@ -82,7 +130,7 @@ function entryOf(trace: Trace, name: string, scan: CsvScan): Entry {
       throw ambiguous(block, size, 'has negative values, and may be in dB', 'S21(DB)')
     return [sizes, degreesOf(trace, angle)]
   }
-  return { ...traceEntry(name, frequenciesHz, db === undefined ? 'ma' : 'db', columns), check: columns }
+  return { ...traceEntry(name, frequenciesOf(trace, scan), db === undefined ? 'ma' : 'db', columns), check: columns }
 }
 
 /** Where two traces have the same parameter, as in two channels, each gets a number: `S21#1`, `S21#2`. */
@@ -97,11 +145,17 @@ function namesOf(traces: Trace[]): string[] {
     .map(({ name, number }) => (totals.get(name) === 1 ? name : `${name}#${number}`))
 }
 
-export function readVnaCsv(path: string, lines: Iterable<Line>): Contents {
-  const scan = scanCsv(path, lines)
+export function readVnaCsv(path: string, lines: Iterable<Line>, columns?: readonly string[]): Contents {
+  const scan = scanCsv(path, lines, columns && statedColumns(path, columns))
   const traces = scan.blocks.flatMap((block) => tracesOf(block, scan.parameters))
   if (traces.length === 0) {
-    const mend = 'a VNA export needs headings such as "Freq(Hz),S21(DB),S21(DEG)" above its numbers'
+    if (scan.otherSweep)
+      throw unsupported(
+        path,
+        `its first column is ${quoted(scan.otherSweep)}, so it holds no frequency response; export a sweep over frequency`,
+      )
+    if (columns) throw unsupported(path, `it has no rows of ${columns.length} numbers, which "columns" describes`)
+    const mend = `a VNA export needs headings such as "Freq(Hz),S21(DB),S21(DEG)" above its numbers, or else ${stateColumns('frequencyHz, real, imaginary')}. Save any other text as an array first`
     throw unsupported(path, `this text is neither Touchstone nor a table with a frequency column; ${mend}`)
   }
   const names = namesOf(traces)

@@ -1,6 +1,6 @@
 // Reads the lines of a Touchstone file (IBIS Open Forum, versions 1.1 to 2.1) into keywords and records.
 import { PolarstreamError } from '@polarstream/core'
-import { quoted, truncated } from '../failures.ts'
+import { quoted, truncated, unsupported } from '../failures.ts'
 import { checkLimit, LIMITS } from '../limits.ts'
 import type { Line } from '../text/decode-text.ts'
 import { parseOptionLine, type TouchstoneOptions } from './touchstone-options.ts'
@@ -10,6 +10,13 @@ export const withoutComment = (text: string): string => text.split('!', 1)[0].tr
 
 const NUMBER = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i
 const NOISE_ROW = 5
+const OTHER_SWEEP = /!.*\b(time|power)[ _-]?(?:sweep|domain)/i
+
+export const notOverFrequency = (path: string, evidence: string, sweptOver: string): PolarstreamError =>
+  unsupported(
+    path,
+    `${evidence} that it is a sweep over ${sweptOver}, so it holds no frequency response; save a sweep over frequency`,
+  )
 
 export class TouchstoneScan {
   /** In lower case, with the text that follows each. Only version 2 has any. */
@@ -19,7 +26,11 @@ export class TouchstoneScan {
   options: TouchstoneOptions | undefined
   /** Numbers in a record, which in version 1 the first record shows. */
   width = 0
+  /** What a comment above the numbers says the sweep is over, where that is not frequency. */
+  commentedSweep: string | undefined
   #optionLine = ''
+  /** What is wrong with a line that was meant as the option line. */
+  #strayWord = ''
   #section = ''
   #recordStart = 0
   #decimalMark = ''
@@ -31,6 +42,7 @@ export class TouchstoneScan {
   ) {
     for (const line of lines) {
       this.#line = line
+      if (this.values.length === 0) this.commentedSweep ??= OTHER_SWEEP.exec(line.text)?.[1].toLowerCase()
       this.#take(withoutComment(line.text))
       if (this.#section === 'end') break
     }
@@ -57,14 +69,27 @@ export class TouchstoneScan {
     } else if (text.startsWith('#')) {
       // The specification has every option line after the first ignored; but a bare # may be a comment of someone's script.
       if (this.#optionLine !== '#' && this.options) return
-      const options = parseOptionLine(text)
-      if (options && this.values.length === 0) [this.options, this.#optionLine] = [options, text]
+      this.#takeOptions(text)
     } else if (this.#section === 'mixed-mode order') {
       this.keywords.set(this.#section, `${this.keywords.get(this.#section)} ${text}`)
     } else if (/[^\s;,]/.test(text)) this.#takeData(text)
   }
 
+  #takeOptions(text: string): void {
+    const parsed = this.values.length === 0 && parseOptionLine(text)
+    if (!parsed) return
+    const { options, strayWords, sweptOver } = parsed
+    if (sweptOver) throw notOverFrequency(this.path, `its option line ${quoted(text)} says`, sweptOver)
+    if (strayWords.length === 0) [this.options, this.#optionLine] = [options, text]
+    else
+      this.#strayWord = `line ${this.#line.number}: ${quoted(strayWords[0])} does not belong in an option line; remove or correct it, as in "# GHz S RI R 50"`
+  }
+
   #takeData(text: string): void {
+    if (!this.options && this.#strayWord)
+      throw new PolarstreamError('FILE_AMBIGUOUS', `${this.path}, ${this.#strayWord}`)
+    if (this.version2 && !this.keywords.has('network data') && this.#isNetworkData(text))
+      throw this.#unsound('the keyword [Network Data] is missing above these numbers')
     if (this.version2 ? this.#section !== 'network data' : this.#section === 'noise data') return
     const words = text.match(/[^\s;]+/g) ?? []
     if (!this.options) {
@@ -81,6 +106,15 @@ export class TouchstoneScan {
     const most = this.width || 1 + 2 * LIMITS.ports ** 2
     if (!this.version2 && this.values.length - this.#recordStart > most)
       throw this.#unsound(`a frequency has more than ${most - 1} values`)
+  }
+
+  /** Of the other keywords, only [Reference] may go on over more lines, with one number for each port. */
+  #isNetworkData(text: string): boolean {
+    if (this.#section === 'begin information' || !/^[+-]?[\d.]/.test(text)) return false
+    if (this.#section !== 'reference') return true
+    const references = `${this.keywords.get('reference')} ${text}`
+    this.keywords.set('reference', references)
+    return references.trim().split(/\s+/).length > Number(this.keywords.get('number of ports'))
   }
 
   /** In version 1, a line with an odd count begins with a frequency. Noise data begins where the frequency falls back. */

@@ -1,9 +1,9 @@
 import type { Contents } from '../catalogue.ts'
-import { malformed, truncated } from '../failures.ts'
+import { malformed, truncated, unsupported } from '../failures.ts'
 import { checkLimit } from '../limits.ts'
 import type { Line } from '../text/decode-text.ts'
 import { denormalization, parseOptionLine } from './touchstone-options.ts'
-import { TouchstoneScan, withoutComment } from './touchstone-scan.ts'
+import { notOverFrequency, TouchstoneScan, withoutComment } from './touchstone-scan.ts'
 import { inHz, traceEntry } from './trace.ts'
 
 const portsInName = (path: string) => Number(/\.[syzhg](\d+)p$/i.exec(path)?.[1])
@@ -53,9 +53,22 @@ function portNames({ path, keywords }: TouchstoneScan, ports: number): string[] 
   return modes ?? Array.from({ length: ports }, (_, port) => String(port + 1))
 }
 
+function requireFrequencySweep({ path, commentedSweep, values }: TouchstoneScan, frequenciesHz: Float64Array): void {
+  const [first] = frequenciesHz
+  // A comment may speak of something else, but a sweep over frequency seldom begins at 0 Hz and never under 1 Hz.
+  if (commentedSweep && (values.at(0) <= 0 || first < 1)) throw notOverFrequency(path, 'a comment says', commentedSweep)
+  if (frequenciesHz.length > 1 && frequenciesHz.every((hz) => hz === first))
+    throw unsupported(
+      path,
+      `all its points are at ${first} Hz, so it holds no frequency response; save a sweep over frequency`,
+    )
+}
+
 export function readTouchstone(path: string, lines: Iterable<Line>): Contents {
   const scan = new TouchstoneScan(path, lines)
   const { options, values, version2 } = scan
+  if (version2 && !scan.keywords.has('network data') && scan.keywords.has('end'))
+    throw malformed(path, 'the keyword [Network Data] is missing')
   if (!options || values.length === 0) throw truncated(path, 'it has no network data')
   const ports = countPorts(scan)
   checkLimit(path, 'the number of ports', ports, 'ports')
@@ -69,6 +82,7 @@ export function readTouchstone(path: string, lines: Iterable<Line>): Contents {
       : malformed(path, problem)
   }
   const frequenciesHz = inHz(values.column(0, width), options.hzPerUnit)
+  requireFrequencySweep(scan, frequenciesHz)
   const pairs = new Map(order.map(([row, column], pair) => [row * ports + column, pair]))
   const names = portNames(scan, ports)
   const entries = names.flatMap((to, row) =>
