@@ -1,5 +1,6 @@
 // The built command line, a real broker and a real browser.
 import { takeMessages } from '@polarstream/agent'
+import { dismissDeadLetters, readDeadLetters } from '@polarstream/bus'
 import type { TakeSource } from '@polarstream/core'
 import type { Browser } from 'playwright-core'
 import { afterAll, beforeAll, expect, test } from 'vitest'
@@ -93,6 +94,7 @@ test('a location arrives without a reload, with the numbers of export, and a res
 
   await page.getByRole('link', { name: 'polarstream' }).tap()
   await page.locator('#location-table').waitFor()
+  await page.getByText('Connected', { exact: true }).waitFor()
   expect(await monitor.stop()).toBe(0)
   await page.getByText('No connection').waitFor()
   loads = 0
@@ -101,4 +103,15 @@ test('a location arrives without a reload, with the numbers of export, and a res
   await until('both are listed', async () => (await cellsOf(page, 'location-table')).length === 2)
   await page.getByText('Connected', { exact: true }).waitFor()
   expect({ loads, faults }).toEqual({ loads: 0, faults: [] })
+})
+
+test("a refused message shows on its campaign's page until its dead letter is cleared", async () => {
+  const messages = await messagesOf(smallTakes({ locations: 1 }, () => ({ location: 'twice' }))[0])
+  const [take] = messages
+  const conflicting = { ...take, body: { ...take.body, area: 'elsewhere' } } as typeof take
+  const { page } = await openPage(browser, await urlOf(site.running('monitor')[0]))
+  await site.publish([take, conflicting])
+  await page.locator('#dead-letter-table').getByRole('link', { name: 'twice' }).waitFor()
+  await dismissDeadLetters(site.context, await readDeadLetters(site.context))
+  await page.locator('#dead-letters').waitFor({ state: 'detached' })
 })

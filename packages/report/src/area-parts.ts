@@ -6,7 +6,7 @@ import { fitTable, spreadTable } from './paper-tables.ts'
 import { profileFits, profiles } from './profile-charts.ts'
 import { powerAgainstXpr, spreadAgainstXpr } from './scatter-charts.ts'
 import { missingViews, type Part, type Subject } from './subject.ts'
-import { tr38901Table } from './tr38901-table.ts'
+import { comparesWithTr38901, tr38901Table } from './tr38901-table.ts'
 import { xprTable } from './xpr-table.ts'
 
 /**
@@ -18,6 +18,7 @@ export function areaParts(listed: Subject, drawn = listed): { parts: Part[]; lef
   const locations = areas.reduce((sum, area) => sum + area.locations, 0)
   const hasView = areas.some(({ views }) => VIEWS.some(({ key }) => views[key]))
   const hasXpr = hasView && areas.some(({ xprTxV, xprTxH }) => xprTxV || xprTxH)
+  const comparable = areas.some(comparesWithTr38901)
   const several = locations > 1
   const parts = [
     hasView && spreadTable(listed),
@@ -31,12 +32,15 @@ export function areaParts(listed: Subject, drawn = listed): { parts: Part[]; lef
     hasView && several && spreadDistributions(drawn),
     hasXpr && spreadAgainstXpr(drawn),
     several && pathDistributions(drawn),
-    locations > 0 && tr38901Table(listed),
+    comparable && tr38901Table(listed),
   ].filter((part) => part !== false)
   const leftOut = [
     ...missingViews(areas),
     ...(hasView && !hasXpr ? ['No XPR: it needs both Rx polarizations for one Tx polarization.'] : []),
     ...(locations === 1 ? ['No distributions over locations: they need more than one location.'] : []),
+    ...(locations > 0 && !comparable
+      ? ['No comparison with 3GPP TR 38.901: it needs an XPR, or a spread and the carrier (sounder.carrierHz).']
+      : []),
   ]
   return { parts, leftOut }
 }

@@ -67,17 +67,18 @@ function polarizationFindings({ areas, settings }: Subject, single: boolean): Co
   return [
     [spread, reference],
     xpr,
-    decay && html`The decay b of the polarization profile for ${label} ${decay}.${leakage}`,
+    decay &&
+      html`The decay b of the polarization profile for ${label} ${decay}.${single && ' From one location, that is only a rough value.'}${leakage}`,
   ]
 }
 
-function stopFindings({ paths, figures, dynamicRangeDb }: LocationResult): Content {
+function stopFindings({ take, paths, figures, dynamicRangeDb }: LocationResult): Content {
   const spreads = [
     figures.delaySpreadNs !== null && html`an RMS delay spread of ${strong(figures.delaySpreadNs, 1, ' ns')}`,
     figures.azimuthSpreadDeg !== null && html`an azimuth spread of ${strong(figures.azimuthSpreadDeg, 1, '°')}`,
   ].filter(Boolean)
   const range = dynamicRangeDb !== null && html` Its peak is ${strong(dynamicRangeDb, 0, ' dB')} above the noise.`
-  return html`The location has <b>${counted(paths.length, 'path')}</b>${spreads.map((one, at) => html`${at === 0 ? ', with' : ' and'} ${one}`)}.${range}`
+  return html`Location ${take.location} has <b>${counted(paths.length, 'path')}</b>${spreads.map((one, at) => html`${at === 0 ? ', with' : ' and'} ${one}`)}.${range}`
 }
 
 function pathFindings(areas: AreaResult[]): Content {

@@ -32,6 +32,12 @@ const FIGURES: Column<Row>[] = [
   { heading: 'DS at μ (ns)', cell: ({ lgDS }) => fixed(lgDS && 10 ** (lgDS.mean + 9), 1) },
 ]
 
+/** Whether an area has any figure for which the standard has a value. Most of those depend on the carrier. */
+export function comparesWithTr38901(area: AreaResult): boolean {
+  const own = tr38901Values(area)
+  return TR38901_PARAMETERS.some((key) => own[key] && tr38901Rows(area.carrierHz).some((row) => row[key]))
+}
+
 export function tr38901Table({ areas }: Subject): Part {
   const carriersHz = [...new Set(areas.map(({ carrierHz }) => carrierHz))]
   const tables = carriersHz.slice(0, MOST_CARRIERS).map((carrierHz, at) => {

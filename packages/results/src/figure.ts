@@ -17,7 +17,7 @@ export interface Figure {
   /** Neighbouring rows with the same label share a heading, and `view` tells them apart. */
   label: string
   view?: string
-  /** Two units are special: a `share` from 0 to 1 is shown in percent, and a `linear` power with an exponent. */
+  /** Two units are special: a `share` from 0 to 1 is shown in percent, and a `linear` power to significant digits. */
   unit: string
   /** How many decimals the pages show. The files and InfluxDB keep all digits. */
   decimals: number

@@ -2,6 +2,7 @@ import { counted, settingsOf } from '@polarstream/core'
 import type { AreaResult, Distribution } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
 import { estimatorOf } from './estimator.ts'
+import { figureValue } from './figure.ts'
 import { FIGURES } from './figure-table.ts'
 import { naturallySorted } from './natural-order.ts'
 import type { ResultSet, StandingLocation } from './result-set.ts'
@@ -25,14 +26,20 @@ const MAX_AREAS = 6
 const MAX_REMARKS = 8
 
 function locationRows(locations: StandingLocation[]): string[] {
-  const shown = FIGURES.filter(({ terminalHeading }) => terminalHeading)
+  const shown = FIGURES.filter(
+    (figure) => figure.terminalHeading && locations.some(({ result }) => figureValue(figure, result) !== null),
+  )
   const rows = naturallySorted(locations, ({ result }) => [result.take.location]).map(({ result, status }) => [
     shortened(result.take.location, 18),
     status,
     ...shown.map((figure) => figureCell(figure, result)),
   ])
   const heads = ['location', 'status', ...shown.map(({ terminalHeading = '' }) => terminalHeading)]
-  return ['Polarization spreads, narrowband XPR and delay spread', ...aligned([heads, ...rows], 2)]
+  const polarized = shown.some(({ view }) => view)
+  return [
+    polarized ? 'Polarization spreads, narrowband XPR and delay spread' : 'Locations',
+    ...aligned([heads, ...rows], 2),
+  ]
 }
 
 function viewRows({ views }: AreaResult): string[] {

@@ -11,7 +11,7 @@ export type JobSource =
 export interface Job {
   source: JobSource
   analysis: Analysis
-  /** Whether a page is there to show progress and pictures. */
+  /** Whether a page is there to show the progress. */
   watched: boolean
 }
 

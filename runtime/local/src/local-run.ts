@@ -2,6 +2,7 @@ import { Aggregator } from '@polarstream/aggregator'
 import { LIVE_ANALYSIS, messageOf, type ResultSink, type Settings } from '@polarstream/core'
 import { defineAnalysis } from '@polarstream/core/node'
 import type { ResultSet } from '@polarstream/results'
+import { spooling } from '@polarstream/results/files'
 import type { Analysis, LocationResult } from '@polarstream/schemas'
 import type { JobEvent, JobSource } from './job.ts'
 import { runTakePipeline } from './take-pipeline.ts'
@@ -9,7 +10,8 @@ import type { WorkerPool } from './worker-pool.ts'
 
 /** A campaign in one process: takes run in worker threads, and their results meet in an aggregator here. */
 export class LocalRun {
-  readonly #aggregator = new Aggregator()
+  // The report shows the pictures, which would take most of the memory in a large campaign.
+  readonly #aggregator = new Aggregator(spooling())
   readonly #analysis: Analysis
   readonly #warnings = new Set<string>()
 
@@ -29,7 +31,7 @@ export class LocalRun {
       else this.monitor?.accept(event)
       if (event.type !== 'LocationResult') return
       results.push(event.body)
-      this.#aggregator.accept({ type: 'LocationResult', body: { ...event.body, pictures: null } })
+      this.#aggregator.accept(event)
     }
     const analysis = this.#analysis
     try {

@@ -17,17 +17,19 @@ type Source<Kind> = Extract<JobSource, { kind: Kind }>
 const port = parentPort as MessagePort
 const post = (event: JobEvent) => port.postMessage(event)
 
+type Options = TakePipelineOptions & Pick<Job, 'watched'>
+
 const focused = new FocusedReducer()
 
 // The stages load while the main thread still reads the campaign file.
 for (const stage of STAGES) void stage.load()
 
 /** Sweeps are reduced as they are read, as with `agent --reduce`, which spares a copy of every sample. */
-async function messagesOf(source: TakeSource, revision: number, { analysis, pictures }: TakePipelineOptions) {
+async function messagesOf(source: TakeSource, revision: number, { analysis, watched }: Options) {
   const { take } = source
   const settings = settingsOf(analysis)
   // A page shows each sweep as it comes, the refined estimator looks at every tap, and other arrays need the mean.
-  if (!take.recording || pictures || settings.estimator !== 'paper' || !hasLineBeams(take.recording))
+  if (!take.recording || watched || settings.estimator !== 'paper' || !hasLineBeams(take.recording))
     return takeMessages(source, { reduce: true, revision })
   const sweeps = await focused.reduce(source, take.recording.layout, settings)
   return [
@@ -36,7 +38,7 @@ async function messagesOf(source: TakeSource, revision: number, { analysis, pict
   ]
 }
 
-async function runFiles({ location, revision, growing }: Source<'files'>, options: TakePipelineOptions): Promise<void> {
+async function runFiles({ location, revision, growing }: Source<'files'>, options: Options): Promise<void> {
   try {
     const source = await openLocation(location, { growing })
     try {
@@ -76,9 +78,10 @@ async function runSimulated(
 }
 
 port.on('message', async ({ source, analysis, watched }: Job) => {
-  const options: TakePipelineOptions = {
+  const options: Options = {
     analysis,
-    pictures: watched,
+    watched,
+    pictures: true,
     emit: (message) => (watched || message.type === 'LocationResult') && post(message),
     warn: (reason) => post({ type: 'Warning', body: reason }),
   }

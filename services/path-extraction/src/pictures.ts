@@ -4,9 +4,15 @@ import { Beamformer, beamPictures, type DelayProfiles, sweepsByAzimuth } from '@
 import type { Pictures } from '@polarstream/schemas'
 
 const MAX_DELAY_BINS = 256
+/** From −90° to 90° in steps of 1°. */
+const ELEVATION_BINS = 181
 const MARGIN_CHIPS = 8
 
-const inDb = (powers: Iterable<number>) => bytesOf(Float32Array.from(powers, toDb))
+function inDb(powers: ArrayLike<number>): Uint8Array {
+  const levelsDb = new Float32Array(powers.length)
+  for (let at = 0; at < powers.length; at++) levelsDb[at] = toDb(powers[at])
+  return bytesOf(levelsDb)
+}
 
 /** The shortest circular stretch of taps that holds every cluster, with a margin. */
 function delayWindow(clusterTaps: number[], taps: number, marginTaps: number): { firstTap: number; length: number } {
@@ -22,13 +28,23 @@ function delayWindow(clusterTaps: number[], taps: number, marginTaps: number): {
 /** `binTaps` lists the taps of each delay bin. */
 function linePictures(grid: SweepGrid, { bySweep, clusterTaps }: DelayProfiles, binTaps: number[][]) {
   const { azimuthsDeg, elements } = grid.layout
-  const azimuthDelay = azimuthsDeg.flatMap((_, azimuth) => {
-    const powerAt = (tap: number) => bySweep.reduce((sum, pass) => sum + (pass[azimuth]?.[tap] ?? 0), 0)
-    return binTaps.map((taps) => taps.reduce((most, tap) => Math.max(most, powerAt(tap)), 0))
-  })
+  const azimuthDelay = new Float64Array(azimuthsDeg.length * binTaps.length)
+  for (let azimuth = 0, at = 0; azimuth < azimuthsDeg.length; azimuth++) {
+    for (const taps of binTaps) {
+      for (const tap of taps) {
+        let power = 0
+        for (const pass of bySweep) power += pass[azimuth]?.[tap] ?? 0
+        azimuthDelay[at] = Math.max(azimuthDelay[at], power)
+      }
+      at++
+    }
+  }
   const beamformer = new Beamformer(grid)
   const beams = elements > 1 ? sweepsByAzimuth(grid) : []
-  const azimuthElevation = beams.flatMap((sweeps) => [...beamformer.powers(beamformer.lagsOf(sweeps, clusterTaps))])
+  const azimuthElevation = new Float64Array(beams.length * ELEVATION_BINS)
+  for (const [azimuth, sweeps] of beams.entries()) {
+    azimuthElevation.set(beamformer.powers(beamformer.lagsOf(sweeps, clusterTaps)), azimuth * ELEVATION_BINS)
+  }
   return { azimuthsDeg: null, azimuthDelay, azimuthElevation }
 }
 

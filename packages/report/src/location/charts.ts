@@ -108,8 +108,10 @@ function azimuthTicks([low, high]: [number, number]): number[] | undefined {
 /** What the location's pictures show; for a path list, or one azimuth, as much as there is. */
 export function locationCharts(pictures: PictureLevels | null, paths: NumberedPath[]): Drawing[] {
   if (!pictures) {
+    // A list may give every path the same azimuth, which says nothing.
+    const directed = new Set(paths.map(({ path }) => path.azimuthDeg)).size > 1 ? paths : []
     const byDelay = pathDots(
-      paths,
+      directed,
       ({ delayNs }) => delayNs,
       ({ azimuthDeg }) => azimuthDeg,
     )

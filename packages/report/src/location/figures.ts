@@ -8,7 +8,7 @@ import type { Content } from '../html.ts'
 export function figureText({ unit, decimals }: Figure, value: number | null): string {
   if (value === null) return fixed(value, decimals)
   if (unit === 'share') return `${fixed(100 * value, decimals)}%`
-  return unit === 'linear' ? value.toExponential(decimals) : fixed(value, decimals)
+  return unit === 'linear' ? value.toPrecision(decimals + 1) : fixed(value, decimals)
 }
 
 export const figureHeading = ({ label, unit }: Figure): string => (unit === 'share' ? label : withUnit(label, unit))

@@ -1,4 +1,5 @@
 // The upper part of a location's page: its verdict, key facts, figures and notes.
+import { settingsOf } from '@polarstream/core'
 import { FIGURES, type Figure, figureValue, notesOf, type StandingLocation } from '@polarstream/results'
 import { facts, list } from '../blocks.ts'
 import { fixed } from '../format.ts'
@@ -42,12 +43,17 @@ function keyFacts({ result: { take, sweeps }, counted }: StandingLocation): Loca
 }
 
 export function overviewOf(standing: StandingLocation): LocationOverview {
-  const { location, area, vehicle, take, simulated } = standing.result.take
+  const { location, area, vehicle, take, simulated, recording } = standing.result.take
+  // Only the refined estimator tests for bounds, so from any other source 0% would look like a finding.
+  const tested = recording && settingsOf(standing.result.analysis).estimator === 'refined'
   return {
     ...{ location, area, vehicle, take, simulated },
     verdict: verdictFor(standing),
     facts: keyFacts(standing),
-    figures: FIGURES.map((figure) => shownValue(figure, figureValue(figure, standing.result))),
+    figures: FIGURES.map((figure) => {
+      const value = figureValue(figure, standing.result)
+      return value === 0 && figure.column.startsWith('bounded_share') && !tested ? null : shownValue(figure, value)
+    }),
     notes: notesOf(standing),
   }
 }
