@@ -40,9 +40,16 @@ export async function* readRange(
 ): AsyncIterable<StoredRecord[]> {
   const position = { ...start }
   const fetcher = driver.fetcher({ waitMs: 0, records: to - start.next })
+  const fetchNext = async (session: Session) => {
+    const [batch] = await fetchInRange(session, fetcher, [position])
+    const endsEarly = batch && !batch.pastEnd && batch.high < to && batch.next >= batch.high
+    if (!endsEarly || to >= Number.MAX_SAFE_INTEGER) return batch
+    // A new leader shows fewer records for a moment. Unlike a fetch, a request for offsets fails during that time.
+    return { ...batch, high: (await rangesOf(session, start.topic))[start.partition].high }
+  }
   try {
     for (let end = to; position.next < end; ) {
-      const [batch] = await client.run(`read ${start.topic}`, (session) => fetchInRange(session, fetcher, [position]))
+      const batch = await client.run(`read ${start.topic}`, fetchNext)
       if (!batch) continue
       position.next = batch.next
       end = Math.min(to, batch.high)

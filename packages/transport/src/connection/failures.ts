@@ -102,6 +102,13 @@ export interface Failure {
   error: PolarstreamError
 }
 
+function outageHint({ code, name }: ClientError, connectionLost: boolean): string {
+  if (connectionLost) return 'it may be restarting, or expect other --tls and --sasl options'
+  const fromCluster = (typeof code === 'number' && code > 0) || /NotFound$/.test(name)
+  if (fromCluster) return 'a broker may be down or restarting'
+  return 'check --brokers and the network, or start a local one with `polarstream stack up`'
+}
+
 /** `action` says what was tried, such as "write to sweeps". */
 export function classify(error: unknown, { brokers, sasl }: Connection, action: string): Failure {
   if (error instanceof PolarstreamError) return { kind: error.retriable ? 'outage' : 'unexpected', error }
@@ -118,10 +125,7 @@ export function classify(error: unknown, { brokers, sasl }: Connection, action: 
   const systemError = typeof root.code === 'string' && 'syscall' in root
   const listed = root instanceof Outage || OUTAGE_NAMES.test(root.name) || OUTAGE_CODES.includes(root.code as number)
   if (lost || systemError || listed) {
-    const hint = lost
-      ? 'is it restarting, or does it expect other --tls and --sasl options?'
-      : 'check --brokers and the network, or start a local one with `polarstream stack up`'
-    const message = `${kafka} is not available (${said}); ${hint}`
+    const message = `${kafka} is not available (${said}); ${outageHint(root, lost)}`
     return { kind: 'outage', error: new PolarstreamError('SERVER_UNAVAILABLE', message) }
   }
   if (hasCode(root, 'UNKNOWN_TOPIC_OR_PARTITION')) {

@@ -150,7 +150,9 @@ export class RdkafkaFetcher implements Fetcher {
         const { offset, timestamp: timestampMs = 0, key = null, value, headers = [] } = event
         batch.records.push(verified({ offset, timestampMs, key, value, headers: Object.assign({}, ...headers) }))
         batch.next = offset + 1
-        batch.high = Math.max(batch.next, consumer.getWatermarkOffsets(batch.topic, batch.partition).highOffset)
+        const { highOffset } = consumer.getWatermarkOffsets(batch.topic, batch.partition)
+        // A reader stops at `high`, so while that is not known the log must not seem to end here.
+        batch.high = highOffset >= batch.next ? highOffset : batch.next + 1
       } else {
         batch.next = Math.max(batch.next, event.offset)
         batch.high = batch.next
