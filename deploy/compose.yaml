@@ -6,6 +6,8 @@ x-service: &service
     dockerfile: deploy/Dockerfile
   init: true
   read_only: true
+  # The services that hold results keep their paths in a temporary file.
+  volumes: [/tmp]
   restart: unless-stopped
   stop_grace_period: 30s
   depends_on:

@@ -1,20 +1,22 @@
-// TLS and SASL/SCRAM on the real broker, with certificates made here.
+// TLS, SASL and access rights on the real broker, with certificates made here.
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { inspect } from 'node:util'
 import { ensureSystemPackage, freePort, runProgram } from '@polarstream/deploy'
 import { type Connection, openAdmin, openTransport } from '@polarstream/transport'
-import { AclOperationTypes, AclPermissionTypes, AclResourceTypes, Kafka, logLevel, ResourcePatternTypes } from 'kafkajs'
+import { AclOperationTypes, AclPermissionTypes, AclResourceTypes, ResourcePatternTypes } from 'kafkajs'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { GOLDEN, runCli, scratchFolders } from '../support/cli.ts'
-import { Installation } from '../support/installation.ts'
+import { Installation, STAGES } from '../support/installation.ts'
 import { rdkafkaEnv, startKafka, type TestKafka } from '../support/stack.ts'
-import { listen, newTopic, numbered, readAll, TRANSPORTS } from '../support/transports.ts'
+import { analyzed, assertSameResults, awaitAreas, simulateInto } from '../support/stored-campaign.ts'
+import { asOperator, listen, newTopic, numbered, readAll, TRANSPORTS } from '../support/transports.ts'
 import { until } from '../support/until.ts'
 
 const PASSWORD = 'right-horse-battery'
 const WRONG_PASSWORD = 'wrong-horse-battery'
-const folder = scratchFolders(afterAll)()
+const scratch = scratchFolders(afterAll)
+const folder = scratch()
 const file = (name: string) => join(folder, name)
 const ports = { SSL: await freePort(), SASL_SSL: await freePort() }
 
@@ -22,10 +24,11 @@ const mutual: Connection = {
   brokers: [`127.0.0.1:${ports.SSL}`],
   tls: { caFile: file('ca.crt'), certFile: file('van.crt'), keyFile: file('van.key') },
 }
-const scram = (mechanism: 'scram-sha-256' | 'scram-sha-512', password = PASSWORD): Connection => ({
+type Mechanism = NonNullable<Connection['sasl']>['mechanism']
+const login = (mechanism: Mechanism, password = PASSWORD, username = 'van'): Connection => ({
   brokers: [`127.0.0.1:${ports.SASL_SSL}`],
   tls: { caFile: file('ca.crt') },
-  sasl: { mechanism, username: 'van', password },
+  sasl: { mechanism, username, password },
 })
 
 let kafka: TestKafka
@@ -49,7 +52,9 @@ async function makeCertificates(): Promise<void> {
 beforeAll(async () => {
   Object.assign(process.env, await rdkafkaEnv())
   await makeCertificates()
-  const login = 'org.apache.kafka.common.security.scram.ScramLoginModule required;'
+  const users = ['van', 'services', 'reader'].map((user) => `user_${user}="${PASSWORD}"`).join(' ')
+  const plainModule = `org.apache.kafka.common.security.plain.PlainLoginModule required ${users};`
+  const scramModule = 'org.apache.kafka.common.security.scram.ScramLoginModule required;'
   kafka = await startKafka({
     listeners: ports,
     properties: {
@@ -60,9 +65,10 @@ beforeAll(async () => {
       'ssl.truststore.type': 'PEM',
       'ssl.truststore.location': file('ca.crt'),
       'listener.name.ssl.ssl.client.auth': 'required',
-      'sasl.enabled.mechanisms': 'SCRAM-SHA-256,SCRAM-SHA-512',
-      'listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config': login,
-      'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': login,
+      'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512',
+      'listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config': scramModule,
+      'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': scramModule,
+      'listener.name.sasl_ssl.plain.sasl.jaas.config': plainModule,
     },
     formatArgs: ['256=[name=van', '512=[name=van', '512=[name=guest'].map(
       (user) => `--add-scram=SCRAM-SHA-${user},password=${PASSWORD}]`,
@@ -74,8 +80,9 @@ afterAll(() => kafka?.remove())
 describe.each(TRANSPORTS)('%s', (name) => {
   test.each([
     ['a client certificate', mutual],
-    ['SCRAM-SHA-256', scram('scram-sha-256')],
-    ['SCRAM-SHA-512', scram('scram-sha-512')],
+    ['PLAIN', login('plain')],
+    ['SCRAM-SHA-256', login('scram-sha-256')],
+    ['SCRAM-SHA-512', login('scram-sha-512')],
   ])('sends, consumes, commits and reads with %s', async (_, connection) => {
     const [admin, transport] = [await openAdmin(connection), await openTransport(connection, name)]
     const topic = await newTopic(admin)
@@ -88,9 +95,10 @@ describe.each(TRANSPORTS)('%s', (name) => {
   })
 
   test.each([
-    ['a wrong password', scram('scram-sha-512', WRONG_PASSWORD), /--sasl-username/],
-    ['an unknown authority', { ...scram('scram-sha-512'), tls: { caFile: file('stranger.crt') } }, /--tls-ca/],
-    ['a private authority that is not named', { ...scram('scram-sha-512'), tls: {} }, /--tls-ca/],
+    ['a wrong password', login('scram-sha-512', WRONG_PASSWORD), /--sasl-username/],
+    ['a wrong password with PLAIN', login('plain', WRONG_PASSWORD), /--sasl-username/],
+    ['an unknown authority', { ...login('scram-sha-512'), tls: { caFile: file('stranger.crt') } }, /--tls-ca/],
+    ['a private authority that is not named', { ...login('scram-sha-512'), tls: {} }, /--tls-ca/],
     ["a name that is not the certificate's", { ...mutual, brokers: [`localhost:${ports.SSL}`] }, /altnames|match/],
     ['a missing client certificate', { ...mutual, tls: { caFile: file('ca.crt') } }, /--tls-cert/],
   ])('%s is refused for good, with the mend and no secret', async (_, connection, mend) => {
@@ -127,35 +135,84 @@ describe.each(TRANSPORTS)('%s', (name) => {
   })
 })
 
-test('an agent needs no more rights than the manual lists, and is told when it has fewer', async () => {
-  const site = await Installation.open(kafka, {
+describe.each(TRANSPORTS)('accounts with the rights that the manual lists, on %s', (name) => {
+  const { CREATE, DESCRIBE, DESCRIBE_CONFIGS, READ, WRITE } = AclOperationTypes
+  const { GROUP, TOPIC } = AclResourceTypes
+  const prefix = `rights-${name}.`
+  const as = (username: string, mechanism: string) => ({
+    ...kafka.env,
     POLARSTREAM_BROKERS: `127.0.0.1:${ports.SASL_SSL}`,
     POLARSTREAM_TLS_CA: file('ca.crt'),
-    POLARSTREAM_SASL_USERNAME: 'guest',
+    POLARSTREAM_SASL_USERNAME: username,
     POLARSTREAM_SASL_PASSWORD: PASSWORD,
+    POLARSTREAM_SASL_MECHANISM: mechanism,
+    POLARSTREAM_TRANSPORT: name,
+    POLARSTREAM_TOPIC_PREFIX: prefix,
+    POLARSTREAM_METRICS_PORT: '0',
   })
-  const agent = () => site.cli('agent', GOLDEN, '--vehicle', 'van-2', '--state', file('guest.json'))
-  expect(await agent()).toMatchObject({ code: 1, stderr: expect.stringContaining('operator for the right') })
+  const refused = (pattern: RegExp) => ({ code: 1, stderr: expect.stringMatching(pattern) })
 
-  const { DESCRIBE, READ, WRITE } = AclOperationTypes
-  const rights = [
-    ['', DESCRIBE],
-    ['agent-ledger', READ],
-    ...['agent-ledger', 'sweeps', 'impulse-responses'].map((topic) => [topic, WRITE] as const),
-  ] as const
-  const acl = rights.map(([topic, operation]) => ({
+  /** An empty name stands for all that start with the prefix. */
+  function allow(user: string, resourceType: AclResourceTypes, resource: string, ...operations: AclOperationTypes[]) {
+    const acl = operations.map((operation) => ({
+      resourceType,
+      resourceName: prefix + resource,
+      resourcePatternType: resource ? ResourcePatternTypes.LITERAL : ResourcePatternTypes.PREFIXED,
+      principal: `User:${user}`,
+      host: '*',
+      operation,
+      permissionType: AclPermissionTypes.ALLOW,
+    }))
+    return asOperator(kafka.connection, (operator) => operator.createAcls({ acl }))
+  }
+
+  test('the services, a van and a reader need no more, and are told when they have fewer', async () => {
+    const [services, van] = [as('services', 'plain'), as('guest', 'scram-sha-512')]
+    const folder = await simulateInto(scratch(), { campaign: 'guarded', locations: 3 })
+    const agent = () => runCli(['agent', folder, '--state', join(folder, 'state')], van)
+    expect(await agent()).toMatchObject(refused(/operator for the right/))
+
+    await allow('services', TOPIC, '', CREATE, READ, WRITE, DESCRIBE_CONFIGS)
+    await allow('guest', TOPIC, '', DESCRIBE)
+    await allow('guest', TOPIC, 'agent-ledger', READ, WRITE)
+    for (const topic of ['sweeps', 'impulse-responses']) await allow('guest', TOPIC, topic, WRITE)
+    await allow('reader', TOPIC, '', READ)
+    // It creates the topics, and then finds that it may not join its group.
+    expect(await runCli(['service', 'aggregator'], services)).toMatchObject(refused(/group.*operator for the right/))
+    await allow('services', GROUP, '', READ)
+
+    const site = await Installation.open(kafka, services)
+    try {
+      const sent = await agent()
+      expect(sent.code, sent.stderr).toBe(0)
+      await Promise.all(STAGES.map((stage) => site.service(stage).healthy()))
+      const out = join(folder, 'exported')
+      const exported = await runCli(['export', 'guarded', '--out', out], as('reader', 'plain'))
+      expect(exported.code, exported.stderr).toBe(0)
+      assertSameResults(out, await analyzed(folder))
+      await awaitAreas(site, 'guarded')
+    } finally {
+      await site.close()
+    }
+  })
+})
+
+test('an account that may see the settings of a topic but not change them gets a warning, and goes on', async () => {
+  const [operator, limited] = [await openAdmin(kafka.connection), await openAdmin(login('plain', PASSWORD, 'reader'))]
+  const name = await newTopic(operator)
+  const acl = [AclOperationTypes.DESCRIBE, AclOperationTypes.DESCRIBE_CONFIGS].map((operation) => ({
     resourceType: AclResourceTypes.TOPIC,
-    resourceName: site.bus.nameOf(topic),
-    resourcePatternType: topic ? ResourcePatternTypes.LITERAL : ResourcePatternTypes.PREFIXED,
-    principal: 'User:guest',
+    resourceName: name,
+    resourcePatternType: ResourcePatternTypes.LITERAL,
+    principal: 'User:reader',
     host: '*',
     operation,
     permissionType: AclPermissionTypes.ALLOW,
   }))
-  const operator = new Kafka({ ...kafka.connection, connectionTimeout: 30_000, logLevel: logLevel.NOTHING }).admin()
-  await operator.connect()
-  await operator.createAcls({ acl })
-  await operator.disconnect()
-  await until('the rights are in force', async () => (await agent()).code === 0, 60_000)
-  await site.close()
+  await asOperator(kafka.connection, (admin) => admin.createAcls({ acl }))
+  await until('the rights are in force', () => limited.topicConfig(name))
+  const config = { 'cleanup.policy': 'delete', 'retention.ms': '-1' }
+  const warnings = await limited.ensureTopics([{ name, partitions: 1, config }])
+  expect(warnings).toEqual([expect.stringMatching(/\(retention.ms=-1\), so it may lose records/)])
+  await Promise.all([operator.close(), limited.close()])
 })

@@ -22,7 +22,7 @@ beforeEach(() => {
 })
 afterEach(down)
 
-/** The addresses, in the kernel's hex, on which a process listens. */
+/** The addresses and ports, in the kernel's hex, on which a process listens. */
 function listeningAddresses(pid: number): string[] {
   const open = readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
     try {
@@ -36,7 +36,7 @@ function listeningAddresses(pid: number): string[] {
   return rows
     .map((row) => row.trim().split(/\s+/))
     .filter((fields) => fields[3] === '0A' && open.includes(`socket:[${fields[9]}]`))
-    .map((fields) => fields[1].split(':')[0])
+    .map((fields) => fields[1])
 }
 
 test('two `up` at once start one stack, on loopback, whose data survives `down` and other ports', async () => {
@@ -46,7 +46,8 @@ test('two `up` at once start one stack, on loopback, whose data survives `down` 
     { code: 0 },
   ])
   const started = pids() as number[]
-  if (process.platform === 'linux') expect(started.flatMap(listeningAddresses)).toEqual(Array(4).fill('0100007F'))
+  if (process.platform === 'linux')
+    expect(started.flatMap(listeningAddresses)).toEqual(Array(4).fill(expect.stringMatching(/^0100007F:/)))
   const admin = await openAdmin({ brokers: [`127.0.0.1:${kafkaPort}`] })
   const topic = await newTopic(admin)
   await admin.close()
@@ -63,6 +64,23 @@ test('two `up` at once start one stack, on loopback, whose data survives `down` 
   expect(await again.listTopics()).toContain(topic)
   await again.close()
   expect(await (await fetch(`http://127.0.0.1:${otherInflux}/query?q=SHOW+DATABASES`)).text()).toContain('kept')
+})
+
+test('with all four ports given, the stack listens on those alone, and flushes each record', async () => {
+  const ports = [await freePort(), await freePort(), await freePort(), await freePort()]
+  const env = {
+    POLARSTREAM_KAFKA_CONTROLLER_PORT: String(ports[2]),
+    POLARSTREAM_INFLUX_BACKUP_PORT: String(ports[3]),
+  }
+  expect(await up(ports[2], ports[1], env)).toMatchObject({ code: 1, stderr: expect.stringContaining('must differ') })
+  expect(await up(ports[0], ports[1], env)).toMatchObject({ code: 0 })
+  if (process.platform === 'linux') {
+    const listening = (pids() as number[]).flatMap(listeningAddresses).map((address) => address.split(':')[1])
+    expect(listening.map((hex) => Number.parseInt(hex, 16)).sort()).toEqual(ports.toSorted())
+  }
+  const admin = await openAdmin({ brokers: [`127.0.0.1:${ports[0]}`] })
+  expect(await admin.topicConfig(await newTopic(admin))).toMatchObject({ 'flush.messages': '1' })
+  await admin.close()
 })
 
 test('a busy port is named, and nothing is left running', async () => {

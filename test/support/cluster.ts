@@ -1,8 +1,11 @@
 // Real brokers that clients can reach directly or through slow links.
 import { randomBytes } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { freePort } from '@polarstream/deploy'
 import { SlowLink } from './slow-link.ts'
 import { startKafka } from './stack.ts'
+import { asOperator } from './transports.ts'
+import { until } from './until.ts'
 
 type Properties = Record<string, string | number | boolean>
 
@@ -83,3 +86,16 @@ export async function startCluster({ links = 0, properties = {} as Properties } 
 }
 
 export type TestCluster = Awaited<ReturnType<typeof startCluster>>
+
+/** Waits until every node reports all copies of every partition as up to date, so that the next may fail. */
+export async function awaitReplicas({ nodes }: TestCluster): Promise<void> {
+  for (const { connection } of nodes) {
+    const inSync = () =>
+      asOperator(connection, (admin) => admin.fetchTopicMetadata()).then(
+        ({ topics }) =>
+          topics.every(({ partitions }) => partitions.every((one) => one.isr.length === one.replicas.length)),
+        () => false,
+      )
+    await until('all replicas are in sync', async () => (await inSync()) || sleep(500, false), 300_000)
+  }
+}
