@@ -1,5 +1,6 @@
 import { newTake, RAD_PER_DEG, Random, wrap } from '@polarstream/core'
 import type { Recording, Take } from '@polarstream/schemas'
+import { NO_FAULTS, type RecordingFaults } from './faults.ts'
 import { type ModelErrors, NO_MODEL_ERRORS, type SimulationOptions } from './options.ts'
 import { drawScene, type SceneLaw, type TruePath } from './scene.ts'
 import { inViewOf, withSounder } from './sounders.ts'
@@ -13,6 +14,7 @@ export interface SimulatedLocation {
   snrDb: number
   law: SceneLaw
   errors: ModelErrors
+  faults: RecordingFaults
 }
 
 /** The base stations stand on land, so that a map shows streets; the scenes have nothing to do with these places. */
@@ -101,14 +103,15 @@ function simulatedLocation(options: SimulationOptions, index: number): Simulated
   })
   const drawn = { snrDb: random.uniform(25, 35), clusters: 16 + random.index(11) }
   const law = lawOf(recording, distanceM, options.xprMeanDb ?? xprMeanDb)
-  const errors = Object.entries(options.errors ?? {}).filter(([, value]) => value !== undefined)
+  const given = (some = {}) => Object.fromEntries(Object.entries(some).filter(([, value]) => value !== undefined))
   return {
     take: { ...take, recording },
     truePaths: inViewOf(options.sounder, drawScene(law, options.clusters ?? drawn.clusters, random)),
     seeds: [seed, index],
     snrDb: options.snrDb ?? drawn.snrDb,
     law,
-    errors: { ...NO_MODEL_ERRORS, ...Object.fromEntries(errors) },
+    errors: { ...NO_MODEL_ERRORS, ...given(options.errors) },
+    faults: { ...NO_FAULTS, ...given(options.faults) },
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Pulse } from '@polarstream/schemas'
+import type { RecordingFaults } from './faults.ts'
 
 /** Ways in which the simulated sounder and scene differ from what the take declares. All are off by default. */
 export interface ModelErrors {
@@ -57,4 +58,5 @@ export interface SimulationOptions {
   /** Mean of the per-path XPR. By default it differs by area. */
   xprMeanDb?: number
   errors?: Partial<ModelErrors>
+  faults?: Partial<RecordingFaults>
 }

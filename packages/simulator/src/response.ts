@@ -89,14 +89,14 @@ export class Channel {
   }
 
   /** One snapshot, [rxPol][element][tap][re, im]. With `jitter`, each path gets a phase of its own from it. */
-  response(pass: number, azimuth: number, jitter?: Random): Float64Array {
+  response(pass: number, azimuth: number, jitter?: Random, laterChips = 0): Float64Array {
     const { errors, take } = this.#location
     const { sounder, layout } = take.recording
     const { elements, taps, azimuthsDeg } = layout
     const tapsPerChip = sounder.sampleRateHz / sounder.chipRateHz
     const pulse = PULSES[errors.pulse ?? sounder.pulse ?? 'triangle']
     const reachTaps = Math.min(pulse.reachChips * tapsPerChip, taps / 2)
-    const driftTaps = this.#driftsChips[pass * azimuthsDeg.length + azimuth] * tapsPerChip
+    const driftTaps = (this.#driftsChips[pass * azimuthsDeg.length + azimuth] + laterChips) * tapsPerChip
     const response = new Float64Array(2 * elements * taps * 2)
     const ports = new Float64Array(2 * elements * 2)
     /** Adds the pulse to every `step`th port, from `first`. */

@@ -1,6 +1,7 @@
 import { fromDb, Random, type SweepSource, type TakeSource } from '@polarstream/core'
 import { type Layout, pointingsOf } from '@polarstream/schemas'
 import type { SimulatedLocation } from './campaign.ts'
+import { SweepFaults } from './faults.ts'
 import { fillNormal } from './noise.ts'
 import { Channel } from './response.ts'
 
@@ -39,7 +40,7 @@ function dropPhases(samples: Float32Array): void {
 
 /** Each sweep is made when it is read, from seeds of its own: order and repeats change no sample. */
 export function simulateTake(location: SimulatedLocation): TakeSource {
-  const { take, seeds, snrDb, errors } = location
+  const { take, seeds, snrDb, errors, faults } = location
   const { layout } = take.recording
   const { snapshots, elements, taps } = layout
   const channel = new Channel(location)
@@ -51,12 +52,22 @@ export function simulateTake(location: SimulatedLocation): TakeSource {
         const random = new Random(...seeds, pass, azimuth)
         noiseSd ??= Math.sqrt(noisePower(channel, layout, snrDb) / 2)
         fillNormal(into, noiseSd, random)
-        const still = errors.pathPhaseJitterRad === 0 ? channel.response(pass, azimuth) : null
+        const faulty = new SweepFaults(faults, take.recording, seeds, pass * layout.azimuthsDeg.length + azimuth)
+        const moving = errors.pathPhaseJitterRad > 0 ? random : undefined
+        const received = () =>
+          faulty.withCarrierOffset(channel.response(pass, azimuth, moving, faulty.nextStartChips()))
+        const still = moving || faults.startJitterChips > 0 ? null : received()
         let rad = random.uniform(0, 2 * Math.PI)
         for (let snapshot = 0; snapshot < snapshots; snapshot++, rad = random.normal(rad, PHASE_DRIFT_RAD)) {
-          const response = still ?? channel.response(pass, azimuth, random)
-          addTurned(into, snapshot * response.length, response, rad)
+          const response = faulty.withLostSamples(still ?? received(), snapshot)
+          addTurned(
+            into,
+            snapshot * response.length,
+            response,
+            rad + 2 * Math.PI * faults.carrierOffsetCycles * snapshot,
+          )
         }
+        faulty.finish(into)
         if (take.recording.sounder.powerOnly) dropPhases(into)
       }
       return { txPol, ...pointing, rxPols, snapshots, elements, taps, read }

@@ -1,5 +1,5 @@
 import { LIMITS } from '@polarstream/schemas'
-import type { ModelErrors, SimulationOptions } from '@polarstream/simulator'
+import type { ModelErrors, RecordingFaults, SimulationOptions } from '@polarstream/simulator'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { checkFolder } from '../check-folder.ts'
 import { wholeNumber } from '../options.ts'
@@ -7,7 +7,8 @@ import { wholeNumber } from '../options.ts'
 const PULSES = ['triangle', 'sinc', 'raised_cosine', 'hann']
 const SOUNDERS = ['line', 'circle', 'cylinder', 'plane', 'random', 'gimbal']
 
-type Options = SimulationOptions & Partial<ModelErrors> & { out: string; truePulse?: ModelErrors['pulse'] }
+type Options = SimulationOptions &
+  Partial<ModelErrors & RecordingFaults> & { out: string; truePulse?: ModelErrors['pulse'] }
 
 function numberFrom(min: number, max: number): (text: string) => number {
   return (text) => {
@@ -22,7 +23,9 @@ async function simulate(options: Options): Promise<void> {
   const { writeCampaign } = await import('@polarstream/simulator/files')
   const { beamwidthFactor, truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips } = options
   const errors = { beamwidthFactor, pulse: truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips }
-  const locations = simulatedCampaign({ ...options, errors })
+  const { startJitterChips, lostSampleShare, carrierOffsetCycles, gainStepDb, paddingShare } = options
+  const faults = { startJitterChips, lostSampleShare, carrierOffsetCycles, gainStepDb, paddingShare }
+  const locations = simulatedCampaign({ ...options, errors, faults })
   await writeCampaign(options.out, locations, (await import('../terminal.ts')).say)
 }
 
@@ -58,5 +61,11 @@ export function registerSimulate(program: Command): void {
     .option('--port-phase-deg <deg>', 'standard deviation of their phases', numberFrom(0, 180))
     .option('--diffuse-share <x>', 'share of the power that is diffuse scattering', numberFrom(0, 0.99))
     .option('--delay-drift-chips <x>', 'standard deviation of the delay step between sweeps', numberFrom(0, 10))
+    .optionsGroup('Faults of the receiver:')
+    .option('--start-jitter-chips <x>', 'standard deviation of the start of each snapshot', numberFrom(0, 1000))
+    .option('--lost-sample-share <x>', 'share of the sweeps in which samples are lost', numberFrom(0, 1))
+    .option('--carrier-offset-cycles <x>', 'frequency offset, in cycles per period of the code', numberFrom(-100, 100))
+    .option('--gain-step-db <db>', 'standard deviation of the gain of each sweep and chain', numberFrom(0, 40))
+    .option('--padding-share <x>', 'share of the delay axis that is zeros, at its end', numberFrom(0, 0.99))
     .action(simulate)
 }
