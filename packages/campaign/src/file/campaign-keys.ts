@@ -1,6 +1,7 @@
 // The keys of the campaign file, but for those of `sounder` and `data`.
 import * as z from 'zod'
-import { PATH_UNITS } from '../tables/path-columns.ts'
+import { PLACE_COLUMNS } from '../tables/path-lists/stored-paths.ts'
+import { isAmplitude, PATH_UNITS } from '../tables/path-lists/units.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
 import { between, fileOrMap, flag, flagOrReason, identifier, mapOf, optional, positive, text, whole } from './values.ts'
 
@@ -29,6 +30,7 @@ export const locationKeys = mapOf({
 })
 
 const encoding = optional(text, 'Its encoding, if the bytes leave it open, such as windows-1252.')
+const sheet = optional(text, 'The sheet of a workbook; by default the one whose headings fit.')
 const column = text.meta({ type: ['string', 'number'] })
 
 /** The keys whose values fit one cell of a logbook. */
@@ -42,12 +44,13 @@ export const LOGBOOK_KEYS = [
 
 export const logbookKeys = fileOrMap(
   mapOf({
-    file: text.describe('CSV logbook with one row per location, relative to the campaign file.'),
+    file: text.describe('CSV or .xlsx logbook with one row per location, relative to the campaign file.'),
     columns: optional(
       mapOf(Object.fromEntries(LOGBOOK_KEYS.map((key) => [key, column.optional()]))),
       'The heading for each key, where it is not the key itself.',
     ),
     encoding,
+    sheet,
   }),
 )
 
@@ -58,21 +61,24 @@ const pathColumns = mapOf({
     z.union([column, z.array(column).min(1)], 'must be a column or a list of columns'),
     'The location of a path; the values of several columns are joined with "-".',
   ),
-  ...Object.fromEntries(
-    ['area', 'vehicle', 'lat', 'lon', 'heading'].map((key) => [key, optional(column, `The location's ${key}.`)]),
-  ),
+  ...Object.fromEntries(PLACE_COLUMNS.map((key) => [key, optional(column, `The location's ${key}.`)])),
   ...Object.fromEntries(
     Object.entries(PATH_UNITS).map(([key, { description }]) => [
       key,
-      optional(/^a[VH]/.test(key) ? parts : column, description),
+      optional(isAmplitude(key) ? parts : column, description),
     ]),
   ),
 })
 
 const pathListKeys = fileOrMap(
   mapOf({
-    file: text.describe('CSV file with one row per path, relative to the campaign file.'),
-    columns: optional(pathColumns, 'The heading for each key, where it is not the key itself.'),
+    file: text.describe(
+      "A table with one row per path, a ray tracer's file, or arrays; relative to the campaign file.",
+    ),
+    columns: optional(
+      pathColumns,
+      'The heading for each key, where it is not the key itself; or its array, as in tau[rx, path].',
+    ),
     id: optional(identifier, 'The location, if the file holds only one.'),
     idPrefix: optional(identifier, 'Put before each id, to tell these locations from others of the same name.'),
     ...placeKeys,
@@ -80,6 +86,7 @@ const pathListKeys = fileOrMap(
     carrierHz: optional(positive, "Carrier frequency in Hz; the sounder's by default."),
     azimuthDirection: sounderKeys.shape.azimuthDirection,
     encoding,
+    sheet,
   }),
 )
 
@@ -89,8 +96,8 @@ export const campaignKeys = mapOf({
   sounder: optional(sounderKeys, 'The instrument.'),
   data: optional(dataKeys, 'How the recordings are stored.'),
   locations: optional(
-    z.union([z.array(locationKeys), logbookKeys], 'must be a list of locations, or the name of a CSV logbook'),
-    'The stops: a list, or a CSV logbook.',
+    z.union([z.array(locationKeys), logbookKeys], 'must be a list of locations, or the name of a logbook'),
+    'The stops: a list, or a CSV or .xlsx logbook.',
   ),
   pathLists: optional(
     z.array(pathListKeys, 'must be a list'),

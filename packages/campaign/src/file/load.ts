@@ -6,7 +6,9 @@ import { invalid } from '../failures.ts'
 import type { CampaignLocation } from '../location.ts'
 import { resolveName } from '../recording/name-pattern.ts'
 import { readLogbook } from '../tables/logbook.ts'
-import { readPathList } from '../tables/path-list.ts'
+import { lazyPathList } from '../tables/path-lists/packed-paths.ts'
+import { readPathList } from '../tables/path-lists/path-list.ts'
+import { requireNoBlanks } from './blanks.ts'
 import { type CampaignKeys, campaignKeys } from './campaign-keys.ts'
 import { check, type Locator } from './check.ts'
 import { doubtsAbout, type Listed, requireAreas, requireDistinct, unconfirmedGuesses } from './consistency.ts'
@@ -38,7 +40,10 @@ async function findCampaignFile(fileOrFolder: string): Promise<string> {
     }
     throw new PolarstreamError('FILE_MISSING', `${fileOrFolder}: this folder has no campaign.yaml; ${draft}`)
   }
-  if (given.size > MAX_FILE_BYTES || /^\.(np[yz]|mat|h5|hdf5|csv|s\d+p|sigmf.*|bin)$/i.test(extname(fileOrFolder))) {
+  if (
+    given.size > MAX_FILE_BYTES ||
+    /^\.(np[yz]|mat|h5|hdf5|csv|xlsx|p2m|s\d+p|sigmf.*|bin)$/i.test(extname(fileOrFolder))
+  ) {
     throw invalid(fileOrFolder, `this is not a campaign file; ${draft}`)
   }
   return fileOrFolder
@@ -92,10 +97,13 @@ async function recordedLocations(loading: Loading): Promise<Listed[]> {
 async function pathListLocations(loading: Loading): Promise<Listed[]> {
   const listed: Listed[] = []
   for (const list of loading.keys.pathLists ?? []) {
-    const pathListFile = inputPath(loading, list.file)
+    const { entries, files, warnings } = await readPathList(resolveName(loading.folder, list.file), list)
+    const [pathListFile] = files.map((file) => inputPath(loading, file))
+    loading.warnings.push(...warnings.filter((warning) => !loading.warnings.includes(warning)))
     const carrierHz = list.carrierHz ?? loading.keys.sounder?.carrierHz ?? null
-    for (const { keys, locate, paths, problem, notes } of await readPathList(pathListFile, list)) {
-      const take = { ...takeOf(loading.keys, keys), problem, notes, pathList: problem ? null : { carrierHz, paths } }
+    for (const { keys, locate, paths, problem, notes } of entries) {
+      const pathList = problem ? null : lazyPathList(paths, { carrierHz })
+      const take = { ...takeOf(loading.keys, keys), problem, notes, pathList }
       listed.push({ keys, locate, location: { take, source: { pathListFile } } })
     }
   }
@@ -106,6 +114,7 @@ async function pathListLocations(loading: Loading): Promise<Listed[]> {
 export async function loadCampaign(fileOrFolder: string, { allowEmpty = false } = {}): Promise<Campaign> {
   const fileName = await findCampaignFile(fileOrFolder)
   const text = await readText(fileName)
+  requireNoBlanks(text, fileName)
   const { values, locate } = parseYaml(text, fileName)
   if (values === undefined) throw invalid(fileName, 'it is empty; it needs "campaign" and "locations"')
   const keys = check(campaignKeys, values, locate)

@@ -1,4 +1,5 @@
 // The keys of `sounder` and `data`. Each may also stand on a location.
+import { COLUMN_KINDS } from '@polarstream/formats'
 import { LIMITS } from '@polarstream/schemas'
 import * as z from 'zod'
 import { AXIS_NAMES } from '../recording/axes.ts'
@@ -51,6 +52,10 @@ const axis = z.union([choice(...AXIS_NAMES), whole(0)], `must be an index from 0
 const polarizations = setOf(choice('V', 'H'), '[V, H]')
 const variableByPair = mapOf({ VV: text.optional(), VH: text.optional(), HV: text.optional(), HH: text.optional() })
 const port = z.string('must be a port such as V0 or H7, or skip').regex(/^([VHvh]\d+|skip)$/)
+
+const vnaColumn = z
+  .string(`must be one of ${COLUMN_KINDS.join(', ')}; a part may follow the name of its trace, as in S21.db`)
+  .regex(new RegExp(String.raw`^(\w+\.)?(${COLUMN_KINDS.join('|')})$`))
 
 const raw = mapOf({
   type: text.describe('SigMF sample type, such as cf32_le or ci16_le.'),
@@ -127,6 +132,14 @@ export const dataKeys = mapOf({
   gains: optional(
     text,
     "CSV file of the receiver's gain in each sweep and chain, or noise to level them by their noise.",
+  ),
+  columns: optional(
+    listOf(vnaColumn, '[frequencyHz, real, imaginary]'),
+    "What each column of a VNA's CSV file holds, where its headings do not say.",
+  ),
+  frequencyVariable: optional(
+    text,
+    'The vector of frequencies beside the data, if it is not named like freq; or none.',
   ),
 })
 

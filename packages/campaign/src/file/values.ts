@@ -8,10 +8,18 @@ const NUMBER = /^[+-]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[+-]?\d+)?$/i
 const asNumber = (value: unknown) =>
   typeof value === 'string' && NUMBER.test(value.trim()) ? Number(value.replaceAll('_', '')) : value
 
+/** As people and their spreadsheets write them, in the languages that Excel most often speaks. */
+const YES =
+  /^(?:true|yes|y|on|1(?:[.,]0*)?|wahr|vrai|ja|oui|s[ií]|verdadero|verdadeiro|vero|waar|sant|sand|tosi|prawda|pravda|igaz|doğru|истина|да|はい|是|예)$/i
+const NO =
+  /^(?:false|f|no|n|off|[+-]?0(?:[.,]0*)?|[-–—−]+|none|n\/a|falsch|faux|falso|onwaar|falskt|falsk|usann|epätosi|fałsz|nepravda|hamis|yanlış|ложь|nein|non|nee|nej|nei|não|nie|ne|ei|нет|いいえ|なし|無し?|否|无|아니오|아니요|없음)$/i
+
+export const isNo = (text: string): boolean => NO.test(text.normalize('NFKC').trim())
+
 function asFlag(value: unknown): unknown {
   if (typeof value !== 'string') return value
-  if (/^(true|yes|y|on|1|wahr|vrai|ja)$/i.test(value)) return true
-  return /^(false|no|n|off|0|falsch|faux|nein|non|none|n\/a|-)$/i.test(value) ? false : value
+  if (YES.test(value.normalize('NFKC'))) return true
+  return isNo(value) ? false : value
 }
 
 const numeric = (schema: z.ZodNumber) => z.preprocess(asNumber, schema)

@@ -7,6 +7,7 @@ import { alignedMean, type Equalizer, equalizer, pulseSpectrum } from '../signal
 import { DELAY_AXES } from './axes.ts'
 import { FilePool } from './file-pool.ts'
 import { placeholdersOf } from './name-pattern.ts'
+import { openOptionsOf } from './open-options.ts'
 import type { PassPlan } from './passes.ts'
 import { planRecording, type RecordingPlan } from './plan-recording.ts'
 import { type ReadableSweep, readSweep } from './read-sweep.ts'
@@ -31,6 +32,7 @@ function ownSpec(spec: RecordingSpec, { floorDb: _floorDb, ...own }: Calibration
       window: 'none',
       keepSpuriousBins: true,
       calibration: undefined,
+      frequencyVariable: data.frequencyVariable === 'none' ? 'none' : undefined,
       pairs: undefined,
       elements: undefined,
       txPols: held.has('txPol') ? data.txPols : undefined,
@@ -117,7 +119,7 @@ export async function planCalibration(spec: RecordingSpec, data: RecordingPlan) 
   const { taps } = data.layout
   // A frequency response has its pulse from its window already.
   const target = axes.includes('frequency') ? new Float64Array(taps).fill(1) : pulseSpectrum(data.sounder, taps)
-  const pool = new FilePool({ ...spec.data, ...calibration })
+  const pool = new FilePool(openOptionsOf(ownSpec(spec, calibration)))
   let fadedShare = 0
   try {
     const own = await planOwn(spec, calibration, pool, data.conversion.band)

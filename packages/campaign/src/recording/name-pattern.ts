@@ -25,7 +25,8 @@ export const LABEL_NAMES = Object.keys(LABEL_FORMS) as LabelName[]
 export type Labels = Partial<Record<LabelName, string>>
 type Names = RecordingSpec['names']
 
-const PLACEHOLDER = /\{(\w+)\}/g
+/** Braces round digits are MATLAB's own, as in `c{3}`. */
+const PLACEHOLDER = /\{([A-Za-z_]\w*)\}/g
 export const placeholdersOf = (pattern: string) => [...pattern.matchAll(PLACEHOLDER)].map((match) => match[1])
 
 export const fillPattern = (pattern: string, values: Names) =>

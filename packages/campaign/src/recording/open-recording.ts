@@ -5,6 +5,7 @@ import { describeArray } from './array-description.ts'
 import { planCalibration } from './calibration.ts'
 import { FilePool } from './file-pool.ts'
 import { withoutGains } from './gains.ts'
+import { openOptionsOf } from './open-options.ts'
 import { planRecording, type RecordingPlan } from './plan-recording.ts'
 import { planPortCorrection } from './port-corrections.ts'
 import { readSweep } from './read-sweep.ts'
@@ -17,14 +18,14 @@ function requireElements({ data }: RecordingSpec, { part, layout: { elements } }
 }
 
 export async function openRecording(spec: RecordingSpec, growing: boolean) {
-  const pool = new FilePool(spec.data)
+  const pool = new FilePool(openOptionsOf(spec))
   try {
     const plan = await planRecording(spec, pool, growing)
     requireElements(spec, plan)
     const { layout, conversion, part } = plan
     const { sounder, order } = describeArray(spec, plan, part.name)
     const correctPorts = planPortCorrection(spec.data, layout, order, part.name)
-    const { equalizers, notes } = await planCalibration(spec, plan)
+    const { equalizers, notes } = await planCalibration(plan.spec, plan)
     const sweeps = plan.sweeps.map(
       (sweep): SweepSource => ({
         txPol: sweep.pass.txPol,

@@ -30,11 +30,14 @@ function variablesOf(file: DataFile, known: Labels, { data, names }: RecordingSp
   }
   if (!variable || !isPattern(variable)) return [{ variable: variable && fillPattern(variable, names), labels: known }]
   const matches = nameMatcher(variable.replace(/^\//, ''), names)
-  const found = file.variables.flatMap(({ name }) => {
-    const labels = matches(name, known)
-    return labels ? [{ variable: name, labels }] : []
+  const found = file.listed(/^[^{*]*/.exec(variable)?.[0]).flatMap(({ name, shape, secondary }) => {
+    // A cell that was made larger than needed ends in empty members.
+    const labels = !shape.includes(0) && matches(name, known)
+    return labels ? [{ variable: name, labels, secondary }] : []
   })
-  if (found.length > 0) return found
+  // A link to a group that fits too is the same sweep under a second name.
+  const main = new Set(found.filter(({ secondary }) => !secondary).map(({ labels }) => JSON.stringify(labels)))
+  if (found.length > 0) return found.filter(({ secondary, labels }) => !secondary || !main.has(JSON.stringify(labels)))
   const held = file.variables.slice(0, 20).map(({ name }) => name)
   throw mismatch(file.path, `no variable fits "${variable}"; it has ${held.join(', ')}`)
 }
@@ -43,7 +46,7 @@ async function partsOf(file: DataFile, path: string, known: Labels, spec: Record
   const { data, names } = spec
   const parts: Part[] = []
   for (const { variable, labels } of variablesOf(file, known, spec)) {
-    const { shape, complex, type, frequenciesHz, sampleRateHz, carrierHz } = await file.variable(variable)
+    const { shape, complex, type, frequenciesHz, sampleRateHz, carrierHz, notes } = await file.variable(variable)
     const name = variable ? `${path} (${variable})` : path
     const imaginaryVariable = data.imaginaryVariable && fillPattern(data.imaginaryVariable, { ...names, ...labels })
     if (complex && (imaginaryVariable || data.axes.includes('iq'))) {
@@ -58,7 +61,7 @@ async function partsOf(file: DataFile, path: string, known: Labels, spec: Record
       }
     }
     const geometry = geometryOf(data.axes, shape, file.format.startsWith('MAT'), name)
-    const info = { name, shape, complex, type, frequenciesHz, sampleRateHz, carrierHz }
+    const info = { name, shape, complex, type, frequenciesHz, sampleRateHz, carrierHz, notes }
     parts.push({ ...geometry, path, name, variable, imaginaryVariable, labels, info })
   }
   return parts
@@ -96,6 +99,7 @@ export async function findParts(spec: RecordingSpec, pool: FilePool, growing: bo
   }
 
   const notes = unread.slice(0, 3).map(({ message }) => `not readable yet: ${message}`)
+  notes.push(...[...new Set(found.flatMap(({ info }) => info.notes ?? []))].slice(0, 3))
   // A text or raw file has no header that would show that it is half written: it is just shorter than the others.
   const rawIq = spec.data.axes.includes('sample')
   const points = found.reduce((most, { sizes }) => Math.max(most, sizes.point), 0)

@@ -5,6 +5,7 @@ import type { RecordingSpec } from '../location.ts'
 import { alignmentFindings } from './alignment-check.ts'
 import { planConversion } from './conversion.ts'
 import type { FilePool } from './file-pool.ts'
+import { withFrequencyVector } from './frequency-vector.ts'
 import { findParts } from './parts.ts'
 import type { Conversion, ReadableSweep } from './read-sweep.ts'
 import { planSweeps, type SweepPlan } from './sweep-plan.ts'
@@ -45,8 +46,9 @@ function withPeriods(
 }
 
 /** Everything about a recording that its headers and its first records give. A calibration is given the `band` of its data. */
-export async function planRecording(spec: RecordingSpec, pool: FilePool, growing: boolean, band?: number[]) {
-  const found = await findParts(spec, pool, growing)
+export async function planRecording(stated: RecordingSpec, pool: FilePool, growing: boolean, band?: number[]) {
+  const found = await findParts(stated, pool, growing)
+  const { spec, notes: frequencyNotes } = await withFrequencyVector(stated, found.parts, pool)
   const [part] = found.parts
   for (const { name, sizes } of found.parts) {
     requireWithin(name, [
@@ -93,6 +95,6 @@ export async function planRecording(spec: RecordingSpec, pool: FilePool, growing
     ? await alignmentFindings(conversion, converted.probe, layout, sounder)
     : []
   const findings = [...converted.findings, ...misaligned]
-  const allNotes = [...found.notes, ...notes, ...converted.notes]
-  return { part, passes, sweeps, conversion, sounder, layout, findings, notes: allNotes }
+  const allNotes = [...found.notes, ...frequencyNotes, ...notes, ...converted.notes]
+  return { spec, part, passes, sweeps, conversion, sounder, layout, findings, notes: allNotes }
 }

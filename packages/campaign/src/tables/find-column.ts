@@ -2,7 +2,7 @@ import { suggest } from '@polarstream/core'
 import type { Table } from '@polarstream/formats'
 import { invalid } from '../failures.ts'
 
-export const headerOf = (table: Table) => `${table.path}, line ${table.headerLine}`
+export const headerOf = (table: Table) => table.at(table.headerLine)
 
 /** The column that the campaign file names for `key`. */
 export function namedColumn(table: Table, heading: string, key: string): number {

@@ -24,6 +24,20 @@ test('a misspelt logbook column is not silently taken for a remark', async () =>
   expect((await logbook('id,exlude\na,yes\n')).warnings[0]).toContain('"exlude" (did you mean "exclude"?)')
 })
 
+test('words for "no" and for a missing value under exclude keep a stop in', async () => {
+  const words = ['NA', 'nan', '#N/A', '<NA>', '0.0', '"0,0"', 'FALSO', 'Onwaar', 'ЛОЖЬ', 'いいえ', 'なし', '–']
+  const rows = [...words, '1.0', 'VERDADERO', 'no signal'].map((word, index) => `s${index},${word},NA\n`)
+  const { locations } = await logbook(`id,exclude,variable\n${rows.join('')}`)
+  const byFlag = 'excluded in the campaign file'
+  expect(locations.map(({ take }) => take.excludedReason)).toEqual([
+    ...words.map(() => null),
+    byFlag,
+    byFlag,
+    'no signal',
+  ])
+  expect(locations[0].source).not.toHaveProperty('data.variable')
+})
+
 test('logbook columns can be named, and override the campaign', async () => {
   const { locations } = await logbook('Stop,id,file\nA,9,x.npy\nB,9,\n', { file: 't.csv', columns: { id: 'stop' } })
   expect(locations).toMatchObject([
@@ -69,8 +83,8 @@ test('our own paths.csv keeps its guarded ids, bounds and labels', async () => {
 })
 
 test.each([
-  ['a,-80,0', /line 3, column "p_vv": -80 is out of range for pVv; if it is in dB, map it to pVvDb/],
-  ['a,1,120', /line 3, column "elevation_deg".*zenith/],
+  ['a,-1e-9,0', /line 3, column "p_vv": -1e-9 is out of range for pVv/],
+  ['a,1,1200', /line 3, column "elevation_deg".*zenith/],
   ['a,,0', /line 3, column "p_vv": a number is missing/],
   ['a,one,0', /"one" is not a number/],
 ])('the path %s fails its own location only', async (row, message) => {
