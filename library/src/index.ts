@@ -70,10 +70,12 @@ export function figuresOfArea(
 ): AreaFigures {
   const resolved = resolveSettings(settings)
   const samples = locations.map((location) => {
-    const { take, paths } = Array.isArray(location)
-      ? checkedList(location)
+    const { take, paths, ...rest } = Array.isArray(location)
+      ? { ...checkedList(location), diffuse: null }
       : withDefaults('LocationResult', location as schemas.LocationResult)
-    return locationSample({ take, paths, figures: takeFigures(take, paths, resolved) }, resolved.polarizedAngle)
+    const diffuse = resolved.includeDiffuse ? rest.diffuse : null
+    const figures = takeFigures(take, paths, resolved, diffuse)
+    return locationSample({ take, paths, diffuse, figures }, resolved.polarizedAngle)
   })
   return areaFigures(samples, resolved, { intervals: true })
 }

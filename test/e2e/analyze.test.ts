@@ -36,8 +36,9 @@ test('the golden campaign gives the expected results, the same for any number of
   expectGoldenResults(one.out)
   expect(one.stdout).toContain('north')
   expect(one.stderr).toContain('3/3 locations')
+  // The recordings are sound, but the paper's estimator misses the true spreads of these scenes by 7.7° RMS.
   expect(readCsv(one.out, 'locations.csv').map((row) => row.verdict)).toEqual(
-    Array(3).fill(expect.stringMatching(/^good/i)),
+    Array(3).fill(expect.stringMatching(/^The figures do not describe the whole channel.*--estimator refined/)),
   )
   for (const name of ['paths.csv', 'locations.csv', 'areas.json', 'analysis.json', 'report.html']) {
     expect(readFileSync(join(three.out, name), 'utf8')).toBe(readFileSync(join(one.out, name), 'utf8'))

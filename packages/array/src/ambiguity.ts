@@ -57,7 +57,7 @@ export function ambiguitiesOf(model: ArrayModel, view: FieldOfView): { findings:
       const message =
         `${fact}, so the angles and their spreads are wrong if paths come from the other side. ` +
         `Name the side with halfSpace: ${side} or halfSpace: ${other} under "sounder".`
-      findings.push({ code: 'ambiguous-direction', message })
+      findings.push({ code: 'ambiguous-direction', kind: 'figures', message })
     }
   }
   if (model.recording.sounder.halfSpace && mirror?.chosenBy !== 'user') {

@@ -1,4 +1,5 @@
 import type {
+  DiffusePart,
   Finding,
   Path,
   Pointing,
@@ -56,6 +57,8 @@ export interface SweepGrid extends Recording {
 /** What an estimator gives. */
 export interface Estimate {
   paths: Path[]
+  /** The power beside the paths, from an estimator that finds it. */
+  diffuse?: DiffusePart | null
   findings: Finding[]
   notes: string[]
   unexplainedPowerShare: number | null

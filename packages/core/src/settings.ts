@@ -21,6 +21,8 @@ export interface Settings {
   polarizedAngle: 'power' | 'tilt'
   /** Whether locations with missing sweeps count in area figures. */
   includePartial: boolean
+  /** Refined estimator: whether the figures take in the diffuse part, or describe the paths alone. */
+  includeDiffuse: boolean
   /** The chance that noise alone gives a location any path. */
   falseAlarmRate: number
   /** Refined estimator: the most paths of one location. */
@@ -84,6 +86,7 @@ const RULES: { [K in keyof Settings]: Rule<Settings[K]> } = {
   elevationRangeDb: numeric(10, 0, 300),
   polarizedAngle: choice('power', 'tilt'),
   includePartial: choice(false, true),
+  includeDiffuse: choice(true, false),
   falseAlarmRate: numeric(0.001, 1e-12, 0.5),
   maxPaths: numeric(400, 1, 10_000, 'whole number'),
   bootstrapResamples: numeric(200, 0, 100_000, 'whole number'),

@@ -1,8 +1,8 @@
 // The passes may be hours apart, and the sounder's clocks drift. Once a path has been fitted twice, once for each pass,
 // it no longer shows the offset between them, so a large one is taken from the delay profiles first.
+
 import { wrap } from '@polarstream/core'
-import type { Model } from './model.ts'
-import type { DelayScan } from './noise.ts'
+import type { DelayScan, Model } from './model.ts'
 import type { Look } from './observations.ts'
 
 /** In cells of half the pulse's width. A smaller offset is left to the calibration on the paths. */

@@ -1,38 +1,68 @@
-import type { Estimate, Settings, SweepGrid } from '@polarstream/core'
-import { delayProfiles } from '@polarstream/paper'
+import { type Estimate, POWER_KEYS, type Settings, type SweepGrid, wrap, wrapSigned } from '@polarstream/core'
+import { delayProfiles, isPadding } from '@polarstream/paper'
+import type { Path } from '@polarstream/schemas'
+import { quietTapsOf } from '@polarstream/statistics'
 import { centreBand } from './band.ts'
-import { Extraction } from './extract.ts'
-import { Model } from './model.ts'
+import { diffusePart } from './diffuse.ts'
+import { clusterFindings, incoherenceFindings } from './findings.ts'
+import { LineModel } from './line/line-model.ts'
+import type { Model } from './model.ts'
 import { notesOn } from './notes.ts'
-import { observe, totalProfile } from './observations.ts'
-import { pathsOf } from './paths.ts'
-import { coherenceFindings, powerBudget } from './power-budget.ts'
+import { channelProfiles, MIN_TAPS, observe } from './observations.ts'
+import { Sage } from './sage.ts'
+import { unresolvedFactors } from './unresolved.ts'
 
-/** The paths of one take, off the grids, with the noise, the pulse and the antenna taken out. See docs/refined.md. */
+const NOTHING: Estimate = { paths: [], findings: [], notes: [], unexplainedPowerShare: null }
+
+function pathsOf(model: Model): Path[] {
+  const factors = unresolvedFactors(model)
+  return model.components.map((component) => {
+    const delayNs = (wrap(component.delayTaps, model.data.taps) * 1e9) / model.sounder.sampleRateHz
+    const path = { ...model.pathOf(component), delayNs }
+    const factor = factors.get(component)
+    if (!factor) return path
+    for (const key of POWER_KEYS) path[key] &&= path[key] * factor[key]
+    path.pVhBound &&= path.pVhBound * factor.pVh
+    path.pHvBound &&= path.pHvBound * factor.pHv
+    return path
+  })
+}
+
+/** Whether the sweeps hold what this estimator needs. */
+export function canRefine({ layout, sounder, sweeps }: SweepGrid): boolean {
+  if (sounder.powerOnly) return false
+  return layout.taps >= MIN_TAPS && sweeps.flat().every((sweep) => sweep?.meanSnapshot.length !== 0)
+}
+
+/** The paths and the diffuse part of one take, with the noise, the pulse and the antenna taken out. See model.ts. */
 export function estimateRefined(
   grid: SweepGrid,
   settings: Settings,
   profiles = delayProfiles(grid, settings),
 ): Estimate {
-  const { sounder } = grid
-  const data = observe(grid)
-  if (data.scale === 0) return { paths: [], findings: [], notes: [], unexplainedPowerShare: null }
-  const profile = () => totalProfile(data).map((power) => power * data.scale ** 2)
-  const mean = profile()
+  const { sounder, layout } = grid
+  const data = observe(grid, (tap) => isPadding(profiles, tap))
+  if (data.scale === 0) return NOTHING
+  const meanProfiles = channelProfiles(data)
 
   // A triangle comes from a correlator, whose band is centred.
-  const model = new Model(data, grid, sounder.pulse === 'triangle' ? 1 : centreBand(data))
-  const tapsPerNs = sounder.sampleRateHz / 1e9
-  const window = settings.noiseWindowNs
-  const extraction = new Extraction(model, settings, window && [window[0] * tapsPerNs, window[1] * tapsPerNs])
-  const noise = extraction.run()
+  const model = new LineModel(data, grid, sounder.pulse === 'triangle' ? 1 : centreBand(data))
+  const quietTaps = quietTapsOf(sounder, settings)
+  const sage = new Sage(model, settings, quietTaps)
+  sage.run()
 
-  const sweeps = grid.sweeps.flat().filter((sweep) => sweep !== null)
-  const budget = powerBudget(sweeps, profiles, mean, profile())
+  // A rotator that reads −30° to 30° gets its azimuths that way too.
+  const wrapAzimuth = layout.azimuthsDeg.some((azimuthDeg) => azimuthDeg < 0) ? wrapSigned : wrap
+  const likeReadings = <T extends Pick<Path, 'azimuthDeg'>>(part: T): T =>
+    part.azimuthDeg === null ? part : { ...part, azimuthDeg: wrapAzimuth(part.azimuthDeg, 360) }
+  const paths = pathsOf(model).map(likeReadings)
+  if (paths.length === 0) return NOTHING
+  const { diffuse, unexplainedShare, incoherentShare } = diffusePart(model, meanProfiles, quietTaps)
   return {
-    paths: pathsOf(model, noise, grid),
-    findings: coherenceFindings(budget),
-    notes: notesOn(model, sounder, settings, extraction.capped),
-    unexplainedPowerShare: budget?.unexplained ?? null,
+    paths: paths.sort((a, b) => Number(a.delayNs) - Number(b.delayNs) || Number(a.azimuthDeg) - Number(b.azimuthDeg)),
+    diffuse: diffuse && likeReadings(diffuse),
+    findings: [...incoherenceFindings(incoherentShare), ...clusterFindings(model)],
+    notes: notesOn(model, settings, sage.capped),
+    unexplainedPowerShare: unexplainedShare,
   }
 }

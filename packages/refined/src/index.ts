@@ -1,1 +1,3 @@
-export { estimateRefined } from './estimate.ts'
+export { canRefine, estimateRefined } from './estimate.ts'
+export { statedPattern } from './pattern.ts'
+export { type Pulse, startingPulse } from './pulse.ts'

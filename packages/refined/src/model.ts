@@ -1,147 +1,165 @@
-// In sweep s, on element m of Rx polarization r, at tap t, the mean snapshot is taken to be noise plus the sum over paths of
-//   exp(jφ(path, s)) · a(path, pass, r) · gain(azimuth − rotator, elevation) · port(r, m) · exp(jψm) · pulse(t − delay − drift(s)).
-// Each path has a free phase φ in each sweep: neither sweeps nor passes need share one.
-import { RAD_PER_DEG, wrap, wrapSigned } from '@polarstream/core'
-import type { Recording } from '@polarstream/schemas'
-import { type Pattern, statedPattern } from './antenna.ts'
-import { energyOf, type Observations } from './observations.ts'
+// The signal model. In look s (one sweep), at port m and tap t, the mean snapshot is
+//
+//   y(s, m, t) = Σₗ exp(jφ(l, s)) · γ(l, pair) · b(s, m, Ωₗ) · p(t − τₗ − δₛ) + d(s, m, t) + n(s, m, t).
+//
+// Path l has the delay τ, the direction Ω and a complex weight γ for each polarization pair. b is the array's response,
+// p the pulse and δ the clock's drift. The phase φ is free, because sweeps share none. d is the diffuse part (dense
+// multipath) and n is noise; both are zero-mean Gaussian. This is the model of RIMAX (Richter 2005), with φ and δ added.
+//
+// The paths minimize the residual's energy Σ |y − Σₗ …|², which is the maximum-likelihood estimate in white noise.
+// d raises the detection threshold, and its power is estimated from the final residual. docs/refined.md has the rest.
+import { wrap, wrapSigned } from '@polarstream/core'
+import type { Path, Sounder } from '@polarstream/schemas'
+import { energyOf, type Look, type Observations } from './observations.ts'
 import { type Pulse, startingPulse } from './pulse.ts'
 import { DelayWindow } from './window.ts'
 
+/** Where a path is. Each kind of array adds the direction, in coordinates that suit it. */
 export interface Place {
   delayTaps: number
-  /** ψ = 2π·d·sin(elevation): the phase step from one element to the next. */
-  stepRad: number
-  azimuthDeg: number
 }
 
-/** Most sweeps see a path through a side lobe, and hardly notice its small moves: most fits can leave them out. */
-export type Lobes = 'all' | 'main'
-
-/** A path as it is fitted. Its amplitudes belong to a pulse and a steering vector of unit energy. */
-export interface Component extends Place {
-  /** [channel][re, im]: what has been subtracted from the samples. */
-  amplitudes: Float64Array
-  /** [channel][re, im]: what the last fit saw there, with all other paths subtracted. */
-  seen: Float64Array
-  /** [look]: the pattern's amplitude where the path is in the main lobe, else 0. */
-  mainGains: Float64Array
-  /** Where the path was when its side lobes were last subtracted. */
-  sideLobesAt: { delayTaps: number; stepRad: number }
-  /** Σ|amplitudes|². */
+/** A peak of the residual, with the energy that a path there would have. */
+export interface Candidate extends Place {
   energy: number
+}
+
+/** A path while it is fitted. Its amplitudes belong to a pulse and a steering vector of unit energy. */
+export interface Component extends Candidate {
+  /** [channel][re, im]: what has been subtracted from the samples. `energy` is Σ|amplitudes|². */
+  amplitudes: Float64Array
+  /** [look]: the antenna's amplitude gain where the path is in the main lobe, else 0. */
+  mainGains: Float64Array
   /** The energy by which the last fit changed the samples. */
   change: number
 }
 
-/** The paths found so far, and the sounder as calibrated so far. `data.samples` holds what they leave: the residual. */
-export class Model {
+/** Most looks see a path through a side lobe, and hardly notice its small moves, so most fits can leave them out. */
+export type Lobes = 'all' | 'main'
+
+/** The residual within a resolution cell of a path in delay, at all ports of the looks that see the path. */
+export interface PathResidual<C extends Component = Component> {
+  path: C
+  /** The mean |residual|² of one sample, at least the noise; and its ratio to the noise. */
+  power: number
+  overNoise: number
+  /** The residual's energy, less the noise, over the path's. */
+  misfit: number
+}
+
+/** The output of the matched filter before any path is subtracted, on a grid of half the pulse's width. */
+export interface DelayScan {
+  cellTaps: number
+  cells: number
+  /** [cell][channel]: the mean of |h|² over the elements. */
+  powers: Float32Array
+  /** [channel]: the variance of the noise. It is measured behind the filter, so it holds for coloured noise too. */
+  noise: Float64Array
+  /** [channel]: the same with room for what may make it too low. For the noise test. */
+  safeNoise: Float64Array
+}
+
+/** Finds new paths in the residual. */
+export interface Detector {
+  /** Whether diffuse power raises the threshold. */
+  allowsForDiffuse: boolean
+  /** The peaks that pass the threshold, strongest first. This also measures the diffuse level anew. */
+  candidates(): Candidate[]
+  /** The energy that noise and diffuse power are not expected to pass at a place. */
+  thresholdAt(place: Place): number
+  /** The factor, at least 1, by which diffuse power raises the threshold there. */
+  diffuseFactorAt(place: Place): number
+  /** The energy that the residual shows at a place now. */
+  energyAt(place: Place): number
+}
+
+/** One direction of the grid on which the diffuse part is estimated. An angle that is not measured is null. */
+export interface GridDirection {
+  azimuthDeg: number | null
+  elevationDeg: number | null
+  /** [look]: a wave of unit power gives the ports of one Rx polarization this energy, Σₘ|b|². */
+  energies: Float64Array
+  /** [look], as `Model.steering` gives it. Looks and directions that can share one array should: it saves time. */
+  steerings: Float64Array[]
+}
+
+/**
+ * The paths found so far, and the sounder as calibrated so far. `data.samples` holds what the paths leave: the residual.
+ * All knowledge of the array's geometry is in the abstract methods.
+ */
+export abstract class Model {
   components: Component[] = []
   /** Null if the sounder's description gives none. */
   readonly statedPulse: Pulse | null
-  pattern: Pattern
   window: DelayWindow
-  /** [rxPol][element][re, im], with mean square 1 in each polarization. */
-  readonly ports: Float64Array
-  /** [look], with mean 0. */
+  /** δ, [look], with mean 0. */
   readonly driftsTaps: Float64Array
-  /** The step of a wave from the zenith. */
-  readonly zenithStepRad: number
-  readonly #steering: Float64Array
-  readonly #wave: Float64Array
+  /** [channel]: the variance of the noise. */
+  noise: Float64Array
 
   constructor(
     readonly data: Observations,
-    recording: Recording,
+    readonly sounder: Sounder,
     wrapSign: 1 | -1,
   ) {
-    this.pattern = statedPattern(recording)
-    this.window = new DelayWindow(data, startingPulse(recording.sounder), wrapSign)
-    this.statedPulse = recording.sounder.pulse && this.pulse
-    this.ports = new Float64Array(4 * data.elements).map((_, at) => 1 - (at % 2))
+    this.window = new DelayWindow(data, startingPulse(sounder), wrapSign)
+    this.statedPulse = sounder.pulse && this.pulse
     this.driftsTaps = new Float64Array(data.looks.length)
-    this.zenithStepRad = 2 * Math.PI * (recording.sounder.elementSpacingWavelengths ?? 0.5)
-    this.#steering = new Float64Array(4 * data.elements)
-    this.#wave = new Float64Array(2 * data.elements)
+    this.noise = new Float64Array(data.channelCount)
   }
+
+  /** A path of no energy, as plain data: it is copied with `structuredClone`. */
+  abstract newComponent(place: Place): Component
+  /** Takes a path out of the residual (−1), or puts it back (+1). */
+  abstract apply(path: Component, sign: 1 | -1, lobes?: Lobes): void
+  /** One SAGE step for a subtracted path. A `relaxation` over 1 goes that many times as far as the fit asks. */
+  abstract fit(path: Component, relaxation?: number, lobes?: Lobes): void
+  abstract newDetector(scan: DelayScan, falseAlarmRate: number): Detector
+  /** [rxPol][element][re, im], of unit energy in each polarization. It may be overwritten by the next call. */
+  abstract steering(place: Place, look: Look): Float64Array
+  /** The angle between two places, in beamwidths. */
+  abstract gapBeams(a: Place, b: Place): number
+  /** The share, 0 to 1, of a path's model error that shows in the direction of `place`. */
+  abstract errorCoupling(path: Component, place: Place, errorShare: number): number
+  /** Corrects the antenna's pattern from the strongest paths. Returns whether it changed. */
+  abstract learnPattern(): boolean
+  /** One step of self-calibration. Says what changed: a new pattern needs a new detector. */
+  abstract calibrate(residuals: PathResidual[]): { changed: boolean; newPattern: boolean }
+  /** The direction and the four powers, with the noise, the pulse and the antenna's gain taken out. */
+  abstract pathOf(path: Component): Omit<Path, 'delayNs'>
+  /** About two to a beamwidth, wherever the sounder sees well. */
+  abstract directionGrid(): GridDirection[]
+  /** What was assumed about the array, and where it turned out to differ from its description. */
+  abstract notes(): string[]
 
   get pulse(): Pulse {
     return this.window.pulse
-  }
-
-  elevationDeg({ stepRad }: Place): number {
-    return Math.asin(stepRad / this.zenithStepRad) / RAD_PER_DEG
   }
 
   gapTaps(a: Place, b: Place): number {
     return wrapSigned(a.delayTaps - b.delayTaps, this.data.taps)
   }
 
-  /** In widths of the array's beam, from its peak to its first null. */
-  gapBeams(a: Place, b: Place): number {
-    return (wrapSigned(a.stepRad - b.stepRad, 2 * Math.PI) * this.data.elements) / (2 * Math.PI)
+  /** The distance in resolution cells, over delay and angle. */
+  gapCells(a: Place, b: Place): number {
+    return Math.sqrt((this.gapTaps(a, b) / this.pulse.widthTaps) ** 2 + this.gapBeams(a, b) ** 2)
   }
 
-  newComponent({ delayTaps, stepRad, azimuthDeg }: Place): Component {
-    const [amplitudes, seen] = [0, 1].map(() => new Float64Array(2 * this.data.channelCount))
-    const mainGains = new Float64Array(this.data.looks.length)
-    const sideLobesAt = { delayTaps, stepRad }
-    return { delayTaps, stepRad, azimuthDeg, amplitudes, seen, mainGains, sideLobesAt, energy: 0, change: Infinity }
+  /** The taps that paths near this delay can touch. */
+  tapsNear(delayTaps: number): number[] {
+    const { taps } = this.data
+    const driftTaps = this.driftsTaps.reduce((most, one) => Math.max(most, Math.abs(one)), 0)
+    const spanTaps = Math.min(taps / 2, this.pulse.reachTaps + 2 * this.pulse.widthTaps + driftTaps)
+    const near: number[] = []
+    for (let tap = Math.ceil(delayTaps - spanTaps); tap < delayTaps + spanTaps; tap++) near.push(wrap(tap, taps))
+    return near
   }
 
-  /** [rxPol][element][re, im], of unit energy, with phase 0 in the middle of the array. Holds until the next call. */
-  steering(stepRad: number): Float64Array {
-    const { elements } = this.data
-    for (let element = 0; element < elements; element++) {
-      const rad = stepRad * (element - (elements - 1) / 2)
-      const cos = Math.cos(rad) / Math.sqrt(elements)
-      const sin = Math.sin(rad) / Math.sqrt(elements)
-      for (let at = 2 * element; at < 4 * elements; at += 2 * elements) {
-        this.#steering[at] = this.ports[at] * cos - this.ports[at + 1] * sin
-        this.#steering[at + 1] = this.ports[at] * sin + this.ports[at + 1] * cos
-      }
-    }
-    return this.#steering
-  }
-
-  /** Takes a path out of the residual (−1), or puts it back (+1). */
-  apply(path: Component, sign: 1 | -1, lobes: Lobes = 'all'): void {
-    this.#applyLobe(path, sign, path, true)
-    if (lobes === 'main') return
-    if (sign < 0) path.sideLobesAt = { delayTaps: path.delayTaps, stepRad: path.stepRad }
-    this.#applyLobe(path, sign, path.sideLobesAt, false)
-  }
-
-  #applyLobe({ amplitudes, mainGains }: Component, sign: number, place: Component['sideLobesAt'], main: boolean): void {
-    const { delayTaps, stepRad } = place
-    const steering = this.steering(stepRad)
-    const wave = this.#wave
-    for (const look of this.data.looks) {
-      if (mainGains[look.index] > 0 !== main) continue
-      for (const { index, rxPol } of look.channels) {
-        const re = sign * amplitudes[2 * index]
-        const im = sign * amplitudes[2 * index + 1]
-        if (re === 0 && im === 0) continue
-        for (let at = 0, from = rxPol * wave.length; at < wave.length; at += 2, from += 2) {
-          wave[at] = re * steering[from] - im * steering[from + 1]
-          wave[at + 1] = re * steering[from + 1] + im * steering[from]
-        }
-        this.window.moveTo(delayTaps + this.driftsTaps[look.index]).spread(wave, index * wave.length)
-      }
-    }
-  }
-
-  /** The residual's energy at the taps that paths near this delay can touch. */
+  /** The residual's energy at those taps. */
   residualNear(delayTaps: number): number {
     const { samples, taps } = this.data
     const stride = samples.length / taps
-    const driftTaps = this.driftsTaps.reduce((most, one) => Math.max(most, Math.abs(one)), 0)
-    const spanTaps = Math.min(taps / 2, this.pulse.reachTaps + 2 * this.pulse.widthTaps + driftTaps)
-    let energy = 0
-    for (let tap = Math.ceil(delayTaps - spanTaps); tap < delayTaps + spanTaps; tap++) {
-      energy += energyOf(samples, wrap(tap, taps) * stride, stride)
-    }
-    return energy
+    return this.tapsNear(delayTaps).reduce((sum, tap) => sum + energyOf(samples, tap * stride, stride), 0)
   }
 
   remove(component: Component): void {
@@ -159,7 +177,7 @@ export class Model {
     }
   }
 
-  /** Runs `change`, which may alter the sounder or the paths, and brings the residual into line. */
+  /** Runs `change` with no path subtracted. It may alter the sounder or the paths; the residual then follows. */
   revise(change: () => void): void {
     for (const component of this.components) this.apply(component, 1)
     change()

@@ -1,5 +1,5 @@
 import { STRONG_TAPS } from '@polarstream/kernel'
-import type { Model } from './model.ts'
+import type { DelayScan, Model } from './model.ts'
 import { energyOf } from './observations.ts'
 
 /** Noise is taken to be no lower than this share of the highest power, so that noise-free data has a threshold too. */
@@ -10,18 +10,6 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   const position = share * (sorted.length - 1)
   const low = sorted[Math.floor(position)]
   return low + (position % 1) * (sorted[Math.ceil(position)] - low)
-}
-
-/** The output of the matched filter before any path is subtracted, on a grid of half the pulse's width. */
-export interface DelayScan {
-  cellTaps: number
-  cells: number
-  /** [cell][channel]: the mean of |h|² over the elements. */
-  powers: Float32Array
-  /** [channel]: the variance of the noise. It is measured behind the filter, so it holds for coloured noise too. */
-  noise: Float64Array
-  /** [channel]: the same with room for what may make it too low. For the noise test. */
-  safeNoise: Float64Array
 }
 
 /** `quietTaps`: the first and last signal-free tap, whose mean is the noise; null takes the median of all. */
@@ -42,12 +30,15 @@ export function scanDelays({ data, window, pulse }: Model, quietTaps: [number, n
   }
 
   const [first, last] = quietTaps?.map((tap) => Math.min(cells - 1, Math.round(tap / cellTaps))) ?? [0, cells - 1]
-  const column = new Float64Array(last - first + 1)
+  const named = Array.from({ length: last - first + 1 }, (_, at) => first + at)
+  const recorded = named.filter((cell) => !data.isPadding(Math.round(cell * cellTaps) % taps))
+  const quiet = recorded.length > 0 ? recorded : named
+  const column = new Float64Array(quiet.length)
   // The median of a mean of n unit exponentials (Wilson and Hilferty 1931).
   const medianOverMean = (1 - 1 / (9 * elements)) ** 3
   const lowest = LOWEST_NOISE * peaks.reduce((highest, peak) => Math.max(highest, peak))
   const noise = peaks.map((_, channel) => {
-    for (let cell = first; cell <= last; cell++) column[cell - first] = powers[cell * channelCount + channel]
+    for (let at = 0; at < quiet.length; at++) column[at] = powers[quiet[at] * channelCount + channel]
     const level = quietTaps ? column.reduce((sum, power) => sum + power) / column.length : quantile(column, 0.5)
     return Math.max(lowest, quietTaps ? level : level / medianOverMean)
   })

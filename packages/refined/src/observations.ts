@@ -1,7 +1,8 @@
 import { floatsOf, PolarstreamError, type PowerKey, powerKey, rxPolsOf, type SweepGrid } from '@polarstream/core'
+import type { Sweep } from '@polarstream/schemas'
 
 /** Under this there are too few taps to tell the noise from the paths. */
-const MIN_TAPS = 8
+export const MIN_TAPS = 8
 
 /** One Rx polarization of one sweep. */
 export interface Channel {
@@ -18,6 +19,7 @@ export interface Look {
   azimuthDeg: number
   snapshots: number
   channels: Channel[]
+  sweep: Sweep
 }
 
 /** The mean snapshots of a take, scaled so that the largest part is 1. */
@@ -30,9 +32,11 @@ export interface Observations {
   samples: Float32Array
   /** Factor from `samples` to sample units. */
   scale: number
+  /** Whether a tap was never recorded. It then says nothing of the noise. */
+  isPadding(tap: number): boolean
 }
 
-export function observe(grid: SweepGrid): Observations {
+export function observe(grid: SweepGrid, isPadding: (tap: number) => boolean): Observations {
   const { elements, taps } = grid.layout
   if (taps < MIN_TAPS) {
     const problem = `the refined estimator needs at least ${MIN_TAPS} taps to find the noise, and there are ${taps}`
@@ -54,7 +58,8 @@ export function observe(grid: SweepGrid): Observations {
         rxPol: rxPol === 'V' ? 0 : 1,
         pair: powerKey(sweep.txPol, rxPol),
       }))
-      looks.push({ index: looks.length, pass, azimuthDeg: sweep.azimuthDeg, snapshots: sweep.snapshots, channels })
+      const { azimuthDeg, snapshots } = sweep
+      looks.push({ index: looks.length, pass, azimuthDeg, snapshots, channels, sweep })
       const floats = floatsOf(sweep.meanSnapshot)
       means.push({ floats, scale: sweep.scale })
       scale = Math.max(scale, largestPart(floats) * sweep.scale)
@@ -74,7 +79,7 @@ export function observe(grid: SweepGrid): Observations {
       }
     }
   }
-  return { looks, channelCount, elements, taps, samples, scale }
+  return { looks, channelCount, elements, taps, samples, scale, isPadding }
 }
 
 function largestPart(floats: Float32Array): number {
@@ -91,6 +96,13 @@ export function energyOf(floats: Float32Array | Float64Array, start = 0, count =
   let energy = 0
   for (let at = start; at < start + count; at++) energy += floats[at] * floats[at]
   return energy
+}
+
+/** [tap][channel]: the mean of |h|² over the elements. */
+export function channelProfiles({ samples, taps, channelCount, elements }: Observations): Float64Array {
+  const powers = new Float64Array(taps * channelCount)
+  for (let at = 0; at < powers.length; at++) powers[at] = energyOf(samples, 2 * at * elements, 2 * elements) / elements
+  return powers
 }
 
 /** [tap]: the sum over channels of the mean of |h|² over elements, like the paper's total profile. */

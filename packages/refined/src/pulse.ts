@@ -1,4 +1,5 @@
 import type { Sounder } from '@polarstream/schemas'
+import { energyOf } from './observations.ts'
 
 /** Amplitude against delay in chips: even, and 1 at the peak. */
 interface PulseShape {
@@ -52,6 +53,17 @@ export class Pulse {
     this.reachTaps = (table.length - 1) / this.#stepsPerTap
     this.widthTaps = (2 * this.#table.findIndex((height) => height <= 0.5)) / this.#stepsPerTap
     this.#tailPower = Math.max(...[0, 0.25, 0.5, 0.75].map((chips) => shape.at(shape.reachChips + chips) ** 2))
+  }
+
+  /** Σ p² over the taps, on average over the path's delay. */
+  get energyTaps(): number {
+    return (2 * energyOf(this.#table) - this.#table[0] ** 2) / this.#stepsPerTap
+  }
+
+  /** The RMS width of p². */
+  get spreadTaps(): number {
+    const moment = this.#table.reduce((sum, height, step) => sum + (height * step) ** 2, 0)
+    return Math.sqrt(moment / energyOf(this.#table)) / this.#stepsPerTap
   }
 
   withChip(tapsPerChip: number): Pulse {

@@ -17,7 +17,6 @@ export interface Trace {
 export function traceOf(model: Model, path: Component, subtracted: boolean): Trace {
   const { data, pulse, driftsTaps, window } = model
   const { samples, taps, elements, looks } = data
-  const steering = model.steering(path.stepRad)
   const bestDriftTaps = driftsTaps[path.mainGains.indexOf(Math.max(...path.mainGains))]
   const spanTaps = Math.min(Math.ceil(SPAN_WIDTHS * pulse.widthTaps), (taps - 1) >> 1)
   const firstTap = Math.round(path.delayTaps + bestDriftTaps) - spanTaps
@@ -27,6 +26,7 @@ export function traceOf(model: Model, path: Component, subtracted: boolean): Tra
   for (const look of looks) {
     const inStep = Math.abs(driftsTaps[look.index] - bestDriftTaps) < IN_STEP_WIDTHS * pulse.widthTaps
     if (path.mainGains[look.index] === 0 || !inStep) continue
+    const steering = model.steering(path, look)
     for (const { index, rxPol } of look.channels) {
       const re = path.amplitudes[2 * index]
       const im = path.amplitudes[2 * index + 1]

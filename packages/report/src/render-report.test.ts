@@ -1,6 +1,6 @@
 import type { ResultMessage } from '@polarstream/core'
 import { settingsOf } from '@polarstream/core'
-import { resultLine, summaryTable } from '@polarstream/results'
+import { FIGURES, resultLine, summaryTable } from '@polarstream/results'
 import type { LocationResult, Path } from '@polarstream/schemas'
 import { takeFigures } from '@polarstream/statistics'
 import { beforeAll, expect, test } from 'vitest'
@@ -122,7 +122,8 @@ test('5,000 locations in 50 areas neither swell the file nor hide a bad stop', (
     body: { campaign: 'simulated', location: 'L5000', revision: 1, excluded: true, reason: 'rain' },
   })
   const report = renderReport(resultSetOf(many))
-  expect(report.length).toBeLessThan(3e6)
+  // Every location carries each figure, in about 7 characters.
+  expect(report.length).toBeLessThan(2.4e6 + 5000 * 7 * FIGURES.length)
   expect(rowsIn(report, 'location-table')[0].slice(0, 4)).toEqual([
     'L5000',
     'area-49',

@@ -83,4 +83,26 @@ export const FIGURES: readonly Figure[] = [
       decimals: 0,
     }),
   ),
+  { key: 'diffuseShare', column: 'diffuse_share', label: 'Power in no listed path', unit: 'share', decimals: 1 },
+  {
+    key: 'profileDelaySpreadNs',
+    column: 'profile_delay_spread_ns',
+    label: 'Delay spread of the profile',
+    unit: 'ns',
+    decimals: 2,
+  },
+  ...(['V', 'H'] as const).map(
+    (txPol): Figure => ({
+      key: `profileXprTx${txPol}Db`,
+      column: `profile_xpr_tx_${txPol.toLowerCase()}_db`,
+      label: 'XPR of the profiles',
+      view: `Tx ${txPol}`,
+      unit: 'dB',
+      decimals: 2,
+      whyEmpty: ({ take, figures }) =>
+        take.recording && figures[`xprTx${txPol}Db`] !== null && typeof figures.diffuseShare === 'number'
+          ? `One power of Tx ${txPol} is lost in the noise of the profiles, so they give no XPR.`
+          : null,
+    }),
+  ),
 ]

@@ -5,6 +5,7 @@ import { Bootstrap, clipped, meanInterval } from './bootstrap.ts'
 import { censoredXpr } from './censored-xpr.ts'
 import { distributionOf } from './distribution.ts'
 import { withIntervals } from './fit-intervals.ts'
+import { leakageXpdDb } from './leakage.ts'
 import { modelFigures } from './model.ts'
 import { mergedCensored } from './path-xpr-sample.ts'
 import { centredProfile } from './ppp.ts'
@@ -44,6 +45,7 @@ function areaView(area: Area, view: View, kind: AngleKind): AreaView | null {
     ppp: Array.from(view.centreDeg === 0 ? profile : profile.reverse()),
     fit: area.bootstrap ? withIntervals(fit, sharesOf(area.units, view.key), area.bootstrap) : fit,
     model: modelFigures(fit, kind),
+    leakageXpdDb: leakageXpdDb(fit, kind, area.whole),
   }
 }
 

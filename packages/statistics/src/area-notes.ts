@@ -2,6 +2,7 @@
 import type { Settings } from '@polarstream/core'
 import type { AreaResult, AreaView, Polarization } from '@polarstream/schemas'
 import { MIN_INTERVAL_LOCATIONS, MIN_RESAMPLES } from './bootstrap.ts'
+import { leakageNotes } from './leakage.ts'
 import { NEAR_XPD_DB } from './path-xpr-sample.ts'
 import { MAX_DECAY_DEG, MIN_DECAY_DEG } from './ppp-fit.ts'
 import type { Sample } from './sample.ts'
@@ -73,6 +74,7 @@ export function areaNotes(whole: Sample, figures: Figures, settings: Settings): 
   const notes = [
     ...locationNotes(whole),
     ...VIEWS.flatMap(({ key, name }) => fitNotes(name, figures.views[key])),
+    ...leakageNotes(figures),
     ...xprNotes(whole, 'V', figures),
     ...xprNotes(whole, 'H', figures),
     ...zeroSpreadNotes(whole),

@@ -1,7 +1,8 @@
 // Fits of resampled areas. A fit needs only sums that are linear in the locations, so each location's are worked out
 // once, on a grid of b, and a resample is fitted without making its profile.
-import { addShare, PPP_BINS, PPP_POINTS, type ProfileShare, WINDOW_BINS } from './ppp.ts'
+import { addShare, mergedShares, PPP_POINTS, type ProfileShare, WINDOW_BINS } from './ppp.ts'
 import { type Decay, decayAt, explained, freeFloor } from './ppp-fit.ts'
+import { PPP_BINS } from './views.ts'
 
 const STEPS = 30
 /** Σye for each b of the grid, then Σy. */
@@ -72,7 +73,8 @@ function gridFit(sums: Float64Array, highest: number): Refit {
 }
 
 /** Returns the fit of the area in which each location counts the given number of times. */
-export function refitter(shares: readonly ProfileShare[]): (times: Uint8Array) => Refit {
+export function refitter(given: readonly ProfileShare[]): (times: Uint8Array) => Refit {
+  const shares = given.map((share) => (share.diffuse && mergedShares([share])) ?? share)
   const binSums = new Float64Array(PPP_BINS * SUMS)
   for (let k = 0; k < SUMS; k++) fillBinSums(binSums, k, k === TOTAL ? 1 : DECAYS[k].ratio)
   const locationSums = new Float64Array(shares.length * SUMS)

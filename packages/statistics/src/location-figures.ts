@@ -1,8 +1,11 @@
-import { POWER_KEYS, type PowerKey, RAD_PER_DEG, type Settings, wrap } from '@polarstream/core'
-import type { LocationFigures, Path, Take } from '@polarstream/schemas'
+import { POWER_KEYS, type PowerKey, type Settings } from '@polarstream/core'
+import type { DiffusePart, LocationFigures, Path, Take } from '@polarstream/schemas'
+import { fadingMoments, fadingPowers } from './diffuse.ts'
+import { circularMoments, linearMoments, type Part, unwrapped } from './spreads.ts'
 import {
   type AngleKind,
   byView,
+  type Powers,
   pathPower,
   polarizedAngleDeg,
   powerOf,
@@ -15,7 +18,7 @@ import {
 type AngleSetting = Pick<Settings, 'polarizedAngle'>
 
 /** Eq. 2 about the view's fixed centre, and Eq. 3, in degrees. */
-function angleMoments(paths: readonly Path[], view: View, kind: AngleKind) {
+export function angleMoments(paths: readonly Powers[], view: View, kind: AngleKind, diffuse: Powers | null = null) {
   let total = 0
   let first = 0
   let second = 0
@@ -27,92 +30,82 @@ function angleMoments(paths: readonly Path[], view: View, kind: AngleKind) {
     first += power * angleDeg
     second += power * (angleDeg - view.centreDeg) ** 2
   }
+  if (diffuse) {
+    const power = viewPower(diffuse, view)
+    if (power === null) return null
+    const moments = fadingMoments(fadingPowers(diffuse, view, kind))
+    total += power
+    first += view.centreDeg === 0 ? moments.first : view.centreDeg * power - moments.first
+    second += moments.second
+  }
   return total > 0 ? { spreadDeg: Math.sqrt(second / total), meanDeg: first / total } : null
 }
 
-function summed(paths: readonly Path[], key: PowerKey): number | null {
+function summed(parts: readonly Powers[], key: PowerKey): number | null {
   let total = 0
-  for (const path of paths) {
-    const power = powerOf(path, key)
+  for (const part of parts) {
+    const power = powerOf(part, key)
     if (power === null) return null
     total += power
   }
   return total
 }
 
-/** Delays from the end of the longest stretch without a path, so that a cluster across the wrap stays whole. */
-function unwrappedNs(delaysNs: number[], periodNs: number): number[] {
-  const wrapped = delaysNs.map((delayNs) => wrap(delayNs, periodNs))
-  const sorted = Float64Array.from(wrapped).sort()
-  let startNs = sorted[0]
-  let longestNs = sorted[0] + periodNs - sorted[sorted.length - 1]
-  for (let i = 1; i < sorted.length; i++) {
-    if (sorted[i] - sorted[i - 1] <= longestNs) continue
-    longestNs = sorted[i] - sorted[i - 1]
-    startNs = sorted[i]
-  }
-  return wrapped.map((delayNs) => (delayNs < startNs ? delayNs + periodNs : delayNs))
-}
+const SPREAD_KEYS = {
+  delayNs: 'delaySpreadNs',
+  azimuthDeg: 'azimuthSpreadDeg',
+  elevationDeg: 'elevationSpreadDeg',
+} as const
 
-function weightedMean(values: number[], weights: number[], term: (offset: number) => number): number {
-  // Offsets from a value that has power, so that equal values have a spread of exactly 0.
-  const origin = values[weights.findIndex((weight) => weight > 0)]
-  let sum = 0
-  let total = 0
-  for (let i = 0; i < values.length; i++) {
-    sum += weights[i] * term(values[i] - origin)
-    total += weights[i]
-  }
-  return sum / total
-}
-
-function rmsSpread(values: number[], weights: number[]): number {
-  const mean = weightedMean(values, weights, (offset) => offset)
-  return Math.sqrt(weightedMean(values, weights, (offset) => (offset - mean) ** 2))
-}
-
-/** 3GPP TR 38.901, Annex A: √(-2 ln |Σ P e^jφ / Σ P|), in degrees. This is not the RMS of the wrapped angles. */
-function circularSpreadDeg(anglesDeg: number[], weights: number[]): number {
-  const length = Math.hypot(
-    weightedMean(anglesDeg, weights, (offsetDeg) => Math.cos(offsetDeg * RAD_PER_DEG)),
-    weightedMean(anglesDeg, weights, (offsetDeg) => Math.sin(offsetDeg * RAD_PER_DEG)),
-  )
-  return length >= 1 ? 0 : Math.sqrt(-2 * Math.log(length)) / RAD_PER_DEG
+/** The paths and the diffuse part along one axis; null if any lacks a value there, or none has power. */
+function partsAlong(key: keyof typeof SPREAD_KEYS, paths: readonly Path[], diffuse: DiffusePart | null): Part[] | null {
+  const parts = paths.map((path) => ({ power: pathPower(path), mean: path[key], spread: 0 }))
+  if (diffuse) parts.push({ power: pathPower(diffuse), mean: diffuse[key], spread: diffuse[SPREAD_KEYS[key]] ?? 0 })
+  return parts.some(({ power }) => power > 0) && parts.every((part): part is Part => part.mean !== null) ? parts : null
 }
 
 /**
- * The figures of one location. One that needs a value which any path lacks is null.
- * `delayPeriodNs` is the length of a circular delay axis; null for one that does not wrap.
+ * The figures of one location, from its paths and its diffuse part. One that needs a value which any of them lacks is
+ * null. `delayPeriodNs` is the length of a circular delay axis; null for one that does not wrap.
  */
 export function locationFigures(
   paths: readonly Path[],
   { polarizedAngle }: AngleSetting,
   delayPeriodNs: number | null,
+  diffuse: DiffusePart | null = null,
 ): LocationFigures {
-  const moments = byView((view) => angleMoments(paths, view, polarizedAngle))
-  const weights = paths.map(pathPower)
-  const totalPower = weights.reduce((sum, weight) => sum + weight, 0)
-  const column = (key: 'delayNs' | 'azimuthDeg' | 'elevationDeg') =>
-    totalPower > 0 && paths.every((path) => path[key] !== null) ? paths.map((path) => path[key] as number) : null
-  const [delaysNs, azimuthsDeg, elevationsDeg] = [column('delayNs'), column('azimuthDeg'), column('elevationDeg')]
+  const moments = byView((view) => angleMoments(paths, view, polarizedAngle, diffuse))
+  const all: readonly Powers[] = diffuse ? [...paths, diffuse] : paths
+  const delays = partsAlong('delayNs', paths, diffuse)
+  const azimuths = partsAlong('azimuthDeg', paths, diffuse)
+  const elevations = partsAlong('elevationDeg', paths, diffuse)
   return {
     spreadDeg: byView(({ key }) => moments[key]?.spreadDeg ?? null),
     meanAngleDeg: byView(({ key }) => moments[key]?.meanDeg ?? null),
-    xprTxVDb: ratioDb(summed(paths, 'pVv'), summed(paths, 'pVh')),
-    xprTxHDb: ratioDb(summed(paths, 'pHh'), summed(paths, 'pHv')),
-    totalPower: paths.length > 0 ? totalPower : null,
-    delaySpreadNs: delaysNs && rmsSpread(delayPeriodNs ? unwrappedNs(delaysNs, delayPeriodNs) : delaysNs, weights),
-    azimuthSpreadDeg: azimuthsDeg && circularSpreadDeg(azimuthsDeg, weights),
-    elevationSpreadDeg: elevationsDeg && circularSpreadDeg(elevationsDeg, weights),
+    xprTxVDb: ratioDb(summed(all, 'pVv'), summed(all, 'pVh')),
+    xprTxHDb: ratioDb(summed(all, 'pHh'), summed(all, 'pHv')),
+    totalPower: all.length > 0 ? all.reduce((sum, part) => sum + pathPower(part), 0) : null,
+    delaySpreadNs: delays && linearMoments(delayPeriodNs ? unwrapped(delays, delayPeriodNs) : delays).spread,
+    azimuthSpreadDeg: azimuths && circularMoments(azimuths).spread,
+    elevationSpreadDeg: elevations && circularMoments(elevations).spread,
+    diffuseShare: null,
+    profileDelaySpreadNs: null,
+    profileXprTxVDb: null,
+    profileXprTxHDb: null,
   }
 }
 
 const hasOneAzimuth = (take: Take) => take.recording?.layout.azimuthsDeg.length === 1
 
 /** `locationFigures` with what the sounder implies: its delay period, and no azimuth spread from one azimuth. */
-export function takeFigures(take: Take, paths: readonly Path[], settings: AngleSetting): LocationFigures {
+export function takeFigures(
+  take: Take,
+  paths: readonly Path[],
+  settings: AngleSetting,
+  diffuse: DiffusePart | null = null,
+): LocationFigures {
   const periodNs = take.recording && (take.recording.layout.taps / take.recording.sounder.sampleRateHz) * 1e9
-  const figures = locationFigures(paths, settings, periodNs)
+  const figures = locationFigures(paths, settings, periodNs, diffuse)
   return hasOneAzimuth(take) ? { ...figures, azimuthSpreadDeg: null } : figures
 }
 

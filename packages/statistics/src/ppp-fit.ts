@@ -1,6 +1,7 @@
 // Eq. 8 by least squares. For a given b the best a and c have a closed form, so the search is over b alone.
 import type { PppFit } from '@polarstream/schemas'
-import { PPP_POINTS, PPP_STEP_DEG } from './ppp.ts'
+import { PPP_POINTS } from './ppp.ts'
+import { PPP_STEP_DEG } from './views.ts'
 
 export const MIN_DECAY_DEG = 0.1
 export const MAX_DECAY_DEG = 90

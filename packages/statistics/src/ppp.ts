@@ -1,9 +1,8 @@
 // The power polarization profile (Imai and Kitao 2013, section 4.2).
 import type { Path } from '@polarstream/schemas'
-import { type AngleKind, polarizedAngleDeg, type View, viewPower } from './views.ts'
+import { addFadingPowers, type FadingPowers } from './diffuse.ts'
+import { type AngleKind, PPP_BINS, polarizedAngleDeg, type View, viewPower } from './views.ts'
 
-export const PPP_STEP_DEG = 0.1
-export const PPP_BINS = 900
 export const PPP_POINTS = PPP_BINS + 1
 /** A point of the profile adds this many bins on either side. */
 export const WINDOW_BINS = 5
@@ -14,6 +13,8 @@ export interface ProfileShare {
   bins: Uint16Array
   /** Of each path, over the location's total (Eq. 5). */
   powers: Float64Array
+  /** The diffuse part, likewise. It fills every bin, so it is spread over them only when shares are merged. */
+  diffuse?: FadingPowers
 }
 
 /** For paths that all have both parts of the view. */
@@ -28,6 +29,7 @@ export function profileShare(paths: readonly Path[], view: View, kind: AngleKind
   return { bins, powers }
 }
 
+/** Adds the listed bins, without `diffuse`. */
 export function addShare(histogram: Float64Array, { bins, powers }: ProfileShare, times: number): void {
   for (let i = 0; i < bins.length; i++) histogram[bins[i]] += times * powers[i]
 }
@@ -38,7 +40,10 @@ const EVERY_BIN = Uint16Array.from({ length: PPP_BINS }, (_, bin) => bin)
 export function mergedShares(shares: readonly ProfileShare[]): ProfileShare | null {
   if (shares.length === 0) return null
   const powers = new Float64Array(PPP_BINS)
-  for (const share of shares) addShare(powers, share, 1)
+  for (const share of shares) {
+    addShare(powers, share, 1)
+    if (share.diffuse) addFadingPowers(powers, share.diffuse)
+  }
   return { bins: EVERY_BIN, powers }
 }
 

@@ -1,5 +1,6 @@
 // What area figures need of a location, worked out once, in a form that adds up over locations.
 import type { LocationResult, Polarization } from '@polarstream/schemas'
+import { fadingPowers } from './diffuse.ts'
 import { figureNotes } from './location-figures.ts'
 import { mergedXprs, type PathXprSample, pathXprSample } from './path-xpr-sample.ts'
 import { mergedShares, type ProfileShare, profileShare } from './ppp.ts'
@@ -19,12 +20,14 @@ export interface Sample {
   carrierHz: number | null
   /** The lowest; null if none is known. */
   xpdDb: number | null
+  /** Whether any location was recorded through antennas, and is no path list. */
+  recorded: boolean
   shares: Record<ViewKey, ProfileShare | null>
   pathXpr: Record<Polarization, PathXprSample>
 }
 
 export function locationSample(
-  { take, paths, figures }: Pick<LocationResult, 'take' | 'paths' | 'figures'>,
+  { take, paths, figures, diffuse }: Pick<LocationResult, 'take' | 'paths' | 'figures' | 'diffuse'>,
   kind: AngleKind,
 ): Sample {
   const xpdDb = take.recording?.sounder.xpdDb ?? null
@@ -44,9 +47,12 @@ export function locationSample(
     notes: paths.length > 0 ? figureNotes(take, paths) : ['There are no paths, so every figure is empty.'],
     carrierHz: (take.recording?.sounder ?? take.pathList)?.carrierHz ?? null,
     xpdDb,
-    shares: byView((view) =>
-      spreadDeg[view.key] !== null && totalPower ? profileShare(paths, view, kind, totalPower) : null,
-    ),
+    recorded: take.recording !== null,
+    shares: byView((view) => {
+      if (spreadDeg[view.key] === null || !totalPower) return null
+      const share = profileShare(paths, view, kind, totalPower)
+      return diffuse ? { ...share, diffuse: fadingPowers(diffuse, view, kind, totalPower) } : share
+    }),
     pathXpr: { V: pathXprSample(paths, 'V', xpdDb), H: pathXprSample(paths, 'H', xpdDb) },
   }
 }
@@ -73,6 +79,7 @@ export function mergedSamples(samples: readonly Sample[]): Sample {
     notes: joined(({ notes }) => notes),
     carrierHz: new Set(samples.map(({ carrierHz }) => carrierHz)).size === 1 ? samples[0].carrierHz : null,
     xpdDb: xpdsDb.length > 0 ? Math.min(...xpdsDb) : null,
+    recorded: samples.some(({ recorded }) => recorded),
     shares: byView(({ key }) => mergedShares(sharesOf(samples, key))),
     pathXpr: {
       V: mergedXprs(samples.map(({ pathXpr }) => pathXpr.V)),

@@ -2,6 +2,12 @@
 import { type PowerKey, type Settings, toDb } from '@polarstream/core'
 import type { Path, Polarization, ViewAngles } from '@polarstream/schemas'
 
+/** The power polarization profile counts angles in these bins. */
+export const PPP_STEP_DEG = 0.1
+export const PPP_BINS = 900
+
+/** The four powers of a path or of the diffuse part. */
+export type Powers = Pick<Path, PowerKey>
 export type ViewKey = keyof ViewAngles
 export type AngleKind = Settings['polarizedAngle']
 
@@ -29,7 +35,7 @@ export function byView<T>(make: (view: View) => T): Record<ViewKey, T> {
 }
 
 /** As `path[key]`, which is several times slower where the key varies. */
-export function powerOf(path: Path, key: PowerKey): number | null {
+export function powerOf(path: Powers, key: PowerKey): number | null {
   return key === 'pVv' ? path.pVv : key === 'pVh' ? path.pVh : key === 'pHv' ? path.pHv : path.pHh
 }
 
@@ -37,7 +43,7 @@ export function powerOf(path: Path, key: PowerKey): number | null {
  * Eq. 1, in degrees from 0 (V) to 90 (H): atan(H / V) of the powers. `tilt` is the physical tilt of the field,
  * atan √(H / V), instead. Null if a part was not measured or both are zero.
  */
-export function polarizedAngleDeg(path: Path, view: View, kind: AngleKind): number | null {
+export function polarizedAngleDeg(path: Powers, view: View, kind: AngleKind): number | null {
   const v = powerOf(path, view.vPart)
   const h = powerOf(path, view.hPart)
   if (v === null || h === null || v + h === 0) return null
@@ -45,14 +51,14 @@ export function polarizedAngleDeg(path: Path, view: View, kind: AngleKind): numb
 }
 
 /** The weight of a path in a view: the sum of its two parts, linear. */
-export function viewPower(path: Path, view: View): number | null {
+export function viewPower(path: Powers, view: View): number | null {
   const v = powerOf(path, view.vPart)
   const h = powerOf(path, view.hPart)
   return v === null || h === null ? null : v + h
 }
 
 /** The sum of the powers that were measured, linear. */
-export function pathPower(path: Path): number {
+export function pathPower(path: Powers): number {
   return (path.pVv ?? 0) + (path.pVh ?? 0) + (path.pHv ?? 0) + (path.pHh ?? 0)
 }
 

@@ -60,6 +60,8 @@ export interface AreaView {
   fit: PppFit
   /** Closed forms for the fit. */
   model: ModelFigures | null
+  /** The antenna XPD, in dB, whose leakage alone would give the fitted b. Null unless the antennas' leakage could explain b. */
+  leakageXpdDb: number | null
 }
 
 /** A sample, in the unit of its field. A zero power makes a value infinite; only the median takes such values in. */
@@ -218,7 +220,7 @@ export interface LocationResult {
   notes: string[]
   /** The paths, by delay, azimuth and elevation. */
   paths: Path[]
-  /** Statistics of the paths. */
+  /** Statistics of the location. */
   figures: LocationFigures
   /** Peak of the total delay profile over its noise level, in dB. */
   dynamicRangeDb: number | null
@@ -228,6 +230,8 @@ export interface LocationResult {
   pictures: Pictures | null
   /** Rises with each release that gives other results for the same data. Of two results from the same data, the higher one is valid. */
   computationVersion: number
+  /** What the figures hold besides the paths. Null if they hold the paths alone. */
+  diffuse: DiffusePart | null
 }
 
 /** A named set of settings. */
@@ -243,15 +247,20 @@ export interface Analysis {
 /** complete: every sweep is in. partial: sweeps are missing. failed: the data gives no paths. */
 export type ResultStatus = 'complete' | 'partial' | 'failed'
 
-/** A reason to doubt a measurement. */
+/** A reason to doubt a measurement or its figures. */
 export interface Finding {
   /** Kind of finding, such as clipping. */
   code: string
   /** What was seen and what to do, in plain words. */
   message: string
+  /** Whether the crew or the analyst has to act. */
+  kind: FindingKind
 }
 
-/** Statistics of the paths of one location; null where undefined. A ratio with a zero power is infinite. */
+/** measurement: the stop should be measured again. figures: the recording is sound, but its figures need care. */
+export type FindingKind = 'measurement' | 'figures'
+
+/** Statistics of one location: of its paths and, where the result has one, its diffuse part. Null where undefined. A ratio with a zero power is infinite. */
 export interface LocationFigures {
   /** Polarization spread about the fixed centre, in degrees. */
   spreadDeg: ViewAngles
@@ -261,7 +270,7 @@ export interface LocationFigures {
   xprTxVDb: number | null
   /** Narrowband XPR for Tx H, in dB. */
   xprTxHDb: number | null
-  /** Sum of all measured powers of all paths (Eq. 5), linear. */
+  /** Sum of all measured powers of all paths (Eq. 5) and of the diffuse part, linear. */
   totalPower: number | null
   /** RMS delay spread in ns. */
   delaySpreadNs: number | null
@@ -269,6 +278,14 @@ export interface LocationFigures {
   azimuthSpreadDeg: number | null
   /** Elevation spread in degrees, likewise. */
   elevationSpreadDeg: number | null
+  /** Share, 0 to 1, of the power that is in no listed path; null for a path list. */
+  diffuseShare: number | null
+  /** RMS delay spread of the total delay profile less its noise, in ns. It includes the width of the pulse. */
+  profileDelaySpreadNs: number | null
+  /** VV over VH power in the delay profiles less their noise, in dB; null if one of them is lost in the noise. */
+  profileXprTxVDb: number | null
+  /** HH over HV power, likewise. */
+  profileXprTxHDb: number | null
 }
 
 /** An angle in each of the four views. */
@@ -305,6 +322,30 @@ export interface Pictures {
   azimuthElevationDb: Uint8Array
   /** The azimuths in degrees of the rows of both pictures, where they are not those of the layout: the beams of a still array, or the distinct azimuths of a gimbal. */
   azimuthsDeg: number[] | null
+}
+
+/** The power that no resolved path holds (dense multipath), in the unit of the paths' powers. Each polarization pair is taken to fade independently (Rayleigh). */
+export interface DiffusePart {
+  /** Power for Tx V, Rx V, linear; null if that pair was not measured. */
+  pVv: number | null
+  /** Power for Tx V, Rx H, linear; null if that pair was not measured. */
+  pVh: number | null
+  /** Power for Tx H, Rx V, linear; null if that pair was not measured. */
+  pHv: number | null
+  /** Power for Tx H, Rx H, linear; null if that pair was not measured. */
+  pHh: number | null
+  /** Mean delay in ns. */
+  delayNs: number
+  /** RMS spread about that mean, in ns. */
+  delaySpreadNs: number
+  /** Circular mean of the azimuth, in degrees; null if the sounder does not measure it. */
+  azimuthDeg: number | null
+  /** Circular spread about that mean (3GPP TR 38.901, Annex A), in degrees. */
+  azimuthSpreadDeg: number | null
+  /** Circular mean of the elevation, in degrees; null if the sounder does not measure it. */
+  elevationDeg: number | null
+  /** Circular spread about that mean, in degrees. */
+  elevationSpreadDeg: number | null
 }
 
 /** The sweeps of a take that have arrived. For one take, the message with the most stands. */
@@ -634,7 +675,10 @@ export interface FileFinding {
 
 /** The fields of the record T that were added after it was first released. */
 export type AddedKeys<T> =
-  | (T extends LocationResult ? 'computationVersion' : never)
+  | (T extends AreaView ? 'leakageXpdDb' : never)
+  | (T extends LocationResult ? 'computationVersion' | 'diffuse' : never)
+  | (T extends Finding ? 'kind' : never)
+  | (T extends LocationFigures ? 'diffuseShare' | 'profileDelaySpreadNs' | 'profileXprTxVDb' | 'profileXprTxHDb' : never)
   | (T extends Pictures ? 'azimuthsDeg' : never)
   | (T extends Progress ? 'elevationsDeg' : never)
   | (T extends Snapshot ? 'elevationDeg' | 'verticalLine' : never)

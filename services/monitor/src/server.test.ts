@@ -97,7 +97,7 @@ test('nothing is queued for a client that is away: one answer brings it up to da
   for (const message of messages) monitor.accept(message)
   const caughtUp = await update(empty)
   expect(caughtUp.regions.map(({ id }) => id)).toEqual(['bar', 'top', 'letters', 'body'])
-  expect(caughtUp.regions[3].markup).toContain('3 good')
+  expect(caughtUp.regions[3].markup).toContain('3 to use with care')
 
   const held = update(caughtUp)
   for (const message of messages) monitor.accept(message)

@@ -11,6 +11,7 @@ import { type DelayProfiles, delayProfiles } from '@polarstream/paper'
 import type { Analysis, LocationResult, Path, Sweep, Take } from '@polarstream/schemas'
 import { takeFigures } from '@polarstream/statistics'
 import { arrayLimits, arrayMismatch } from './array-checks.ts'
+import { channelFigures } from './channel-figures.ts'
 import { estimate } from './estimators.ts'
 import { picturesOf } from './pictures.ts'
 import { missingSweeps } from './verdict/coverage.ts'
@@ -24,7 +25,7 @@ export interface ExtractorOptions {
 /** The result of a take from its sweeps, [pass][azimuth]. Bad data gives a failed result, never an exception. */
 export type Extractor = (take: Take, sweeps: (Sweep | null)[][]) => LocationResult
 
-type Outcome = Partial<Omit<LocationResult, 'analysis' | 'take' | 'status' | 'figures' | 'computationVersion'>>
+type Outcome = Partial<Omit<LocationResult, 'analysis' | 'take' | 'status' | 'computationVersion'>>
 
 const ascending = (a: number | null, b: number | null) => (a ?? 0) - (b ?? 0)
 const byPlace = (a: Path, b: Path) =>
@@ -43,7 +44,7 @@ function whyNoPaths({ peak, noise, marginDb }: DelayProfiles, settings: Settings
     : `no signal, only noise: the highest peak is ${rangeDb.toFixed(1)} dB above the noise level, and ${asked}`
 }
 
-function fromSweeps(grid: SweepGrid, settings: Settings, options: ExtractorOptions): Outcome {
+function fromSweeps(take: Take, grid: SweepGrid, settings: Settings, options: ExtractorOptions): Outcome {
   const present = grid.sweeps.flat().filter((sweep) => sweep !== null)
   const spoilt = present.filter((sweep) => sweep.nonFiniteSamples > 0)
   if (spoilt.length > 0) {
@@ -65,10 +66,15 @@ function fromSweeps(grid: SweepGrid, settings: Settings, options: ExtractorOptio
   const { correctable, hardware } = findingsOf(grid, profiles, settings)
   // The estimator sees only that the snapshots differ. Where the cause is known, that is said instead.
   const ofEstimator = found.findings.filter(({ code }) => code !== 'incoherent-snapshots' || correctable.length === 0)
+  const findings = withFileFindings(
+    take,
+    failed ? correctable : [...correctable, ...hardware, ...limits.findings, ...ofEstimator],
+  )
+  const sorted = { ...found, paths: found.paths.toSorted(byPlace) }
   return {
     ...found,
     problem: failed ? whyNoPaths(profiles, settings) : missing,
-    findings: failed ? correctable : [...correctable, ...hardware, ...limits.findings, ...ofEstimator],
+    ...(failed ? { findings } : channelFigures({ take, grid, profiles, estimate: sorted, findings }, settings)),
     notes: [...limits.notes, ...profiles.notes, ...found.notes],
     dynamicRangeDb: profiles.peak > 0 ? toDb(profiles.peak / profiles.noise) : null,
     pictures: options.pictures === false || profiles.peak === 0 ? null : picturesOf(grid, profiles, settings),
@@ -82,7 +88,7 @@ function outcomeOf(take: Take, sweeps: (Sweep | null)[][], settings: Settings, o
     return { paths, problem: paths.length === 0 ? 'the path list is empty' : null }
   }
   try {
-    return fromSweeps({ ...take.recording, sweeps }, settings, options)
+    return fromSweeps(take, { ...take.recording, sweeps }, settings, options)
   } catch (error) {
     if (error instanceof PolarstreamError) return { problem: error.message }
     throw error
@@ -117,14 +123,15 @@ export function extractor(analysis: Analysis, options: ExtractorOptions): Extrac
       sweeps: present.length,
       snapshots: present.reduce((sum, sweep) => sum + sweep.snapshots, 0),
       problem: outcome.problem ?? null,
-      findings: withFileFindings(take, outcome.findings ?? []),
+      findings: outcome.findings ?? withFileFindings(take, []),
       notes: [...take.notes, ...(outcome.notes ?? [])],
       paths,
-      figures: takeFigures(take, paths, settings),
+      figures: outcome.figures ?? takeFigures(take, paths, settings),
       dynamicRangeDb: outcome.dynamicRangeDb ?? null,
       unexplainedPowerShare: outcome.unexplainedPowerShare ?? null,
       pictures: outcome.pictures ?? null,
       computationVersion: COMPUTATION_VERSION,
+      diffuse: outcome.diffuse ?? null,
     }
   }
 }

@@ -40,7 +40,7 @@ test('duplicates, shorter copies and a closing revision do not redo a finished t
 test('a short sweep is flagged, and gives way to the whole one', async () => {
   const run = extraction()
   await run.push([take, changed(sweeps[0], { snapshots: 2 }), ...sweeps.slice(1), sweeps[0]])
-  expect(run.results[0].findings.map(({ code }) => code)).toEqual(['short-sweeps'])
+  expect(run.results[0].findings.filter(({ kind }) => kind === 'measurement')).toMatchObject([{ code: 'short-sweeps' }])
   expect(run.results[1]).toEqual(whole)
 })
 

@@ -39,6 +39,7 @@ export function resultOf(location: string, paths: Path[], fields: ResultFields =
     unexplainedPowerShare: null,
     computationVersion: COMPUTATION_VERSION,
     pictures: null,
+    diffuse: null,
     ...rest,
   }
 }

@@ -47,5 +47,5 @@ export function antennaSwapFindings(all: Twins[]): Finding[] {
   if (!(differenceDb < (cells < MANY_CELLS ? SAME_DB.fewPaths : SAME_DB.manyPaths))) return []
   const message =
     'The V and H passes have the same polarization. Check that the Tx antenna was swapped, and that both Rx polarizations work.'
-  return [{ code: 'antenna-not-swapped', message }]
+  return [{ code: 'antenna-not-swapped', kind: 'measurement', message }]
 }

@@ -50,6 +50,7 @@ export function clippingFindings(
     return [
       {
         code: 'underflow',
+        kind: 'measurement',
         message: 'The samples are too small to keep their digits. Raise them with `scale` in the campaign file.',
       },
     ]
@@ -61,5 +62,5 @@ export function clippingFindings(
   ])
   if (clipped.size === 0) return []
   const message = `The receiver clips in ${someOf([...clipped].map(describeSweep))}. Add attenuation and measure again.`
-  return [{ code: 'clipping', message }]
+  return [{ code: 'clipping', kind: 'measurement', message }]
 }

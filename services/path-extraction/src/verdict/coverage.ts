@@ -21,19 +21,20 @@ export function missingSweeps({ layout, sweeps }: SweepGrid): string | null {
 export function coverageFindings(grid: SweepGrid, present: Sweep[]): Finding[] {
   const findings: Finding[] = []
   const missing = missingSweeps(grid)
-  if (missing) findings.push({ code: 'missing-sweeps', message: `The stop is ${missing}.` })
+  if (missing) findings.push({ code: 'missing-sweeps', kind: 'measurement', message: `The stop is ${missing}.` })
   const short = present.filter((sweep) => sweep.snapshots < grid.layout.snapshots)
   if (short.length > 0) {
     const which = someOf(short.map((sweep) => `${describeSweep(sweep)} has ${sweep.snapshots}`))
     findings.push({
       code: 'short-sweeps',
+      kind: 'measurement',
       message: `Sweeps are short of their ${grid.layout.snapshots} snapshots: ${which}.`,
     })
   }
   const silent = present.filter((sweep) => sweep.peakAmplitude === 0)
   if (silent.length > 0) {
     const message = `Sweeps hold only zeros, so the powers are too low: ${someOf(silent.map(describeSweep))}. Measure again.`
-    findings.push({ code: 'empty-sweeps', message })
+    findings.push({ code: 'empty-sweeps', kind: 'measurement', message })
   }
   return findings
 }

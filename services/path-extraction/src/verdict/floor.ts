@@ -64,5 +64,5 @@ export function floorFindings(
     ? `${seen}. The phase turns by ${Math.abs((stepRad * 180) / Math.PI).toFixed(0)}° a snapshot, which shows a ` +
       `carrier frequency offset. ${advice}; otherwise lock the receiver to the transmitter.`
     : `${seen}. A carrier frequency offset does that, and so do a wrong or short code and snapshots that are copies. ${advice}.`
-  return [{ code: turns ? 'carrier-offset' : 'repeating-floor', message }]
+  return [{ code: turns ? 'carrier-offset' : 'repeating-floor', kind: 'figures', message }]
 }

@@ -102,5 +102,5 @@ export function gainFindings({ sounder, layout }: SweepGrid, powers: SweepPowers
     `The receiver's gain changes, as under automatic gain control: the noise level of ${highest} is ` +
     `${stepDb.toFixed(0)} dB above that of ${lowest}. Powers, XPR and spreads are then wrong. ${advice} ` +
     'If only the noise differs, raise maxGainStepDb.'
-  return [{ code: 'gain-changes', message }]
+  return [{ code: 'gain-changes', kind: 'figures', message }]
 }

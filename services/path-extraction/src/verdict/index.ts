@@ -42,5 +42,6 @@ export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: S
 export function withFileFindings({ fileFindings }: Take, findings: Finding[]): Finding[] {
   const named = fileFindings.map(({ code }) => code)
   if (named.includes('carrier-offset')) named.push('repeating-floor')
-  return [...fileFindings, ...findings.filter(({ code }) => !named.includes(code))]
+  const ofFiles = fileFindings.map((finding): Finding => ({ ...finding, kind: 'figures' }))
+  return [...ofFiles, ...findings.filter(({ code }) => !named.includes(code))]
 }

@@ -13,7 +13,7 @@ export function noiseFindings(profiles: DelayProfiles, settings: Settings): Find
     const message =
       `Too little dynamic range: the highest peak is ${rangeDb.toFixed(1)} dB above the noise, ` +
       `under the ${Number(wantedDb.toFixed(1))} dB wanted. Weak paths are lost and XPR reads low.`
-    findings.push({ code: 'low-dynamic-range', message })
+    findings.push({ code: 'low-dynamic-range', kind: 'measurement', message })
   }
   const doubtful = clusterTaps.filter((tap) => total[tap] <= noise * fromDb(safeMarginDb))
   if (settings.estimator === 'paper' && doubtful.length > 0 && safeMarginDb > marginDb + 2) {
@@ -21,7 +21,7 @@ export function noiseFindings(profiles: DelayProfiles, settings: Settings): Find
       `So little was averaged that noise reaches ${safeMarginDb.toFixed(1)} dB above its level, and noiseMarginDb is ` +
       `${marginDb}: ${doubtful.length} of the ${clusterTaps.length} clusters may be noise. Leave noiseMarginDb out, or ` +
       'add --set noiseTest=adaptive.'
-    findings.push({ code: 'noise-as-paths', message })
+    findings.push({ code: 'noise-as-paths', kind: 'measurement', message })
   }
   return findings
 }

@@ -56,5 +56,5 @@ export function passFindings(twins: Twins[], { minPassSimilarity }: Settings): F
   const message =
     `The V and H passes do not look like the same place: they overlap by ${Math.round(100 * similarity)}% ` +
     "in delay and azimuth. Check the van's position, the rotator's zero and the timing."
-  return [{ code: 'passes-differ', message }]
+  return [{ code: 'passes-differ', kind: 'measurement', message }]
 }

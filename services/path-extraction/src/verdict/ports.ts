@@ -68,7 +68,7 @@ function elementFindings(grid: SweepGrid, present: Sweep[], rxPol: Polarization,
       const message =
         `The port Rx ${rxPol} element ${element} is ${(-overallDb).toFixed(0)} dB above the others. ` +
         'Check its gain, or state it with gains: FILE.csv under "data" in the campaign file.'
-      return [{ code: 'strong-port', message }]
+      return [{ code: 'strong-port', kind: 'measurement', message }]
     }
     const weakIn = byPass.filter(({ underDb }) => underDb[element] > weakDb + ONE_PASS_MARGIN_DB)
     const soundInOne = byPass.some(({ underDb }) => underDb[element] < weakDb / 2)
@@ -76,9 +76,10 @@ function elementFindings(grid: SweepGrid, present: Sweep[], rxPol: Polarization,
     if (!only && overallDb <= weakDb) return []
     const underDb = only?.underDb[element] ?? overallDb
     const port = `${only ? `In the Tx ${only.txPol} pass, the` : 'The'} port Rx ${rxPol} element ${element}`
-    if (underDb > DEAD_PORT_DB) return [{ code: 'dead-port', message: `${port} is dead. Check its cable and switch.` }]
+    if (underDb > DEAD_PORT_DB)
+      return [{ code: 'dead-port', kind: 'measurement', message: `${port} is dead. Check its cable and switch.` }]
     const message = `${port} is weak or dead: ${underDb.toFixed(0)} dB under the others. Check its cable.`
-    return [{ code: 'weak-port', message }]
+    return [{ code: 'weak-port', kind: 'measurement', message }]
   })
 }
 
@@ -94,6 +95,6 @@ export function portFindings(grid: SweepGrid, present: Sweep[], portNoise: numbe
     const deaf = coPolar && best[index] < LEVEL.noiseOnly * portNoise && Math.max(...best) > LEVEL.clear * portNoise
     if (!deaf && best[index] > 0) return elementFindings(grid, present, rxPol, settings.weakPortDb)
     const message = `Every Rx ${rxPol} port is dead: they give only ${best[index] > 0 ? 'noise' : 'zeros'}. Check the cables.`
-    return [{ code: 'dead-port', message }]
+    return [{ code: 'dead-port', kind: 'measurement', message }]
   })
 }

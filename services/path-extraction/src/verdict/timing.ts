@@ -29,7 +29,7 @@ function lostSamples(some: { sweep: Sweep }[]): Finding {
   const message =
     `Samples were lost while recording ${namesOf(some)}: the start of the response jumps and stays there, ` +
     `so each path is listed more than once. ${ALIGN}.`
-  return { code: 'lost-samples', message }
+  return { code: 'lost-samples', kind: 'figures', message }
 }
 
 function startFindings({ sounder }: SweepGrid, weighed: Weighed[]): Finding[] {
@@ -46,7 +46,7 @@ function startFindings({ sounder }: SweepGrid, weighed: Weighed[]): Finding[] {
   const message =
     `The start of the response wanders from snapshot to snapshot, by ${Number(spreadNs.toPrecision(2))} ns RMS in ${namesOf(moved)}. ` +
     `This timing jitter smears the paths and raises the delay spread. ${ALIGN}.`
-  return [{ code: 'start-wanders', message }]
+  return [{ code: 'start-wanders', kind: 'figures', message }]
 }
 
 /**
@@ -85,7 +85,7 @@ function findingsFromMeans(weighed: Weighed[], { signalTaps }: SweepPowers): Fin
   const message =
     `The snapshots differ from one another in ${namesOf(incoherent)}: their start wanders (timing jitter), samples ` +
     `were lost, or the scene moved. This van's software is too old to tell which. Update it. ${ALIGN} if the start moves.`
-  return [{ code: 'start-wanders', message }]
+  return [{ code: 'start-wanders', kind: 'figures', message }]
 }
 
 export function timingFindings(grid: SweepGrid, powers: SweepPowers): Finding[] {

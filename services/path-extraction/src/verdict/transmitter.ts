@@ -120,5 +120,5 @@ export function transmitterFindings(twins: Twins[]): Finding[] {
   // With one azimuth, a single path that the other polarization does not excite looks just the same.
   if (silent.length === 0 || twins.length < 2) return []
   const message = `Only noise, where the other pass has a clear signal: ${someOf(silent.map(describeSweep))}. Was the transmitter on?`
-  return [{ code: 'transmitter-off', message }]
+  return [{ code: 'transmitter-off', kind: 'measurement', message }]
 }

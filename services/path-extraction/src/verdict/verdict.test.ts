@@ -3,7 +3,10 @@ import { expect, test } from 'vitest'
 import { altered, resultOf, smallTakes } from '../testing/takes.ts'
 
 const takes = smallTakes({ locations: 6, seed: 7 })
-const codesOf = async (source: TakeSource) => (await resultOf(source)).findings.map(({ code }) => code)
+/** Without the findings on the estimator's figures, which have tests of their own. */
+const findingsOf = async (source: TakeSource) =>
+  (await resultOf(source)).findings.filter(({ code }) => !['figures-differ', 'power-left-out'].includes(code))
+const codesOf = async (source: TakeSource) => (await findingsOf(source)).map(({ code }) => code)
 
 /** Scales Rx H element 5. */
 const withPortGain = (source: TakeSource, gain: number) =>
@@ -66,8 +69,8 @@ test.each([
   [0.3, 'weak-port'],
 ])('a port with a gain of %d is named', async (gain, code) => {
   for (const source of takes) {
-    const { findings } = await resultOf(withPortGain(source, gain))
-    expect(findings).toEqual([{ code, message: expect.stringContaining('Rx H element 5') }])
+    const findings = await findingsOf(withPortGain(source, gain))
+    expect(findings).toEqual([{ code, kind: 'measurement', message: expect.stringContaining('Rx H element 5') }])
   }
 })
 

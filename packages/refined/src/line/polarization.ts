@@ -1,9 +1,9 @@
-import type { Component } from './model.ts'
-import { energyOf, type Look } from './observations.ts'
+import { energyOf, type Look } from '../observations.ts'
+import type { LineComponent } from './line.ts'
 
 /** Within a pass a path keeps its polarization, whatever phase each sweep has. */
 export class Polarization {
-  /** [look]: the magnitude of what is seen along the polarization. */
+  /** [look]: the magnitude of the projections along the polarization. */
   readonly sizes: Float64Array
   readonly #looks: Look[]
   /** [look][re, im]: the same with its phase. */
@@ -18,7 +18,7 @@ export class Polarization {
   }
 
   /** Takes the principal eigenvector of the 2 × 2 covariance over each pass's sweeps. */
-  fit({ seen, mainGains }: Component): void {
+  fit({ projections, mainGains }: LineComponent): void {
     const looks = this.#looks
     const vectors = this.#vectors
     for (let pass = 0; pass < 2; pass++) {
@@ -30,13 +30,13 @@ export class Polarization {
         const weight = mainGains[look.index]
         if (look.pass !== pass || weight === 0) continue
         for (const { index, rxPol } of look.channels) {
-          if (rxPol === 0) vv += weight * energyOf(seen, 2 * index, 2)
-          else hh += weight * energyOf(seen, 2 * index, 2)
+          if (rxPol === 0) vv += weight * energyOf(projections, 2 * index, 2)
+          else hh += weight * energyOf(projections, 2 * index, 2)
         }
         if (look.channels.length < 2) continue
         const v = 2 * look.channels[0].index
-        crossRe += weight * (seen[v] * seen[v + 2] + seen[v + 1] * seen[v + 3])
-        crossIm += weight * (seen[v + 1] * seen[v + 2] - seen[v] * seen[v + 3])
+        crossRe += weight * (projections[v] * projections[v + 2] + projections[v + 1] * projections[v + 3])
+        crossIm += weight * (projections[v + 1] * projections[v + 2] - projections[v] * projections[v + 3])
       }
       const lead = Math.abs(vv - hh) / 2 + Math.sqrt((vv - hh) ** 2 / 4 + crossRe ** 2 + crossIm ** 2)
       const norm = Math.sqrt(lead ** 2 + crossRe ** 2 + crossIm ** 2) || 1
@@ -50,8 +50,8 @@ export class Polarization {
       let im = 0
       for (const { index, rxPol } of look.channels) {
         const at = 4 * look.pass + 2 * rxPol
-        re += seen[2 * index] * vectors[at] + seen[2 * index + 1] * vectors[at + 1]
-        im += seen[2 * index + 1] * vectors[at] - seen[2 * index] * vectors[at + 1]
+        re += projections[2 * index] * vectors[at] + projections[2 * index + 1] * vectors[at + 1]
+        im += projections[2 * index + 1] * vectors[at] - projections[2 * index] * vectors[at + 1]
       }
       this.#along[2 * look.index] = re
       this.#along[2 * look.index + 1] = im

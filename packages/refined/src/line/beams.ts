@@ -1,12 +1,23 @@
 import { wrapSigned } from '@polarstream/core'
-import type { Model } from './model.ts'
-import type { Look } from './observations.ts'
+import type { Look } from '../observations.ts'
+import type { Line } from './line.ts'
+
+const beamsAboveHorizon = ({ data: { elements }, zenithStepRad }: Line): number =>
+  elements === 1 ? 0 : Math.min(elements, Math.floor((zenithStepRad * elements) / Math.PI + 1e-9))
+
+/** ψ of two beams to a beamwidth, ascending. At half a wavelength or more the two ends are one beam, listed once. */
+export function fanStepsRad(model: Line): number[] {
+  const { zenithStepRad, data } = model
+  const side = beamsAboveHorizon(model)
+  return Array.from({ length: Math.min(2 * side + 1, 2 * data.elements) }, (_, beam) =>
+    Math.max(-zenithStepRad, Math.min(zenithStepRad, ((beam - side) * Math.PI) / data.elements)),
+  )
+}
 
 /** A fan of beams in elevation, two to a beamwidth, on the residual. */
 export class Beams {
-  /** Ascending, with 0 in the middle. At half a wavelength or more the two ends are one beam, listed once. */
   readonly stepsRad: number[]
-  readonly #model: Model
+  readonly #model: Line
   /** The beams on either side of the horizon. */
   readonly #side: number
   /** [beam from the horizon up][pair of elements, from the ends in][cos, sin]. */
@@ -16,16 +27,13 @@ export class Beams {
   /** [pair][sum re, sum im, difference re, difference im]. */
   readonly #pairs: Float64Array
 
-  constructor(model: Model) {
+  constructor(model: Line) {
     const { elements, looks } = model.data
     const gridRad = Math.PI / elements
     const pairs = Math.ceil(elements / 2)
     this.#model = model
-    this.#side = elements === 1 ? 0 : Math.min(elements, Math.floor(model.zenithStepRad / gridRad + 1e-9))
-    const count = Math.min(2 * this.#side + 1, 2 * elements)
-    this.stepsRad = Array.from({ length: count }, (_, beam) =>
-      Math.max(-model.zenithStepRad, Math.min(model.zenithStepRad, (beam - this.#side) * gridRad)),
-    )
+    this.#side = beamsAboveHorizon(model)
+    this.stepsRad = fanStepsRad(model)
     this.#turns = new Float64Array(2 * pairs * (this.#side + 1)).map((_, at) => {
       const rad = Math.floor(at / (2 * pairs)) * gridRad * ((elements - 1) / 2 - ((at >> 1) % pairs))
       return (at % 2 ? Math.sin(rad) : Math.cos(rad)) / Math.sqrt(elements)

@@ -1,9 +1,11 @@
 // Diffuse scattering comes from all azimuths and fades slowly with delay; a path does neither. So the quieter azimuths
-// at a delay and just after it show the level that a path must stand out of.
+// at a delay and just after it show the level that a path must stand out of. This is an order-statistic CFAR detector.
+// Its constants are empirical.
+
 import { wrap } from '@polarstream/core'
-import type { Model } from './model.ts'
-import type { DelayScan } from './noise.ts'
-import type { Trial } from './trials.ts'
+import type { DelayScan } from '../model.ts'
+import type { GridAzimuth } from './azimuth-grid.ts'
+import type { Line } from './line.ts'
 
 /** The level is read at this quantile of the azimuths. */
 const QUIET_SHARE = 0.45
@@ -17,7 +19,7 @@ const POOLED_WIDTHS = 6
  */
 const WEIGHTS = { pooled: 2.7, own: 0.8 }
 
-export class Background {
+export class DiffuseLevel {
   readonly #cells: number
   /** [look], summed over its channels. */
   readonly #noise: number[]
@@ -28,13 +30,13 @@ export class Background {
   /** By delay cell, [beam]: power over noise, at least 1. */
   readonly #levels = new Map<number, number[]>()
 
-  constructor({ data: { looks } }: Model, scan: DelayScan, trials: Trial[]) {
+  constructor({ data: { looks } }: Line, scan: DelayScan, grid: GridAzimuth[]) {
     this.#cells = scan.cells
     this.#noise = looks.map(({ channels }) => channels.reduce((sum, { index }) => sum + scan.safeNoise[index], 0))
     this.#readings = [...new Set(looks.map((look) => look.azimuthDeg))].map((azimuthDeg) =>
       looks.filter((look) => look.azimuthDeg === azimuthDeg).map((look) => look.index),
     )
-    const quiet = trials.map(({ gains }) => this.#readings.filter(([look]) => gains[look] < QUIET_GAIN).length)
+    const quiet = grid.map(({ gains }) => this.#readings.filter(([look]) => gains[look] < QUIET_GAIN).length)
     this.#rank = Math.min(Math.floor(QUIET_SHARE * this.#readings.length), Math.min(...quiet) - 1)
   }
 
@@ -58,7 +60,7 @@ export class Background {
     this.#levels.delete(cell)
   }
 
-  /** The factor, at least 1, by which the noise limit is raised. */
+  /** The factor, at least 1, by which the noise threshold is raised. */
   factor(cell: number, beam: number): number {
     const levelAt = (widths: number) => this.#levels.get(wrap(cell + 2 * widths, this.#cells))?.[beam] ?? 1
     let pooled = 1

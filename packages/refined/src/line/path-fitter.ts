@@ -1,22 +1,31 @@
 // One SAGE step (Fleury et al. 1999): a path is fitted again to the samples from which all others are subtracted.
 // The inner loops here and in their helpers avoid array destructuring, which makes V8 slow to compile them.
 import { wrapSigned } from '@polarstream/core'
-import type { Component, Lobes, Model } from './model.ts'
-import { energyOf } from './observations.ts'
+import type { Lobes } from '../model.ts'
+import { energyOf, type Look } from '../observations.ts'
+import type { Line, LineComponent } from './line.ts'
 import { Polarization } from './polarization.ts'
 
-/** A side lobe may be this much higher, in amplitude, than the pattern says. */
+/** Empirical: a side lobe may be this much higher in amplitude (1.6 dB) than the pattern says. */
 const SIDE_LOBE_SLACK = 1.2
 /** A path is not placed where even the best sweep sees it with less than this amplitude: its power would be a guess. */
 const LEAST_COVERAGE = 0.4
-/** The longest move of one step, in resolution cells. */
+/** The longest move of one step, in resolution cells: the objective is nearly quadratic within it. */
 const MAX_MOVE = 0.25
+
+/** The step of the differences that stand for the pattern's derivatives, in beamwidths. */
+const PATTERN_STEP = 0.02
+
+/**
+ * A free width lets a path take in a neighbour. So unless the antenna has shown the side lobes of an aperture, a beam
+ * widens only where it matters: from 30° of elevation on.
+ */
+const LEAST_WIDENING = 1.15
 
 const clamp = (value: number, limit: number): number => Math.max(-limit, Math.min(limit, value))
 
 export class PathFitter {
-  readonly #model: Model
-  readonly #noise: Float64Array
+  readonly #model: Line
   /** [channel][re, im]: the samples' projections on the path's derivatives by delay and by phase step. */
   readonly #byDelay: Float64Array
   readonly #byStep: Float64Array
@@ -27,12 +36,11 @@ export class PathFitter {
   readonly #polarization: Polarization
   readonly #filtered: Float64Array
   readonly #next: Float64Array
+  #elevationDeg = 0
 
-  /** `noise` is the variance of each channel. */
-  constructor(model: Model, noise: Float64Array) {
+  constructor(model: Line) {
     const { looks, channelCount, elements } = model.data
     this.#model = model
-    this.#noise = noise
     this.#byDelay = new Float64Array(2 * channelCount)
     this.#byStep = new Float64Array(2 * channelCount)
     this.#next = new Float64Array(2 * channelCount)
@@ -43,14 +51,14 @@ export class PathFitter {
     this.#filtered = new Float64Array(2 * elements)
   }
 
-  /** A `relaxation` over 1 goes that many times as far as the fit asks. */
-  fit(path: Component, relaxation = 1, lobes: Lobes = 'all'): void {
+  fit(path: LineComponent, relaxation: number, lobes: Lobes): void {
     const next = this.#next
     this.#model.apply(path, 1, lobes)
     this.#aim(path, lobes)
     this.#project(path, relaxation)
     this.#polarization.fit(path)
-    path.azimuthDeg += this.#azimuthMove(path)
+    this.#fitAzimuth(path)
+    if (lobes === 'all') this.#fitWidening(path)
     if (lobes === 'all') next.fill(0)
     else next.set(path.amplitudes)
     this.#fitAmplitudes(path)
@@ -63,9 +71,10 @@ export class PathFitter {
   }
 
   /** Sets the pattern's gain in each look, and leaves out the side lobes that lie under the noise. */
-  #aim(path: Component, lobes: Lobes): void {
-    const { pattern, data } = this.#model
+  #aim(path: LineComponent, lobes: Lobes): void {
+    const { pattern, data, noise } = this.#model
     const elevationDeg = this.#model.elevationDeg(path)
+    this.#elevationDeg = elevationDeg
     if (lobes === 'main') {
       this.#gains.set(path.mainGains)
       return
@@ -73,21 +82,24 @@ export class PathFitter {
     const limit = pattern.sideLobeLimit * pattern.peakAmplitude
     let highest = 0
     for (const { index, azimuthDeg } of data.looks) {
-      this.#gains[index] = pattern.amplitude(path.azimuthDeg - azimuthDeg, elevationDeg)
+      this.#gains[index] = pattern.amplitude(path.azimuthDeg - azimuthDeg, elevationDeg, path.widening)
       highest = Math.max(highest, this.#gains[index])
     }
     const mainLimit = Math.min(limit, highest / 2)
     const energyPerGain = path.energy / energyOf(this.#gains)
-    for (const { index, channels } of data.looks) {
-      const gain = this.#gains[index]
+    const hasSideLobes = pattern.correction.sideLobes.length > 0
+    for (const { index, channels, azimuthDeg } of data.looks) {
+      let gain = this.#gains[index]
       path.mainGains[index] = gain >= mainLimit ? gain : 0
-      if (gain < mainLimit && energyPerGain * gain * gain < this.#noise[channels[0].index]) this.#gains[index] = 0
+      if (gain >= mainLimit) continue
+      if (hasSideLobes) gain = pattern.envelope(path.azimuthDeg - azimuthDeg, elevationDeg, path.widening)
+      this.#gains[index] = energyPerGain * gain * gain < noise[channels[0].index] ? 0 : gain
     }
   }
 
-  #project(path: Component, relaxation: number): void {
+  #project(path: LineComponent, relaxation: number): void {
     const { data, window, driftsTaps } = this.#model
-    const steering = this.#model.steering(path.stepRad)
+    const steering = this.#model.steering(path)
     const filtered = this.#filtered
     const middle = (data.elements - 1) / 2
     for (const look of data.looks) {
@@ -110,8 +122,8 @@ export class PathFitter {
           tiltRe += (at / 2 - middle) * partIm
           tiltIm -= (at / 2 - middle) * partRe
         }
-        path.seen[2 * index] = relaxation * re + (1 - relaxation) * path.amplitudes[2 * index]
-        path.seen[2 * index + 1] = relaxation * im + (1 - relaxation) * path.amplitudes[2 * index + 1]
+        path.projections[2 * index] = relaxation * re + (1 - relaxation) * path.amplitudes[2 * index]
+        path.projections[2 * index + 1] = relaxation * im + (1 - relaxation) * path.amplitudes[2 * index + 1]
         if (path.mainGains[look.index] === 0) continue
         this.#byStep[2 * index] = tiltRe
         this.#byStep[2 * index + 1] = tiltIm
@@ -128,13 +140,16 @@ export class PathFitter {
     }
   }
 
-  /** A Gauss-Newton step of the pattern on the magnitudes in the main lobe; it leaves `#gains` at the new azimuth. */
-  #azimuthMove(path: Component): number {
-    const { pattern, data } = this.#model
-    const elevationDeg = this.#model.elevationDeg(path)
-    const stepDeg = pattern.beamwidthDeg / 50
-    const gainAt = (azimuthDeg: number, moveDeg: number) =>
-      pattern.amplitude(path.azimuthDeg + moveDeg - azimuthDeg, elevationDeg)
+  /** The pattern's gain in a look, for the path moved in azimuth and with the beam widened. */
+  #gainAt(path: LineComponent, look: Look, moveDeg: number, widening: number): number {
+    return this.#model.pattern.amplitude(path.azimuthDeg + moveDeg - look.azimuthDeg, this.#elevationDeg, widening)
+  }
+
+  /**
+   * The Gauss-Newton step that fits the pattern to the magnitudes in the main lobe, in units of the given small change
+   * of azimuth or widening. Each pass has an amplitude of its own, which is projected out.
+   */
+  #patternStep(path: LineComponent, stepDeg: number, factor: number): number {
     let gradient = 0
     let curvature = 0
     let energy = 0
@@ -144,10 +159,13 @@ export class PathFitter {
       let dd = 0
       let gm = 0
       let dm = 0
-      for (const { index, pass: itsPass, azimuthDeg } of data.looks) {
-        if (itsPass !== pass || path.mainGains[index] === 0) continue
+      for (const look of this.#model.data.looks) {
+        const { index } = look
+        if (look.pass !== pass || path.mainGains[index] === 0) continue
         const gain = this.#gains[index] * this.#pulseNorms[index]
-        const slope = ((gainAt(azimuthDeg, stepDeg) - gainAt(azimuthDeg, -stepDeg)) * this.#pulseNorms[index]) / 2
+        const after = this.#gainAt(path, look, stepDeg, path.widening * factor)
+        const before = this.#gainAt(path, look, -stepDeg, path.widening / factor)
+        const slope = ((after - before) * this.#pulseNorms[index]) / 2
         const size = this.#polarization.sizes[index]
         gg += gain * gain
         gd += gain * slope
@@ -161,22 +179,44 @@ export class PathFitter {
       curvature += amplitude ** 2 * (dd - (gd * gd) / gg)
       energy += amplitude * gm
     }
-    // One sweep, or a flat pattern, says nothing about the azimuth.
-    if (!(curvature > 1e-8 * energy)) return 0
-    const moveDeg = clamp((stepDeg * gradient) / curvature, MAX_MOVE * pattern.beamwidthDeg)
-    const least = LEAST_COVERAGE * pattern.amplitude(pattern.peakOffsetDeg, elevationDeg)
-    const main = data.looks.filter(({ index }) => path.mainGains[index] > 0)
-    const gains = main.map(({ azimuthDeg }) => gainAt(azimuthDeg, moveDeg))
-    if (!gains.some((gain) => gain >= least)) return 0
-    main.forEach(({ index }, at) => {
-      this.#gains[index] = gains[at]
-      path.mainGains[index] = gains[at]
-    })
-    return moveDeg
+    // One sweep, or a flat pattern, says nothing.
+    return curvature > 1e-8 * energy ? gradient / curvature : 0
+  }
+
+  #setMainGains(path: LineComponent): void {
+    for (const look of this.#model.data.looks) {
+      if (path.mainGains[look.index] === 0) continue
+      path.mainGains[look.index] = this.#gainAt(path, look, 0, path.widening)
+      this.#gains[look.index] = path.mainGains[look.index]
+    }
+  }
+
+  #fitAzimuth(path: LineComponent): void {
+    const { pattern, data } = this.#model
+    const stepDeg = PATTERN_STEP * pattern.beamwidthDeg
+    const moveDeg = clamp(stepDeg * this.#patternStep(path, stepDeg, 1), MAX_MOVE * pattern.beamwidthDeg)
+    const least = LEAST_COVERAGE * pattern.amplitude(pattern.peakOffsetDeg, this.#elevationDeg)
+    const covers = (look: Look) =>
+      path.mainGains[look.index] > 0 && this.#gainAt(path, look, moveDeg, path.widening) >= least
+    if (moveDeg === 0 || !data.looks.some(covers)) return
+    path.azimuthDeg += moveDeg
+    this.#setMainGains(path)
+  }
+
+  /** How much a beam widens with elevation depends on the antenna, so each path finds its own share of the most. */
+  #fitWidening(path: LineComponent): void {
+    const { pattern } = this.#model
+    const possible = pattern.mostWidening(this.#elevationDeg)
+    const least = pattern.correction.sideLobes.length > 0 ? 1 + PATTERN_STEP : LEAST_WIDENING
+    const most = possible < least ? 1 : possible
+    if (most === 1 && path.widening === 1) return
+    const growth = clamp(PATTERN_STEP * this.#patternStep(path, 0, Math.exp(PATTERN_STEP)), 2 * MAX_MOVE)
+    path.widening = Math.max(1, Math.min(most, path.widening * Math.exp(growth)))
+    this.#setMainGains(path)
   }
 
   /** In the main lobe the pattern sets each sweep's magnitude; in the side lobes, which nobody knows, it only caps it. */
-  #fitAmplitudes({ mainGains }: Component): void {
+  #fitAmplitudes({ mainGains }: LineComponent): void {
     const { looks } = this.#model.data
     const next = this.#next
     for (let pass = 0; pass < 2; pass++) {
@@ -199,7 +239,7 @@ export class PathFitter {
   }
 
   /** A Gauss-Newton step in delay and in phase step, whose derivatives are orthogonal. Returns the energy it moves. */
-  #move(path: Component, relaxation: number): number {
+  #move(path: LineComponent, relaxation: number): number {
     const { data, pulse, zenithStepRad } = this.#model
     const { amplitudes, mainGains } = path
     let delayGradient = 0

@@ -1,0 +1,82 @@
+// Paths within one resolution cell are not orthogonal. Where the model does not quite hold, the fit can give them large
+// weights that cancel, and so more power than the samples hold. What they add up to is still well determined.
+import { POWER_KEYS, type PowerKey } from '@polarstream/core'
+import type { Component, Model } from './model.ts'
+import { ERROR_SHARE, residualAround } from './model-error.ts'
+import { energyOf } from './observations.ts'
+
+/** Paths nearer than this many resolution cells belong to one group. */
+const GROUP_CELLS = 1
+/** The model holds around a group if the residual there is within 3 dB of the noise, or 30 dB under its strongest path. */
+const FITS_OVER_NOISE = 2
+/**
+ * How many times more energy the paths may have apart than together, in any pair. Two equal paths reach these factors
+ * at correlations of −0.75 and −0.33.
+ */
+const MOST_CANCELLATION = { whereModelHolds: 4, elsewhere: 1.5 }
+
+function groupsOf(model: Model): Component[][] {
+  const left = new Set(model.components)
+  const groups: Component[][] = []
+  for (const first of left) {
+    const group = [first]
+    left.delete(first)
+    for (const member of group) {
+      for (const other of left) if (model.gapCells(member, other) < GROUP_CELLS && left.delete(other)) group.push(other)
+    }
+    groups.push(group)
+  }
+  return groups
+}
+
+/** [channel]: the energy of the paths' sum. The residual is set aside for this, and then put back. */
+function jointEnergies(model: Model, group: Component[]): Float64Array {
+  const { samples, taps, channelCount, elements } = model.data
+  const stride = samples.length / taps
+  const near = [...new Set(group.flatMap((path) => model.tapsNear(path.delayTaps)))]
+  const rows = near.map((tap) => samples.subarray(tap * stride, (tap + 1) * stride))
+  const saved = rows.map((row) => row.slice())
+  for (const row of rows) row.fill(0)
+  for (const path of group) model.apply(path, 1)
+  const energies = new Float64Array(channelCount)
+  rows.forEach((row, at) => {
+    for (let channel = 0; channel < channelCount; channel++)
+      energies[channel] += energyOf(row, 2 * channel * elements, 2 * elements)
+    row.set(saved[at])
+  })
+  return energies
+}
+
+export type PairFactors = Record<PowerKey, number>
+
+/** Null if the group's powers can stay as they were fitted. */
+function groupFactors(model: Model, group: Component[]): PairFactors | null {
+  const joint = jointEnergies(model, group)
+  const channels = model.data.looks.flatMap((look) => look.channels)
+  const factors = POWER_KEYS.map((key) => {
+    let [together, apart] = [0, 0]
+    for (const { index } of channels.filter(({ pair }) => pair === key)) {
+      together += joint[index]
+      for (const { amplitudes } of group) apart += energyOf(amplitudes, 2 * index, 2)
+    }
+    return apart > 0 ? together / apart : 1
+  })
+  const { overNoise, misfit } = residualAround(
+    model,
+    group.reduce((best, path) => (path.energy > best.energy ? path : best)),
+  )
+  const holds = overNoise < FITS_OVER_NOISE || misfit < ERROR_SHARE.lowest
+  const most = holds ? MOST_CANCELLATION.whereModelHolds : MOST_CANCELLATION.elsewhere
+  if (factors.every((factor) => factor * most > 1)) return null
+  return Object.fromEntries(POWER_KEYS.map((key, at) => [key, factors[at]])) as PairFactors
+}
+
+/** For the paths of each group that cancels: the factors on their powers that make them add up to its energy. */
+export function unresolvedFactors(model: Model): Map<Component, PairFactors> {
+  const byPath = new Map<Component, PairFactors>()
+  for (const group of groupsOf(model)) {
+    const factors = group.length > 1 && groupFactors(model, group)
+    if (factors) for (const path of group) byPath.set(path, factors)
+  }
+  return byPath
+}
