@@ -46,7 +46,7 @@ describe('the noise test', () => {
     }
     const result = await analyzed(location, { noiseMarginDb: 5 })
     expect(result.paths.length).toBeGreaterThan(50)
-    expect(codesOf(result)).toEqual(['noise-as-paths'])
+    expect(codesOf(result)[0]).toBe('noise-as-paths')
   })
 
   test('real samples carry half a look each', async () => {

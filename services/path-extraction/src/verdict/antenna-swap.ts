@@ -7,7 +7,7 @@ import { clearLimit, signalOf, sumOf, type Twins } from './sweep-powers.ts'
 /** A pass favours a polarization by more than this; two passes agree within it. */
 const BALANCE_DB = 2
 /** RMS differences of the cells' powers. Paths that overlap add up differently once their phases have moved. */
-const SAME_DB = { fewPaths: 1, manyPaths: 3 }
+const SAME_DB = { fewPaths: 1, manyPaths: 4.5 }
 /** In this many independent cells, real V and H passes do not agree by chance. */
 const MANY_CELLS = 12
 

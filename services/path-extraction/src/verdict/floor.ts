@@ -47,16 +47,16 @@ export function floorFindings(
   const { total, peak, noise } = profiles
   if (grid.sounder.powerOnly || toDb(peak / noise) > rangeDb + FLOOR_PEAKS_DB) return []
   if (repeatedFloorShare(powers) < MOST_REPEATED_SHARE) return []
-  // A channel's own tail repeats too, but it decays, while this floor is as high in each quarter of the axis.
+  // A channel's own tail repeats too, but it decays, while this floor is as high in three quarters of the axis.
   const quarters = [0, 0, 0, 0]
   for (const tap of powers.quietTaps) quarters[Math.floor((4 * tap) / total.length)] += 1 / powers.quietTaps.length
-  if (Math.min(...quarters) < 0.15) return []
+  if (quarters.filter((share) => share > 0.15).length < 3) return []
   const present = grid.sweeps.flat().filter((sweep) => sweep !== null)
   const { steadiness } = present.reduce((a, b) => (b.peakMagnitude > a.peakMagnitude ? b : a))
   const stepRad = steadiness?.phaseStepRad ?? null
   const turns = stepRad !== null && Math.abs(stepRad) > LEAST_PHASE_STEP_RAD
-  // Without a step of phase, only the peaks that this floor adds are a reason to speak.
-  if (!turns && profiles.clusterTaps.length > 0 && profiles.clusterTaps.length < LEAST_CLUSTERS) return []
+  // Without a step of phase, only harm is a reason to speak: peaks that this floor adds, or paths that it hides.
+  if (!turns && profiles.clusterTaps.length < LEAST_CLUSTERS && toDb(peak / noise) > rangeDb) return []
   const seen =
     'The floor of the delay profile is the same in every snapshot, so it is not noise, and its peaks may be listed as paths'
   const advice = 'For raw I/Q, set frequencyOffsetHz: auto under "data" in the campaign file'

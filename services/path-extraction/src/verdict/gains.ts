@@ -11,6 +11,9 @@ const SHARES_TRIED = 14
 
 /** Receiver noise is flat over delay within this share of its level. A floor with more structure is the channel's. */
 const MOST_STRUCTURE = 0.2
+const MOST_QUIET_TAPS = 512
+/** The standard error of a median over that of a mean, for exponential noise. */
+const MEDIAN_ERROR = 1.44
 
 interface Level {
   chain: Chain
@@ -36,6 +39,23 @@ function levelsOf(chains: Chain[], taps: number): Level[] {
 function mayBeSkirts(chain: Chain, ofSweep: Chain[], quietTaps: number[]): boolean {
   const repeated = repeatedShareOf(ofSweep, quietTaps)
   return repeated === null ? (1.6 * signalOf(chain)) / chain.sweep.taps ** 2 > chain.noise / 4 : repeated > 0.2
+}
+
+/** The half of the quiet taps, in one circular stretch, that is furthest from the skirts of the paths. */
+function quietestHalf(chains: Chain[], quietTaps: number[]): number[] {
+  const taps = quietTaps.filter((_, at) => at % Math.ceil(quietTaps.length / MOST_QUIET_TAPS) === 0)
+  const levels = taps.map((tap) => sumOf(chains.map(({ powerAt, noise }) => powerAt(tap) / noise)))
+  const halfFrom = <T>(values: T[], first: number) =>
+    [...values, ...values].slice(first, first + Math.ceil(values.length / 2))
+  const starts = [0, 1, 2, 3, 4, 5, 6, 7].map((eighth) => Math.floor((eighth * taps.length) / 8))
+  const sums = starts.map((first) => sumOf(halfFrom(levels, first)))
+  return halfFrom(taps, starts[sums.indexOf(Math.min(...sums))])
+}
+
+/** The same chain with its noise from a median, which a path that only this sweep has does not raise. */
+function withMedianNoise(chain: Chain, taps: number[]): Chain {
+  // The median of a mean of L unit exponentials (Wilson and Hilferty 1931).
+  return { ...chain, noise: median(taps.map(chain.powerAt)) / (1 - 1 / (9 * chain.looks)) ** 3 }
 }
 
 /** Whether the chains' floors, each over its own level, have hills and valleys in common. */
@@ -74,22 +94,22 @@ export function gainFindings({ sounder, layout }: SweepGrid, powers: SweepPowers
   const allowedDb = settings.maxGainStepDb + sounder.gainRangeDb
   const noises = powers.chains.flat(2).flatMap(({ noise }) => (noise > 0 ? [noise] : []))
   if (Math.max(...noises) < fromDb(allowedDb) * Math.min(...noises)) return []
-  const chains = powers.chains
+  const trusted = powers.chains
     .flat()
     .flatMap((ofSweep) => ofSweep.filter((chain) => chain.noise > 0 && !mayBeSkirts(chain, ofSweep, powers.quietTaps)))
-  if (chains.length < 2 || floorHasStructure(chains, powers.quietTaps)) return []
+  const taps = quietestHalf(trusted, powers.allQuietTaps)
+  const chains = trusted.map((chain) => withMedianNoise(chain, taps)).filter(({ noise }) => noise > 0)
+  if (chains.length < 2 || floorHasStructure(trusted, powers.quietTaps)) return []
   const levels = levelsOf(chains, layout.taps)
   // Behind a window, or with more than one tap a chip, neighbouring taps share their noise.
-  const independentTaps = Math.min(
-    powers.quietTaps.length,
-    (layout.taps * sounder.chipRateHz) / sounder.sampleRateHz / 2,
-  )
-  const errorDb = toDb(Math.E) / Math.sqrt(independentTaps * Math.min(...chains.map(({ looks }) => looks)))
+  const independentTaps = Math.min(taps.length, (layout.taps * sounder.chipRateHz) / sounder.sampleRateHz / 3)
+  const errorDb =
+    (MEDIAN_ERROR * toDb(Math.E)) / Math.sqrt(independentTaps * Math.min(...chains.map(({ looks }) => looks)))
   const steps = GROUPINGS.map((nameOf) => stepBetween(levels, nameOf))
   const step = steps.find(({ stepDb, groups }) => {
     // The range that chance gives this many groups, with room to spare.
     const byChanceDb = (2 * Math.sqrt(2 * Math.log(groups)) + 2) * errorDb * Math.sqrt(groups / chains.length)
-    return stepDb > allowedDb + byChanceDb
+    return stepDb > Math.hypot(allowedDb, byChanceDb) + byChanceDb / 4
   })
   if (!step) return []
   const { stepDb, lowest, highest } = steps.find((one) => one.stepDb > steps[2].stepDb / 2) ?? step

@@ -28,6 +28,8 @@ export interface SweepPowers {
   signalTaps: number[]
   /** Evenly spread over the taps that are well under the noise test, ascending. */
   quietTaps: number[]
+  /** All taps that are, for a closer look. */
+  allQuietTaps: number[]
   /** [pass][azimuth][rxPol]; empty where a sweep is missing. */
   chains: Chain[][][]
 }
@@ -41,7 +43,7 @@ export function sumOf(values: ArrayLike<number>): number {
 /** The power above the noise, added over the signal taps. */
 export const signalOf = ({ powers, noise }: Chain): number => Math.max(0, sumOf(powers) - noise * powers.length)
 
-function tapsOf(profiles: DelayProfiles, mostQuietTaps: number): Pick<SweepPowers, 'signalTaps' | 'quietTaps'> {
+function tapsOf(profiles: DelayProfiles, mostQuietTaps: number): Omit<SweepPowers, 'chains'> {
   const { total, threshold, noiseMean, looks } = profiles
   // A limit near the mean would pick the taps where noise happens to be low.
   const quietLimit = noiseMean * (1.2 + 4 / Math.sqrt(looks))
@@ -53,12 +55,16 @@ function tapsOf(profiles: DelayProfiles, mostQuietTaps: number): Pick<SweepPower
   }
   const strongest = signal.sort((a, b) => total[b] - total[a]).slice(0, MOST_SIGNAL_TAPS)
   const stride = Math.max(1, Math.floor(quiet.length / mostQuietTaps))
-  return { signalTaps: strongest.sort((a, b) => a - b), quietTaps: quiet.filter((_, at) => at % stride === 0) }
+  return {
+    signalTaps: strongest.sort((a, b) => a - b),
+    quietTaps: quiet.filter((_, at) => at % stride === 0),
+    allQuietTaps: quiet,
+  }
 }
 
 export function sweepPowersOf({ sweeps, layout }: SweepGrid, profiles: DelayProfiles): SweepPowers {
   const wanted = Math.max(LEAST_QUIET_TAPS, QUIET_SAMPLES / (layout.snapshots * layout.elements))
-  const { signalTaps, quietTaps } = tapsOf(profiles, wanted)
+  const { signalTaps, quietTaps, allQuietTaps } = tapsOf(profiles, wanted)
   const chainsOf = (sweep: Sweep) =>
     rxPolsOf(sweep.rxPols).map((rxPol, rx): Chain => {
       const lags = floatsOf(sweep.lagSums)
@@ -78,7 +84,12 @@ export function sweepPowersOf({ sweeps, layout }: SweepGrid, profiles: DelayProf
         powerAt: (tap) => lags[start + tap] * weight,
       }
     })
-  return { signalTaps, quietTaps, chains: sweeps.map((pass) => pass.map((sweep) => (sweep ? chainsOf(sweep) : []))) }
+  return {
+    signalTaps,
+    quietTaps,
+    allQuietTaps,
+    chains: sweeps.map((pass) => pass.map((sweep) => (sweep ? chainsOf(sweep) : []))),
+  }
 }
 
 /** The sweeps of the two passes that point the same way, each as the sum of its chains less their noise. */

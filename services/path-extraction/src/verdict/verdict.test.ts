@@ -1,5 +1,6 @@
 import { Random, type SweepSource, type TakeSource } from '@polarstream/core'
 import { expect, test } from 'vitest'
+import { withNoiseAt } from '../testing/faults.ts'
 import { altered, resultOf, smallTakes } from '../testing/takes.ts'
 
 const takes = smallTakes({ locations: 6, seed: 7 })
@@ -86,18 +87,6 @@ test('a limiter that clips the magnitude by 3 dB', async () => {
     expect(await codesOf(limited)).toEqual(['clipping'])
   }
 })
-
-/** Puts noise of the recording's own level in place of the chosen ports. The last taps hold no path. */
-function withNoiseAt(source: TakeSource, chosen: (sweep: SweepSource, port: number) => boolean): TakeSource {
-  const random = new Random(3)
-  return altered(source, (samples, sweep) => {
-    const row = 2 * sweep.taps
-    const quiet = samples.filter((_, at) => at % row >= row - 20)
-    const sd = Math.sqrt(quiet.reduce((sum, part) => sum + part * part, 0) / quiet.length)
-    for (let at = 0; at < samples.length; at++)
-      if (chosen(sweep, Math.floor(at / row) % 16)) samples[at] = random.normal(0, sd)
-  })
-}
 
 test.each<[string, (sweep: SweepSource, port: number) => boolean, RegExp]>([
   [
