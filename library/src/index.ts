@@ -50,7 +50,13 @@ export async function analyzeTake(
 /** A path list as the stages would take it: checked, and with null for what is left out. */
 function checkedList(given: readonly Partial<Path>[]): { take: schemas.Take; paths: schemas.Path[] } {
   const paths = given.map((path) => ({ ...EMPTY_PATH, ...path }))
-  const take = newTake({ campaign: '-', location: '-', area: '-', vehicle: '-', pathList: { carrierHz: null, paths } })
+  const take = newTake({
+    campaign: '-',
+    location: '-',
+    area: '-',
+    vehicle: '-',
+    pathList: { carrierHz: null, paths, polarizedAngle: null },
+  })
   validateMessage({ type: 'Take', body: take })
   return { take, paths }
 }

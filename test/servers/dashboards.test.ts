@@ -152,7 +152,7 @@ test('with two sinks, retakes, exclusions, duplicates and a replay, every panel 
     location: 'L1',
     area: 'a',
     vehicle: 'v',
-    pathList: { carrierHz: null, paths },
+    pathList: { carrierHz: null, paths, polarizedAngle: null },
   })
   await site.publish([
     ...(await stop(6, { location: '007', take: 2, area: '<script>', headingDeg: 30 }, { clusters: 2, taps: 64 })),

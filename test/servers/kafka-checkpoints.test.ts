@@ -251,7 +251,8 @@ test('a failed read is no dead letter: an outage is waited out, and a refusal st
 test('a stale area that was written last, as by an instance that has lost its campaign, is put right', async () => {
   await Promise.all(['path-extraction', 'aggregator'].map((stage) => site.service(stage).healthy()))
   const paths = [{ ...EMPTY_PATH, pVv: 4, pVh: 1, pHv: 2, pHh: 3 }]
-  const located = (location: string) => take('v', { location, problem: null, pathList: { carrierHz: null, paths } })
+  const located = (location: string) =>
+    take('v', { location, problem: null, pathList: { carrierHz: null, paths, polarizedAngle: null } })
   const lastWith = (count: number) =>
     until(`the area has ${count}`, async () => {
       const last = (await site.stored('AreaResult')).at(-1)

@@ -86,6 +86,8 @@ export const EMPTY_PATH: Readonly<Path> = {
   pHh: null,
   pVhBound: null,
   pHvBound: null,
+  departureAzimuthDeg: null,
+  departureElevationDeg: null,
 }
 
 /** A take with every optional field at its default. */

@@ -219,7 +219,7 @@ test("b is marked where the antennas' leakage could explain it, and only there",
 
 test('paths from a list are not said to come from an estimator', () => {
   const listed = resultsIn(messages).map((result): ResultMessage => {
-    const take = { ...result.take, recording: null, pathList: { carrierHz: null, paths: [] } }
+    const take = { ...result.take, recording: null, pathList: { carrierHz: null, paths: [], polarizedAngle: null } }
     return { type: 'LocationResult', body: { ...result, take, pictures: null } }
   })
   const set = resultSetOf(listed)

@@ -641,6 +641,8 @@ export interface PathList {
   carrierHz: number | null
   /** The paths. */
   paths: Path[]
+  /** The setting polarizedAngle with which polarstream wrote these paths; null for another tool's. */
+  polarizedAngle: string | null
 }
 
 /** One propagation path. Powers are linear, Tx polarization first, in squared sample units; null where the pair was not measured. */
@@ -663,6 +665,10 @@ export interface Path {
   pVhBound: number | null
   /** The same for pHv. */
   pHvBound: number | null
+  /** Azimuth of departure in degrees, clockwise; null if unknown. */
+  departureAzimuthDeg: number | null
+  /** Elevation of departure in degrees above the horizon; null if unknown. */
+  departureElevationDeg: number | null
 }
 
 /** A sign that the files are not as the campaign file describes them. */
@@ -686,6 +692,8 @@ export type AddedKeys<T> =
   | (T extends Take ? 'fileFindings' : never)
   | (T extends Sounder ? 'powerOnly' | 'gainRangeDb' | 'elementPositionsM' | 'elementAzimuthsDeg' | 'halfSpace' | 'portPatterns' : never)
   | (T extends Layout ? 'elevationsDeg' : never)
+  | (T extends PathList ? 'polarizedAngle' : never)
+  | (T extends Path ? 'departureAzimuthDeg' | 'departureElevationDeg' : never)
 
 /** Every message, by the name of its schema. */
 export interface MessageBodies {

@@ -81,11 +81,19 @@ function fromSweeps(take: Take, grid: SweepGrid, settings: Settings, options: Ex
   }
 }
 
+function otherAngleNotes(written: string | null | undefined, { polarizedAngle }: Settings): string[] {
+  if (!written || written === polarizedAngle) return []
+  return [
+    `The path list was written with polarizedAngle=${written}, and this run uses ${polarizedAngle}, so the polarization spreads differ. Use --set polarizedAngle=${written} to get the same figures.`,
+  ]
+}
+
 function outcomeOf(take: Take, sweeps: (Sweep | null)[][], settings: Settings, options: ExtractorOptions): Outcome {
   if (take.problem) return { problem: take.problem }
   if (!take.recording) {
     const paths = take.pathList?.paths ?? []
-    return { paths, problem: paths.length === 0 ? 'the path list is empty' : null }
+    const notes = otherAngleNotes(take.pathList?.polarizedAngle, settings)
+    return { paths, notes, problem: paths.length === 0 ? 'the path list is empty' : null }
   }
   try {
     return fromSweeps(take, { ...take.recording, sweeps }, settings, options)

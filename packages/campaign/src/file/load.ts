@@ -101,8 +101,8 @@ async function pathListLocations(loading: Loading): Promise<Listed[]> {
     const [pathListFile] = files.map((file) => inputPath(loading, file))
     loading.warnings.push(...warnings.filter((warning) => !loading.warnings.includes(warning)))
     const carrierHz = list.carrierHz ?? loading.keys.sounder?.carrierHz ?? null
-    for (const { keys, locate, paths, problem, notes } of entries) {
-      const pathList = problem ? null : lazyPathList(paths, { carrierHz })
+    for (const { keys, locate, paths, problem, notes, polarizedAngle } of entries) {
+      const pathList = problem ? null : lazyPathList(paths, { carrierHz, polarizedAngle })
       const take = { ...takeOf(loading.keys, keys), problem, notes, pathList }
       listed.push({ keys, locate, location: { take, source: { pathListFile } } })
     }

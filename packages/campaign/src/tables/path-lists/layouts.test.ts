@@ -21,6 +21,10 @@ test.each([
   expectTracedPaths(campaign.locations)
   expect([idsOf(campaign), campaign.warnings]).toEqual([ids, []])
   expect(campaign.locations[0].take.simulated).toBe(true)
+  expect(campaign.locations[0].take.pathList?.paths[0]).toMatchObject({
+    departureAzimuthDeg: 160,
+    departureElevationDeg: -5,
+  })
 })
 
 test.each(['old.paths.p2m', 'qdOutput.json', 'Tx0Rx1.txt'])('half of %s is refused', async (file) => {

@@ -25,7 +25,7 @@ export interface PathListEntry {
 }
 
 const SCALED = [...POWER_KEYS, 'pVhBound', 'pHvBound'] as const
-const AZIMUTHS = ['azimuthDeg'] as const
+const AZIMUTHS = ['azimuthDeg', 'departureAzimuthDeg'] as const
 
 function pathsOf(keys: string[], { location: { values, where }, rows }: LocationRows, mirrored: boolean): Path[] {
   return rows.map((row) => {

@@ -121,6 +121,7 @@ export const PATH_UNITS: Record<string, Unit> = {
     range: [-900, Infinity],
   },
   lengthM: delay('Length of the path in metres, in place of its delay.', 1 / LIGHT_M_PER_NS),
+  ...angleUnits('departure'),
   valid: { quantity: 'valid', description: '0 marks a row that is padding, and not a path.', convert: same },
 }
 
