@@ -68,6 +68,6 @@ describe.skipIf(!TEST_DATA)('the refined estimator on measured data (skipped wit
   })
 
   test("a factory's changing snapshots get the warning", async () => {
-    expect((await measured('iiot')).locations[0].verdict).toMatch(/too incoherent to average/)
+    expect((await measured('iiot')).locations[0].verdict).toMatch(/snapshots differ so much that their mean keeps only/)
   })
 })

@@ -1,6 +1,6 @@
 import { type Estimate, POWER_KEYS, type Settings, type SweepGrid, wrap, wrapSigned } from '@polarstream/core'
 import { delayProfiles, isPadding } from '@polarstream/paper'
-import type { Path } from '@polarstream/schemas'
+import type { Path, Recording } from '@polarstream/schemas'
 import { quietTapsOf } from '@polarstream/statistics'
 import { centreBand } from './band.ts'
 import { diffusePart } from './diffuse.ts'
@@ -28,11 +28,8 @@ function pathsOf(model: Model): Path[] {
   })
 }
 
-/** Whether the sweeps hold what this estimator needs. */
-export function canRefine({ layout, sounder, sweeps }: SweepGrid): boolean {
-  if (sounder.powerOnly) return false
-  return layout.taps >= MIN_TAPS && sweeps.flat().every((sweep) => sweep?.meanSnapshot.length !== 0)
-}
+/** Whether this estimator can improve on the paper's. The sweeps do not say: they may have been reduced for `paper` alone. */
+export const canRefine = ({ layout, sounder }: Recording): boolean => !sounder.powerOnly && layout.taps >= MIN_TAPS
 
 /** The paths and the diffuse part of one take, with the noise, the pulse and the antenna taken out. See model.ts. */
 export function estimateRefined(

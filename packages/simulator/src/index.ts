@@ -1,5 +1,6 @@
 export { type SimulatedLocation, simulatedCampaign } from './campaign.ts'
 export type { RecordingFaults } from './faults.ts'
 export type { ModelErrors, SimulationOptions } from './options.ts'
+export { raysOf } from './rays.ts'
 export type { TruePath } from './scene.ts'
 export { simulateTake } from './take.ts'

@@ -16,6 +16,16 @@ export interface ModelErrors {
   delayDriftChips: number
   /** Standard deviation of each path's own phase from snapshot to snapshot: a scene that moves. */
   pathPhaseJitterRad: number
+  /** Gives the vertical line a real antenna, whose first side lobe is this high; null for the declared Gaussian beam. */
+  sideLobeDb: number | null
+  /** Time constant of a first-order low-pass behind the pulse. */
+  lowPassChips: number
+  /** Share, 0 to under 1, of all power that is in a diffuse tail; the tail's mean excess delay; and its XPR. */
+  tailShare: number
+  tailDecayNs: number
+  tailXprDb: number
+  /** Over 1, each path is a cluster of this many rays. */
+  raysPerPath: number
 }
 
 export const NO_MODEL_ERRORS: Readonly<ModelErrors> = {
@@ -26,6 +36,12 @@ export const NO_MODEL_ERRORS: Readonly<ModelErrors> = {
   diffuseShare: 0,
   delayDriftChips: 0,
   pathPhaseJitterRad: 0,
+  sideLobeDb: null,
+  lowPassChips: 0,
+  tailShare: 0,
+  tailDecayNs: 300,
+  tailXprDb: 5,
+  raysPerPath: 1,
 }
 
 /** `line` is the paper's vertical line on a rotator, and `gimbal` one horn. The others stand still. */

@@ -2,8 +2,11 @@
 import { ArrayModel, isVerticalLine, unitVector } from '@polarstream/array'
 import { fromDb, POWER_KEYS, RAD_PER_DEG, Random, wrap, wrapSigned } from '@polarstream/core'
 import type { Pulse } from '@polarstream/schemas'
+import { apertureField } from './aperture.ts'
 import { ROLL_OFF, type SimulatedLocation } from './campaign.ts'
-import { drawDiffuse, type TruePath } from './scene.ts'
+import { lowPassed, type PulseShape } from './low-pass.ts'
+import { raysOf } from './rays.ts'
+import type { TruePath } from './scene.ts'
 
 type Complex = [re: number, im: number]
 const polar = (size: number, rad: number): Complex => [size * Math.cos(rad), size * Math.sin(rad)]
@@ -17,8 +20,7 @@ const periodicSinc = (x: number, period: number): number =>
 /** cos(πx) / (1 - 4x²), written so that it has no pole. */
 const taper = (x: number): number => (Math.PI / 4) * (sinc(x + 0.5) + sinc(x - 0.5))
 
-/** Amplitude against delay in chips, 1 at the peak; and how far out it is followed. */
-const PULSES: Record<Pulse, { at(chips: number, periodChips: number): number; reachChips: number }> = {
+const PULSES: Record<Pulse, PulseShape> = {
   triangle: { at: (x) => Math.max(0, 1 - Math.abs(x)), reachChips: 1 },
   sinc: { at: periodicSinc, reachChips: Infinity },
   raised_cosine: { at: (x) => sinc(x) * taper(ROLL_OFF * x), reachChips: 16 },
@@ -35,12 +37,14 @@ export class Channel {
   readonly #driftsChips: number[]
   /** Null for the vertical line, whose phases do not change as it turns, and so are in `#waves`. */
   readonly #array: ArrayModel | null
+  readonly #aperture: ReturnType<typeof apertureField> | null
+  readonly #pulse: PulseShape
 
   constructor(location: SimulatedLocation) {
-    const { truePaths, seeds, law, errors } = location
+    const { seeds, errors } = location
     const { sounder, layout } = location.take.recording
     // One stream for each effect, so that turning one on changes no other.
-    const [diffuse, phases, ports, drift] = [1, 2, 3, 4].map((stream) => new Random(...seeds, -stream))
+    const [phases, ports, drift] = [2, 3, 4].map((stream) => new Random(...seeds, -stream))
     const anyPhase = (size: number) => polar(size, phases.uniform(0, 2 * Math.PI))
     this.#location = location
     const { antenna } = sounder
@@ -51,7 +55,10 @@ export class Channel {
     }
     const coherent = { sounder: { ...sounder, powerOnly: false }, layout }
     this.#array = isVerticalLine(coherent) ? null : new ArrayModel(coherent, trueAntenna)
-    this.#scatterers = [...truePaths, ...drawDiffuse(law, truePaths, errors.diffuseShare, diffuse)]
+    this.#aperture = trueAntenna && errors.sideLobeDb !== null ? apertureField(trueAntenna, errors.sideLobeDb) : null
+    const periodChips = (layout.taps * sounder.chipRateHz) / sounder.sampleRateHz
+    this.#pulse = lowPassed(PULSES[errors.pulse ?? sounder.pulse ?? 'triangle'], errors.lowPassChips, periodChips)
+    this.#scatterers = raysOf(location)
 
     const portGain = () =>
       polar(Math.sqrt(fromDb(ports.normal(0, errors.portGainDb))), ports.normal(0, errors.portPhaseDeg * RAD_PER_DEG))
@@ -82,6 +89,7 @@ export class Channel {
   #amplitudeGain(path: TruePath, rotatorDeg: number): number {
     const { antenna } = this.#location.take.recording.sounder
     if (!antenna) return 1
+    if (this.#aperture) return this.#aperture(path.azimuthDeg - rotatorDeg, path.elevationDeg)
     const azimuth = wrapSigned(path.azimuthDeg - rotatorDeg, 360) / antenna.azimuthBeamwidthDeg
     const elevation = path.elevationDeg / antenna.elevationBeamwidthDeg
     const gainDb = (-12 * (azimuth ** 2 + elevation ** 2)) / this.#location.errors.beamwidthFactor ** 2
@@ -94,7 +102,7 @@ export class Channel {
     const { sounder, layout } = take.recording
     const { elements, taps, azimuthsDeg } = layout
     const tapsPerChip = sounder.sampleRateHz / sounder.chipRateHz
-    const pulse = PULSES[errors.pulse ?? sounder.pulse ?? 'triangle']
+    const pulse = this.#pulse
     const reachTaps = Math.min(pulse.reachChips * tapsPerChip, taps / 2)
     const driftTaps = (this.#driftsChips[pass * azimuthsDeg.length + azimuth] + laterChips) * tapsPerChip
     const response = new Float64Array(2 * elements * taps * 2)

@@ -33,9 +33,9 @@ const TX_IMBALANCE_DB = 2
 const MAX_PATHS_PER_CLUSTER = 6
 const DIFFUSE_SCATTERERS_PER_NS = 3
 
-const totalPower = (path: TruePath): number => path.pVv + path.pVh + path.pHv + path.pHh
+export const totalPower = (path: TruePath): number => path.pVv + path.pVh + path.pHv + path.pHh
 
-const exponential = (random: Random): number => -Math.log(random.uniform())
+export const exponential = (random: Random): number => -Math.log(random.uniform())
 
 const decay = (law: SceneLaw, excessNs: number): number => Math.exp((-1.3 * excessNs) / law.delayScaleNs)
 

@@ -1,3 +1,4 @@
+import { PolarstreamError } from '@polarstream/core'
 import { LIMITS } from '@polarstream/schemas'
 import type { ModelErrors, RecordingFaults, SimulationOptions } from '@polarstream/simulator'
 import { type Command, InvalidArgumentError, Option } from 'commander'
@@ -22,7 +23,14 @@ async function simulate(options: Options): Promise<void> {
   const { simulatedCampaign } = await import('@polarstream/simulator')
   const { writeCampaign } = await import('@polarstream/simulator/files')
   const { beamwidthFactor, truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips } = options
-  const errors = { beamwidthFactor, pulse: truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips }
+  const { sideLobeDb, lowPassChips, tailShare, tailDecayNs, tailXprDb, raysPerPath } = options
+  if (sideLobeDb !== undefined && (options.sounder ?? 'line') !== 'line') {
+    throw new PolarstreamError('USAGE', '--side-lobe-db works only with --sounder line')
+  }
+  const errors = {
+    ...{ beamwidthFactor, pulse: truePulse, portGainDb, portPhaseDeg, diffuseShare, delayDriftChips },
+    ...{ sideLobeDb, lowPassChips, tailShare, tailDecayNs, tailXprDb, raysPerPath },
+  }
   const { startJitterChips, lostSampleShare, carrierOffsetCycles, gainStepDb, paddingShare } = options
   const faults = { startJitterChips, lostSampleShare, carrierOffsetCycles, gainStepDb, paddingShare }
   const locations = simulatedCampaign({ ...options, errors, faults })
@@ -61,6 +69,12 @@ export function registerSimulate(program: Command): void {
     .option('--port-phase-deg <deg>', 'standard deviation of their phases', numberFrom(0, 180))
     .option('--diffuse-share <x>', 'share of the power that is diffuse scattering', numberFrom(0, 0.99))
     .option('--delay-drift-chips <x>', 'standard deviation of the delay step between sweeps', numberFrom(0, 10))
+    .option('--side-lobe-db <db>', 'a real antenna, whose first side lobe is this high', numberFrom(-40, -13.3))
+    .option('--low-pass-chips <x>', 'time constant of a filter that gives the pulse a tail', numberFrom(0, 2))
+    .option('--tail-share <x>', 'share of the power that is in a diffuse tail', numberFrom(0, 0.99))
+    .option('--tail-decay-ns <ns>', 'mean excess delay of that tail (default: 300)', numberFrom(1, 1e5))
+    .option('--tail-xpr-db <db>', 'XPR of that tail (default: 5)', numberFrom(-30, 60))
+    .option('--rays-per-path <n>', 'makes each path a cluster of this many rays', wholeNumber(1, 100))
     .optionsGroup('Faults of the receiver:')
     .option('--start-jitter-chips <x>', 'standard deviation of the start of each snapshot', numberFrom(0, 1000))
     .option('--lost-sample-share <x>', 'share of the sweeps in which samples are lost', numberFrom(0, 1))
