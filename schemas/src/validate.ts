@@ -138,8 +138,9 @@ function validateLayout(layout: Layout): void {
   count('taps', taps, LIMITS.taps)
 }
 
-function validatePath({ delayNs, azimuthDeg, elevationDeg, ...powers }: Path): void {
-  finite({ delayNs, azimuthDeg, elevationDeg })
+function validatePath(path: Path): void {
+  const { delayNs, azimuthDeg, elevationDeg, departureAzimuthDeg, departureElevationDeg, ...powers } = path
+  finite({ delayNs, azimuthDeg, elevationDeg, departureAzimuthDeg, departureElevationDeg })
   numbers(powers, (value) => value >= 0, 'at least 0')
 }
 

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { validateMessage } from '@polarstream/schemas'
 import { expect } from 'vitest'
 import { runPython } from '../../../../test/support/python.ts'
 import type { CampaignLocation } from '../location.ts'
@@ -63,6 +64,7 @@ export function pathListFolder(): string {
 
 /** A location that no path reaches may be left out of a file, or be there and fail. */
 export function expectTracedPaths(locations: CampaignLocation[], { crossPolar = false, elevations = true } = {}): void {
+  for (const { take } of locations) validateMessage({ type: 'Take', body: take })
   const near = (value: number) => expect.closeTo(value, 5)
   const toDb = (power: number | null) => (power === null ? null : 10 * Math.log10(power))
   const found = locations.map(({ take }) =>
