@@ -25,7 +25,12 @@ for (const { folder } of WORKSPACES) {
 
 const dependencies = Object.keys({ ...ROOT_MANIFEST.dependencies, ...ROOT_MANIFEST.peerDependencies })
 const { metafile } = await build({
-  entryPoints: { cli: 'packages/cli/src/main.ts', worker: 'runtime/local/src/worker.ts', index: LIBRARY },
+  entryPoints: {
+    cli: 'packages/cli/src/main.ts',
+    worker: 'runtime/local/src/worker.ts',
+    'key-worker': 'runtime/local/src/key-worker.ts',
+    index: LIBRARY,
+  },
   outdir: 'dist',
   bundle: true,
   splitting: true,

@@ -66,3 +66,16 @@ export function decodeMessage(encoded: Uint8Array): Message {
   validateMessage(message)
   return message
 }
+
+/** The type that a message's header names, even if the rest of it cannot be read. */
+export function typeOfHeader(encoded: Uint8Array): MessageType | undefined {
+  const fingerprint = asBuffer(encoded).toString('hex', 2, HEADER_BYTES)
+  return (CURRENT_SCHEMAS[fingerprint] ?? OLDER_SCHEMAS[fingerprint])?.name as MessageType | undefined
+}
+
+/** The fingerprints with which this release writes these types of message. */
+export function fingerprintsOf(types: MessageType[]): string[] {
+  return Object.keys(CURRENT_SCHEMAS).filter((key) => types.includes(CURRENT_SCHEMAS[key].name as MessageType))
+}
+
+export const isKnownFingerprint = (fingerprint: string): boolean => readers.has(fingerprint)

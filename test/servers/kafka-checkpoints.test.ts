@@ -46,7 +46,7 @@ const threes: GatheringStage<'Take', Gathered> = {
     return state.refs.length === 3 ? this.settle(state, context) : state
   },
   async settle(state, context) {
-    const takes = (await context.load(state.refs).catch(() => [])).map(({ body }) => body as Take)
+    const takes = (await context.load(state.refs).catch(() => [])).map((message) => message?.body as Take)
     const vehicle = takes.map((take) => take.vehicle).join('')
     context.emit({ type: 'Progress', body: { ...takes[0], vehicle, analysis: 'live', azimuthsDeg: [], passes: [] } })
     return { ...state, reported: true }

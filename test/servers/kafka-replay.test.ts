@@ -1,6 +1,7 @@
-import { Publisher } from '@polarstream/bus'
+import { Publisher, readDeadLetters } from '@polarstream/bus'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { readCsv, readJson, scratchFolders } from '../support/cli.ts'
+import { withFields } from '../support/full-size.ts'
 import { Installation, STAGES } from '../support/installation.ts'
 import { startKafka, type TestKafka } from '../support/stack.ts'
 import { analyzed, assertSameResults, awaitAreas, messagesOf, simulateInto } from '../support/stored-campaign.ts'
@@ -133,5 +134,60 @@ describe('after delay-profile has stopped in the middle of sweeps and of fragmen
   test('a replay from sweeps reduces the rest itself', async () => {
     await succeeds('replay', 'halfway', '--analysis', 'rest')
     assertSameResults(await exported('halfway', '--analysis', 'rest'), expected)
+  })
+})
+
+describe('as a consumer group', () => {
+  const REFINED = ['--estimator', 'refined', '--set', 'maxPaths=6']
+  const TAKES = 24
+  const start = (name: string) => site.start(['replay', 'many', '--analysis', name, '--workers', '1', ...REFINED])
+  const resultsOf = async (name: string) =>
+    (await site.stored('LocationResult')).filter(({ analysis }) => analysis.name === name)
+  const resultLines = (stderr: string) => stderr.match(/L\d{3}/g) ?? []
+  let locations: Awaited<ReturnType<typeof messagesOf>>
+  let expected: string
+
+  beforeAll(async () => {
+    const data = await simulateInto(scratch(), { campaign: 'many', locations: TAKES + 1 })
+    locations = await messagesOf(data, true)
+    await site.publish(locations.slice(0, TAKES).flat())
+    expected = await analyzed(data, ...REFINED)
+  })
+
+  test('a second process shares the work, takes over from one that is killed, and covers newer data', async () => {
+    const first = start('shared')
+    await until('the first has a result', () => resultLines(first.stderr).length > 0)
+    // Frozen, it keeps its partitions, so the rest of the work is certain to be left for the second.
+    first.child.kill('SIGSTOP')
+    const unfinished = await site.cli('export', 'many', '--out', scratch(), '--analysis', 'shared', '--wait', '0')
+    expect(unfinished.stderr).toMatch(/has not finished: \d+ of 24 takes are done/)
+    await site.publish(locations[TAKES])
+    const second = start('shared')
+    await until('the second has joined', () => second.stderr.includes('Joining the replay'))
+    first.child.kill('SIGKILL')
+    expect(await second.exited, second.stderr).toBe(0)
+    expect(second.stderr).toMatch(/24\/24 takes[\s\S]*1\/1 takes[\s\S]*25 locations are stored/)
+    assertSameResults(await exported('many', '--analysis', 'shared'), expected)
+    expect((await site.bus.admin.listGroups()).filter((group) => group.includes('replay-'))).toEqual([])
+  })
+
+  test('two processes that start together both work, and both wait for the end', async () => {
+    const runs = [start('together'), start('together')]
+    expect(await Promise.all(runs.map(({ exited }) => exited)), runs[0].stderr + runs[1].stderr).toEqual([0, 0])
+    for (const { stderr } of runs) expect(resultLines(stderr).length).toBeGreaterThan(0)
+    // Only the takes that were in hand at the rebalance are done twice.
+    expect((await resultsOf('together')).length).toBeLessThan(1.5 * TAKES)
+    assertSameResults(await exported('many', '--analysis', 'together'), expected)
+  })
+
+  test('its dead letters go when it is run again after their cause is mended', async () => {
+    const [take, ...sweeps] = withFields(locations[0].slice(0, -1), { campaign: 'mended' })
+    const letters = async () => (await readDeadLetters(site.context)).filter(({ analysis }) => analysis === 'again')
+    await site.publish(sweeps)
+    await succeeds('replay', 'mended', '--analysis', 'again')
+    expect(await letters()).toHaveLength(sweeps.length)
+    await site.publish([take])
+    await succeeds('replay', 'mended', '--analysis', 'again')
+    expect(await letters()).toEqual([])
   })
 })

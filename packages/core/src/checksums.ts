@@ -14,18 +14,24 @@ function checksumOf(...parts: unknown[]): number {
   return crc32(JSON.stringify(plain, exactly))
 }
 
+/** A stage asks twice: when a message arrives, and when it is loaded, which mostly gives the same object. */
+function remembered<Body extends object, Result>(compute: (body: Body) => Result): (body: Body) => Result {
+  const known = new WeakMap<Body, Result>()
+  return (body) => known.get(body) ?? (known.set(body, compute(body)).get(body) as Result)
+}
+
 const isContent = ([name]: [string, unknown]) => !SWEEP_ID_FIELDS.includes(name)
 
 /** Covers all that bears on a result. `snapshotCount` does not, as it rises while a sweep is being recorded. */
-export function snapshotChecksum(snapshot: Snapshot): number {
+export const snapshotChecksum = remembered((snapshot: Snapshot): number => {
   const added = addedFields('Snapshot', snapshot).filter(isContent).flat()
   return checksumOf(snapshot.samples, snapshot.format, snapshot.scale, ...added)
-}
+})
 
 /** `required` covers the fields that every Sweep has. Each field that a sender may leave out has its own entry. */
 export type SweepChecksums = Record<string, number>
 
-export function sweepChecksums(sweep: Sweep): SweepChecksums {
+export const sweepChecksums = remembered((sweep: Sweep): SweepChecksums => {
   const optional = addedFields('Sweep', sweep).filter(isContent)
   if (sweep.meanSnapshot.length > 0) optional.push(['meanSnapshot', sweep.meanSnapshot])
   const required = checksumOf(
@@ -34,7 +40,7 @@ export function sweepChecksums(sweep: Sweep): SweepChecksums {
     ...[sweep.peakMagnitude, sweep.samplesAtPeakMagnitude, sweep.samplesNearPeakMagnitude],
   )
   return { required, ...Object.fromEntries(optional.map(([name, value]) => [name, checksumOf(value)])) }
-}
+})
 
 /** What the first release stored (FNV-1a of about 256 of the bytes). Only for comparing with its checkpoints. */
 export function firstReleaseDigest(bytes: Uint8Array): number {

@@ -4,7 +4,8 @@ import type { GatheringStage, MessageRef, StageContext } from './stage.ts'
 export interface DirectRunnerOptions {
   /** Receives each output. The runner waits for it, which gives back-pressure. */
   forward(message: Message): Promise<void> | void
-  refuse(reason: string): void
+  /** `index` counts the messages that were pushed, from 0. */
+  refuse(reason: string, index: number): void
   /** Drops a finished key with its messages. This suits a stage that never needs finished work again. */
   forgetDone?: boolean
 }
@@ -40,12 +41,13 @@ export class DirectRunner<Input extends MessageType, State> {
     const entry = this.#entries.get(key)
     if (!entry) return
     const outputs: Message[] = []
+    const refuse = (ref: MessageRef, reason: string) => this.options.refuse(reason, Number(ref))
     entry.state = await act({
-      load: async (refs) => refs.map((ref) => entry.messages.get(ref) as Message),
-      find: async (ref) => entry.messages.get(ref),
+      load: async (refs) => refs.map((ref) => entry.messages.get(ref)),
       withdrawRefusal: () => {},
       emit: (message) => outputs.push(message),
-      refuse: (_, reason) => this.options.refuse(reason),
+      refuse,
+      reportLost: refuse,
     })
     if (this.options.forgetDone && this.stage.phaseOf(entry.state) === 'done') this.#entries.delete(key)
     for (const output of outputs) await this.options.forward(output)

@@ -5,13 +5,13 @@ export type MessageRef = string
 
 /** What a runner offers a stage during one call. */
 export interface StageContext {
-  /** The messages, in the order asked. */
-  load(refs: MessageRef[]): Promise<Message[]>
-  /** One message, or undefined if it is no longer stored. */
-  find(ref: MessageRef): Promise<Message | undefined>
+  /** The messages, in the order asked; undefined for one that is no longer stored. See `loadVerified`. */
+  load(refs: MessageRef[]): Promise<(Message | undefined)[]>
   emit(message: Message): void
   /** Refuses a message, this one or one held earlier: a dead letter on Kafka, a warning in one process. */
   refuse(ref: MessageRef, reason: string): void
+  /** Says that a message which the state refers to is no longer stored. It gets a dead letter too. */
+  reportLost(ref: MessageRef, reason: string): void
   /** Says that a message is in use. If it was refused earlier, its dead letter is cleared. */
   withdrawRefusal(ref: MessageRef): void
 }

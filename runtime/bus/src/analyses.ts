@@ -8,18 +8,41 @@ import { requireKnownVersion } from './versions.ts'
 /** Raise it for a change that older code must not ignore. */
 const VERSION = 1
 
+/** One pass of a replay over a campaign's takes. */
+export interface ReplayRun {
+  id: string
+  /** The run that its planner knew as the latest. Of several that follow the same one, only the first counts. */
+  follows: string | null
+  from: 'sweeps' | 'raw'
+  computationVersion: number
+  /** By the name of the stage: the offsets of its input up to which the run covers the campaign. */
+  ends: Record<string, number[]>
+  /** Where its tasks are, by partition. */
+  offsets: { from: number; to: number }[]
+  tasks: number
+  /** The locations that have a result once it has finished. */
+  locations: number
+  /** In a replay from raw data: the locations that had none, because a van had reduced it. */
+  reducedByVans: number
+  /** What it cannot do as it was asked to. */
+  warnings: string[]
+}
+
 interface Entry {
   /** The first release stored none, which means 1. */
   version?: number
   campaign: string
   analysis: Analysis
   event: 'started' | 'finished'
+  run?: ReplayRun
 }
 
 export interface StoredAnalysis {
   analysis: Analysis
   /** A replay has run to its end since one last started. Never set for the live analysis. */
   finished: boolean
+  /** The latest run of a replay. The first release stored none. */
+  run?: ReplayRun
 }
 
 /** The settings in which two analyses differ, as `a` has them, such as `delayRangeDb=20`. */
@@ -40,20 +63,21 @@ export class AnalysisRegistry {
   readonly #campaigns = new Map<string, Map<string, StoredAnalysis>>()
   /** The highest version among each campaign's entries. */
   readonly #versions = new Map<string, number>()
+  readonly #finishedRuns = new Set<string>()
   #readTo = 0
 
   constructor(private readonly context: RunContext) {}
 
   /** By name. */
   async of(campaign: string): Promise<ReadonlyMap<string, StoredAnalysis>> {
-    const [{ low, high }] = await withRetry(this.context, () => this.context.bus.ranges('analyses'))
-    for await (const { value } of readRecords(this.context, 'analyses', 0, Math.max(low, this.#readTo), high)) {
-      const entry = entryOf(value)
-      if (entry) this.#note(entry)
-    }
-    this.#readTo = high
+    await this.#refresh()
     requireKnownVersion(`an analysis of campaign "${campaign}"`, this.#versions.get(campaign) ?? 1, VERSION)
     return this.#campaigns.get(campaign) ?? new Map()
+  }
+
+  async hasFinished(runId: string): Promise<boolean> {
+    await this.#refresh()
+    return this.#finishedRuns.has(runId)
   }
 
   /** Returns the analysis that has the name in this campaign: `analysis`, unless another had it first. */
@@ -62,21 +86,34 @@ export class AnalysisRegistry {
     return ((await this.of(campaign)).get(analysis.name) as StoredAnalysis).analysis
   }
 
-  async record(campaign: string, analysis: Analysis, event: Entry['event']): Promise<void> {
+  async record(campaign: string, analysis: Analysis, event: Entry['event'], run?: ReplayRun): Promise<void> {
     const publisher = new Publisher(this.context.bus)
-    const value = Buffer.from(JSON.stringify({ version: VERSION, campaign, analysis, event } satisfies Entry))
+    const value = Buffer.from(JSON.stringify({ version: VERSION, campaign, analysis, event, run } satisfies Entry))
     const records = publisher.place({ topic: 'analyses', key: keyOf(campaign, analysis.name) }, value, 0)
     await withRetry(this.context, () => publisher.send(records))
   }
 
-  #note({ version = 1, campaign, analysis, event }: Entry): void {
+  async #refresh(): Promise<void> {
+    const [{ low, high }] = await withRetry(this.context, () => this.context.bus.ranges('analyses'))
+    for await (const { value } of readRecords(this.context, 'analyses', 0, Math.max(low, this.#readTo), high)) {
+      const entry = entryOf(value)
+      if (entry) this.#note(entry)
+    }
+    this.#readTo = high
+  }
+
+  #note({ version = 1, campaign, analysis, event, run }: Entry): void {
     if (version > VERSION) {
       this.#versions.set(campaign, version)
       return
     }
     const named = this.#campaigns.get(campaign) ?? new Map<string, StoredAnalysis>()
-    const first = named.get(analysis.name)?.analysis ?? analysis
-    this.#campaigns.set(campaign, named.set(analysis.name, { analysis: first, finished: event === 'finished' }))
+    const known = named.get(analysis.name)
+    const finished = event === 'finished'
+    if (run && finished) this.#finishedRuns.add(run.id)
+    if (run && (finished ? run.id : run.follows) !== (known?.run?.id ?? null)) return
+    const stored = { analysis: known?.analysis ?? analysis, finished, run: run ?? known?.run }
+    this.#campaigns.set(campaign, named.set(analysis.name, stored))
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Topic } from '@polarstream/topology'
 import type { Bus } from './bus.ts'
 import { retryWithBackoff } from './outage.ts'
 
@@ -9,6 +10,7 @@ interface Log {
 
 /** What a runner tells of itself. */
 export interface Meter {
+  assigned(partitions: { topic: Topic; partition: number }[]): void
   /** It has its share of the partitions, or has read what is stored. */
   ready(): void
   consumed(records: number, bytes: number): void

@@ -42,7 +42,9 @@ export class DeadLetterLog {
     const { context } = this
     let changed = false
     for (const { partition, low, high } of await withRetry(context, () => context.bus.ranges(TOPIC))) {
-      const from = Math.max(low, this.#readTo[partition] ?? 0)
+      const readTo = this.#readTo[partition] ?? 0
+      // If the partition has lost its tail, new letters may lie anywhere in it.
+      const from = readTo > high ? low : Math.max(low, readTo)
       for await (const record of readRecords(context, TOPIC, partition, from, high)) {
         this.#note(record)
         changed = true

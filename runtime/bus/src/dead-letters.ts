@@ -31,8 +31,24 @@ export interface Refusal extends Owner {
   topic: Topic
   ref: MessageRef
   value: Buffer | null
+  /** Set if `value` is only the head of the message. */
+  sizeBytes?: number
   code: string
   reason: string
+}
+
+/** A refusal that can be kept for long, because it does not hold on to a whole message. */
+export function withHeadOnly({ campaign, location, topic, ref, value, code, reason }: Refusal): Refusal {
+  return {
+    campaign,
+    location,
+    topic,
+    ref,
+    code,
+    reason,
+    value: value && Buffer.from(value.subarray(0, HEAD_BYTES)),
+    sizeBytes: value?.length,
+  }
 }
 
 /** The refusal of a sound message that is in a topic where it does not belong. */
@@ -43,7 +59,7 @@ export function misplaced(message: WholeMessage): Pick<Refusal, 'code' | 'reason
 
 /** Returns the function by which one stage writes its dead letters. */
 export function deadLetterWriter({ bus, log, meter }: RunContext, outbox: Outbox, stage: string, analysis: string) {
-  return ({ topic, ref, value, code, reason, campaign, location }: Refusal): void => {
+  return ({ topic, ref, value, sizeBytes, code, reason, campaign, location }: Refusal): DeadLetter => {
     const { partition, offsets } = parseRef(ref)
     const letter: Omit<DeadLetter, 'head'> = {
       stage,
@@ -55,11 +71,13 @@ export function deadLetterWriter({ bus, log, meter }: RunContext, outbox: Outbox
       location: location?.slice(0, REASON_CHARS) ?? null,
       code,
       reason: reason.slice(0, REASON_CHARS),
-      sizeBytes: value?.length ?? 0,
+      sizeBytes: sizeBytes ?? value?.length ?? 0,
     }
-    outbox.post({ type: 'DeadLetter', body: { ...letter, head: value?.subarray(0, HEAD_BYTES) ?? Buffer.alloc(0) } })
+    const body = { ...letter, head: Uint8Array.from(value?.subarray(0, HEAD_BYTES) ?? []) }
+    outbox.post({ type: 'DeadLetter', body })
     meter?.deadLetter(code)
     // The logger names the stage itself.
     log.warn({ ...letter, stage: undefined }, 'dead letter')
+    return body
   }
 }

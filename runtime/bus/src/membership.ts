@@ -10,13 +10,18 @@ export interface TopicPartition {
   partition: number
 }
 
+/** A partition, and the offset to read next. */
+export interface TopicPosition extends TopicPartition {
+  next: number
+}
+
 /** Stores the offsets to read next; false if the group has moved on or the broker is away. */
-export type Commit = (offsets: (TopicPartition & { next: number })[]) => Promise<boolean>
+export type Commit = (offsets: TopicPosition[]) => Promise<boolean>
 
 /** A group's member. Its methods are called one at a time, and none after one has thrown. */
 export interface Member {
-  /** The whole new share of the partitions. */
-  assign(assignment: TopicPartition[]): Promise<void>
+  /** Gets the whole new share of the partitions, and returns where to read on. The group's offsets play no part. */
+  assign(assignment: TopicPartition[]): Promise<TopicPosition[]>
   processBatch(topic: Topic, batch: Batch): Promise<void>
   /** About twice a second, and once more at a clean stop. */
   tick(commit: Commit): Promise<void>
@@ -28,6 +33,7 @@ export async function runMember(context: RunContext, group: string, topics: Topi
   const topicOf = new Map(topics.map((topic) => [bus.nameOf(topic), topic]))
   const failed = new AbortController()
   const ended = AbortSignal.any([signal, failed.signal])
+  const onBroker = (position: TopicPosition) => ({ ...position, topic: bus.nameOf(position.topic) })
   let turns = Promise.resolve()
   const inTurn = (work: () => Promise<void>) => {
     turns = turns.then(() => (failed.signal.aborted ? undefined : work())).catch((error) => failed.abort(error))
@@ -36,15 +42,23 @@ export async function runMember(context: RunContext, group: string, topics: Topi
 
   const joined: GroupMember = await withRetry(context, () =>
     bus.transport.join(bus.nameOf(group), [...topicOf.keys()], {
-      onAssignment: (partitions) =>
-        inTurn(async () => {
+      async onAssignment(partitions) {
+        let starts: TopicPosition[] = []
+        await inTurn(async () => {
           if (signal.aborted) return
-          await member.assign(
-            partitions.map(({ topic, partition }) => ({ topic: topicOf.get(topic) as Topic, partition })),
-          )
+          const assignment = partitions.map(({ topic, partition }) => ({
+            topic: topicOf.get(topic) as Topic,
+            partition,
+          }))
+          context.meter?.assigned(assignment)
+          starts = await member.assign(assignment)
           log.info({ partitions: partitions.length }, 'assigned')
           context.meter?.ready()
-        }),
+        })
+        return starts.map(onBroker)
+      },
+      onExpired: ({ topic, partition, next, low }) =>
+        log.warn({ topic, partition, from: next, to: low }, 'the broker deleted records before they were read'),
       onBatch: (batch) =>
         inTurn(async () => {
           if (!signal.aborted) await member.processBatch(topicOf.get(batch.topic) as Topic, batch)
@@ -53,8 +67,7 @@ export async function runMember(context: RunContext, group: string, topics: Topi
       onFatal: (error) => failed.abort(error),
     }),
   )
-  const commit: Commit = async (offsets) =>
-    offsets.length === 0 || joined.commit(offsets.map((offset) => ({ ...offset, topic: bus.nameOf(offset.topic) })))
+  const commit: Commit = async (offsets) => offsets.length === 0 || joined.commit(offsets.map(onBroker))
 
   while (await pause(TICK_MS, ended)) await inTurn(() => member.tick(commit))
   await inTurn(() => member.tick(commit))

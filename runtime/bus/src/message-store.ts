@@ -77,19 +77,37 @@ export class MessageStore {
     this.#views.clear()
   }
 
+  /** Throws NOT_FOUND if one of the messages is no longer stored. */
   async load(refs: MessageRef[]): Promise<Message[]> {
+    return (await this.loadExisting(refs)).map((message, at) => message ?? this.#missing(refs[at]))
+  }
+
+  /** Gives undefined where a reference no longer leads to a sound message. */
+  async loadExisting(refs: MessageRef[]): Promise<(Message | undefined)[]> {
     const found = new Map(refs.map((ref) => [ref, this.#cache.get(ref)?.message]))
     const missing = refs.filter((ref) => !found.get(ref))
     const singles = missing.map(parseRef).filter(({ offsets }) => offsets.length === 1)
     for (const partition of new Set(singles.map((place) => place.partition))) {
       const offsets = singles.flatMap((place) => (place.partition === partition ? place.offsets : []))
       for await (const { offset, value } of this.#fetch(partition, offsets)) {
-        const { message } = detached(value as Buffer)
-        if (message.type !== 'Fragment') found.set(refOf(partition, [offset]), message)
+        const message = await unlessGone(async () => detached(value ?? Buffer.alloc(0)).message)
+        // A message may also have come as one fragment, which is assembled below.
+        if (message?.type === 'Fragment') found.delete(refOf(partition, [offset]))
+        else found.set(refOf(partition, [offset]), message)
       }
     }
-    for (const ref of missing) if (!found.get(ref)) found.set(ref, (await this.assemble(ref)).message)
-    return refs.map((ref) => found.get(ref) as Message)
+    for (const ref of missing.filter((ref) => !found.has(ref) || parseRef(ref).offsets.length > 1)) {
+      found.set(ref, await unlessGone(async () => (await this.assemble(ref)).message))
+    }
+    return refs.map((ref) => found.get(ref))
+  }
+
+  /** The JSON value of one record or of several fragments. With `key`, the first record must have that key. */
+  async json(ref: MessageRef, key?: string): Promise<unknown> {
+    const first = await this.firstRecord(ref)
+    if (!first.value || (key !== undefined && first.key !== key)) this.#missing(ref)
+    const value = parseRef(ref).offsets.length > 1 ? await this.joined(ref) : first.value
+    return JSON.parse(value.toString())
   }
 
   /** The message whose fragments `ref` names. Throws a MessageError if they make none. */
@@ -108,16 +126,22 @@ export class MessageStore {
   /** The value of the first record that `ref` names. */
   async firstValue(ref: MessageRef): Promise<Buffer> {
     const { partition, offsets } = parseRef(ref)
-    let value = this.#cache.get(refOf(partition, [offsets[0]]))?.value
-    if (!value) for await (const record of this.#fetch(partition, [offsets[0]])) value = record.value as Buffer
-    return value as Buffer
+    const cached = this.#cache.get(refOf(partition, [offsets[0]]))?.value
+    return cached ?? (await this.firstRecord(ref)).value ?? this.#missing(ref)
+  }
+
+  async firstRecord(ref: MessageRef): Promise<StoredRecord> {
+    const { partition, offsets } = parseRef(ref)
+    for await (const record of this.#fetch(partition, [offsets[0]])) return record
+    return this.#missing(ref)
   }
 
   async *#slices(ref: MessageRef): AsyncIterable<Fragment> {
     const { partition, offsets } = parseRef(ref)
     for (const offset of offsets) {
       const slice = refOf(partition, [offset])
-      yield decodeMessage(await this.firstValue(slice)).body as Fragment
+      const { type, body } = decodeMessage(await this.firstValue(slice))
+      yield type === 'Fragment' ? body : this.#missing(slice)
       this.release([slice])
     }
   }
@@ -131,8 +155,11 @@ export class MessageStore {
         if (wanted.delete(record.offset)) yield record
       }
     }
-    if (wanted.size === 0) return
-    const place = `offset ${[...wanted][0]} of ${this.context.bus.nameOf(this.topic)}, partition ${partition}`
+  }
+
+  #missing(ref: MessageRef): never {
+    const { partition, offsets } = parseRef(ref)
+    const place = `offset ${offsets[0]} of ${this.context.bus.nameOf(this.topic)}, partition ${partition},`
     throw new PolarstreamError('NOT_FOUND', `${place} is needed but no longer stored; check the topic's retention`)
   }
 }
@@ -146,3 +173,7 @@ function detached(view: Buffer): Entry {
 /** Whether an error of `load` says that the message is no longer there, as opposed to a failure of the broker. */
 export const isGone = (error: unknown): error is MessageError | PolarstreamError =>
   error instanceof MessageError || (error instanceof PolarstreamError && error.code === 'NOT_FOUND')
+
+/** Undefined if the message that `load` needs is no longer there. */
+export const unlessGone = <T>(load: () => Promise<T>): Promise<T | undefined> =>
+  load().catch((error) => (isGone(error) ? undefined : Promise.reject(error)))

@@ -3,15 +3,17 @@ import type { Batch, StoredRecord } from '@polarstream/transport'
 import { type RunContext, withRetry } from './context.ts'
 import { misplaced, type Refusal } from './dead-letters.ts'
 import { type Arrival, intake, slicesInMemory } from './intake.ts'
+import { isReplacedBefore, lostTailText, markOf, type RecordMark } from './lost-tail.ts'
 import { MessageStore } from './message-store.ts'
 import { readRecords, recordsFrom } from './records.ts'
 
 const SLICE_CACHE_BYTES = 8 * 1024 * 1024
 
-/** Reads the messages that belong in one partition of a topic, each once, in order. */
+/** Reads the messages that belong in one partition of a topic, in order. Each comes once, unless the partition loses its tail. */
 export class PartitionReader {
   /** The offset to read next. */
   position = 0
+  #lastRecord: RecordMark | undefined
   readonly #admit: ReturnType<typeof intake>
 
   constructor(
@@ -31,9 +33,24 @@ export class PartitionReader {
     return this.#read(recordsFrom(this.context, this.topic, this.position, batch), batch.next)
   }
 
+  /** After the partition has lost its tail, new records may lie before the position. */
+  startAgain(): void {
+    const reason = lostTailText(this.context, this.topic, this.partition)
+    this.context.log.warn({ reason }, 'reading a partition again from its start')
+    this.position = 0
+    this.#lastRecord = undefined
+  }
+
   async *#read(records: AsyncIterable<StoredRecord>, end: number): AsyncIterable<Arrival> {
+    let before = this.#lastRecord
     for await (const record of records) {
       this.context.signal.throwIfAborted()
+      if (before && (await isReplacedBefore(this.context, this.topic, this.partition, [before, record]))) {
+        this.startAgain()
+        return yield* this.until(end)
+      }
+      before = undefined
+      this.#lastRecord = markOf(record)
       this.context.meter?.consumed(1, record.value?.length ?? 0)
       const arrival = await this.#admit(record)
       if (arrival && routeOf(arrival.message).topic === this.topic) yield arrival
@@ -54,14 +71,15 @@ export class TopicReader {
     private readonly refuse?: (refusal: Refusal) => void,
   ) {}
 
-  /** `starts` gives, by partition, offsets before which nothing is wanted. */
-  async *fresh(starts: number[] = []): AsyncIterable<Arrival> {
+  /** `starts` and `ends` limit, by partition, the offsets that are wanted. */
+  async *fresh(starts: number[] = [], ends: number[] = []): AsyncIterable<Arrival> {
     const { context, topic } = this
     for (const { partition, low, high } of await withRetry(context, () => context.bus.ranges(topic))) {
       this.#readers[partition] ??= new PartitionReader(context, topic, partition, this.refuse)
       const reader = this.#readers[partition]
       reader.position = Math.max(reader.position, low, starts[partition] ?? 0)
-      yield* reader.until(high)
+      if (reader.position > high) reader.startAgain()
+      yield* reader.until(Math.min(high, ends[partition] ?? high))
     }
   }
 }

@@ -7,6 +7,7 @@ import { type RunContext, withRetry } from './context.ts'
 import { DeadLetterLog } from './dead-letter-log.ts'
 import { catchUp, changelogsOf } from './gathering/changelog.ts'
 import { pause } from './outage.ts'
+import { tasksDone } from './replay/task-topic.ts'
 import { isReadableNow } from './retry.ts'
 
 const POLL_MS = 200
@@ -48,6 +49,7 @@ function awaitRetries(context: RunContext, stage: Stage, campaign: string, waitO
 
 /** By the checkpoints, not the group's offsets, which a broker forgets a week after the last instance has left. */
 async function awaitStage(context: RunContext, stage: Stage, campaign: string, waitOptions: WaitOptions) {
+  await withRetry(context, () => context.bus.ranges(stage.input))
   const changelogs = changelogsOf(context, stage)
   // Twice, because the first round may forward messages to other partitions.
   for (let round = 0; round < 2; round++) {
@@ -106,8 +108,12 @@ export async function awaitLive(
 export function awaitReplay(context: RunContext, campaign: string, name: string, waitOptions: WaitOptions) {
   const registry = new AnalysisRegistry(context)
   return awaitNone(context, waitOptions, async () => {
-    if ((await registry.of(campaign)).get(name)?.finished) return undefined
+    const stored = (await registry.of(campaign)).get(name)
+    if (stored?.finished) return undefined
     const ranges = await withRetry(context, () => context.bus.ranges('locations'))
-    return { what: `the replay "${name}" has not finished`, mark: JSON.stringify(ranges) }
+    const progress = stored?.run
+      ? `: ${await tasksDone(context, stored.run)} of ${stored.run.tasks} takes are done`
+      : ''
+    return { what: `the replay "${name}" has not finished${progress}`, mark: JSON.stringify(ranges) }
   })
 }

@@ -1,8 +1,8 @@
 // Gives a refused message another chance. It is appended to its topic again, so a stage handles it like any other
 // message, and its dead letter is cleared only after that. A crash in between makes a duplicate, which is harmless.
 import { PolarstreamError } from '@polarstream/core'
-import { type DeadLetter, type Fragment, MessageError } from '@polarstream/schemas'
-import { decodeMessage } from '@polarstream/schemas/codec'
+import type { DeadLetter, Fragment } from '@polarstream/schemas'
+import { isKnownFingerprint } from '@polarstream/schemas/codec'
 import { routeOf, type Topic } from '@polarstream/topology'
 import type { OutgoingRecord, StoredRecord } from '@polarstream/transport'
 import { type RunContext, withRetry } from './context.ts'
@@ -13,17 +13,14 @@ import { Publisher } from './publisher.ts'
 import { readRecords } from './records.ts'
 import { TOPIC_NAMES } from './topics.ts'
 
+/** The offset in such a letter may hold another message by now. */
+const LOSSES = ['MESSAGE_LOST', 'RECORDS_LOST', 'RECORDS_EXPIRED']
+
 /** Whether the letter is about a schema that its writer did not know, but that this release knows. */
 export function isReadableNow({ code, reason }: DeadLetter): boolean {
   // The letter's `head` would not do: for a message in fragments, it holds the header of a fragment.
   const fingerprint = /fingerprint ([0-9a-f]{16})/.exec(reason)?.[1]
-  if (code !== 'MESSAGE_UNKNOWN_SCHEMA' || !fingerprint) return false
-  try {
-    decodeMessage(Buffer.from(`c301${fingerprint}`, 'hex'))
-    return true
-  } catch (error) {
-    return !(error instanceof MessageError && error.code === 'MESSAGE_UNKNOWN_SCHEMA')
-  }
+  return code === 'MESSAGE_UNKNOWN_SCHEMA' && isKnownFingerprint(fingerprint ?? '')
 }
 
 function fragmentIn(record: StoredRecord): Fragment | undefined {
@@ -65,6 +62,7 @@ export async function recordsForRetry(context: RunContext, letter: DeadLetter): 
   const { partition } = letter
   const offset = Number(letter.offset)
   const topic = TOPIC_NAMES.find((name) => bus.nameOf(name) === letter.topic)
+  if (LOSSES.includes(letter.code)) throw new PolarstreamError('NOT_FOUND', 'the broker has lost it; send it again')
   if (!topic) throw new PolarstreamError('NOT_FOUND', `${letter.topic} is not a topic of this installation`)
   for await (const record of readRecords(context, topic, partition, offset, offset + 1)) {
     const first = decodeRecord(record)

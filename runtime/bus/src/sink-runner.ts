@@ -6,7 +6,8 @@ import { type RunContext, withRetry } from './context.ts'
 import { dismissDeadLetters, readDeadLetters } from './dead-letter-log.ts'
 import { deadLetterWriter, ownerOf, type Refusal } from './dead-letters.ts'
 import type { Arrival } from './intake.ts'
-import { type Commit, type Member, runMember, type TopicPartition } from './membership.ts'
+import { restartWhenStale } from './lost-tail.ts'
+import { type Commit, type Member, runMember, type TopicPartition, type TopicPosition } from './membership.ts'
 import { parseRef } from './message-store.ts'
 import { pause } from './outage.ts'
 import { Outbox } from './outbox.ts'
@@ -45,7 +46,7 @@ class SinkMember implements Member {
     this.#outbox = new Outbox(context)
   }
 
-  async assign(assignment: TopicPartition[]): Promise<void> {
+  async assign(assignment: TopicPartition[]): Promise<TopicPosition[]> {
     const { context, options } = this
     const { bus } = context
     const writeLetter = deadLetterWriter(context, this.#outbox, options.name, LIVE_ANALYSIS)
@@ -56,19 +57,21 @@ class SinkMember implements Member {
       const offsets = await withRetry(context, () => bus.admin.committed(bus.nameOf(options.name), bus.nameOf(topic)))
       const ranges = await withRetry(context, () => bus.ranges(topic))
       for (const { partition } of assignment.filter((place) => place.topic === topic)) {
+        const { low, high } = ranges[partition]
         const committed = offsets[partition] ?? 0
         const refuse = (refusal: Refusal) => {
           if (Math.max(...parseRef(refusal.ref).offsets) >= committed) writeLetter(refusal)
         }
         const reader = new PartitionReader(context, topic, partition, refuse)
-        reader.position = Math.max(ranges[partition].low, topic === 'progress' ? committed : 0)
+        reader.position = Math.max(low, topic === 'progress' && committed <= high ? committed : 0)
         this.#shares.push({ reader, refuse, committed })
         // To the end, not to the committed offset: a flush in between would bring back what was replaced since.
-        await feed(sink, topic, reader.until(ranges[partition].high), refuse)
+        await feed(sink, topic, reader.until(high), refuse)
       }
     }
     await withRetry(context, () => sink.flush())
     await this.#clearLettersOfOlderRelease()
+    return this.#shares.map(({ reader: { topic, partition, position } }) => ({ topic, partition, next: position }))
   }
 
   /** The sink has just been given all that is stored, also the messages that an older release could not read. */
@@ -90,7 +93,7 @@ class SinkMember implements Member {
 
   async tick(commit: Commit): Promise<void> {
     await this.options.onTick?.()
-    const moved = this.#shares.filter(({ reader, committed }) => reader.position > committed)
+    const moved = this.#shares.filter(({ reader, committed }) => reader.position !== committed)
     await this.#outbox.flush()
     const offsets = moved.map(({ reader: { topic, partition, position } }) => ({ topic, partition, next: position }))
     if (await commit(offsets)) for (const share of moved) share.committed = share.reader.position
@@ -99,7 +102,8 @@ class SinkMember implements Member {
 
 /** Feeds a sink as a member of a group, and commits only what the sink has flushed. */
 export function runSink(context: RunContext, options: SinkOptions): Promise<void> {
-  return runMember(context, options.name, topicsOf(options.accepts), new SinkMember(context, options))
+  const run = () => runMember(context, options.name, topicsOf(options.accepts), new SinkMember(context, options))
+  return restartWhenStale(context, run)
 }
 
 /** Feeds a sink every stored result and then every new one, outside any group, until stopped. */

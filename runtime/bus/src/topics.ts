@@ -29,7 +29,8 @@ const SETTINGS = {
   },
 }
 
-export const TOPIC_NAMES = Object.keys(TOPICS) as Topic[]
+/** The topics that every installation has. */
+export const TOPIC_NAMES = (Object.keys(TOPICS) as Topic[]).filter((topic) => !TOPICS[topic].onDemand)
 
 export function topicSettings(topic: Topic): Omit<TopicSpec, 'name'> {
   const { partitions, retention } = TOPICS[topic]

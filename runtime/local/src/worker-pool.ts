@@ -7,25 +7,29 @@ import type { Job, JobEvent } from './job.ts'
  * Worker threads that each run one take at a time. A take's samples never leave its thread, and a job starts only
  * when a thread is free, so memory grows with the threads and not with the campaign.
  */
-export class WorkerPool {
+export class WorkerPool<Work = Job, Event extends { type: string } = Exclude<JobEvent, { type: 'Done' }>> {
   readonly #all = new Set<Worker>()
   /** Null stands for a thread that is started when it is first needed. */
   readonly #idle: (Worker | null)[]
   readonly #waiting: ((worker: Worker) => void)[] = []
 
-  constructor(size: number) {
+  /** `script` is the threads' entry point in dist/. It ends each job with the event `Done`. */
+  constructor(
+    size: number,
+    private readonly script = 'worker.js',
+  ) {
     // Two start while the campaign file is read. A small campaign on a large machine needs no more.
     this.#idle = Array.from({ length: size }, (_, index) => (index < 2 ? this.#spawn() : null))
   }
 
   /** Rejects if the thread dies; the pool goes on with a new one. */
-  async run(job: Job, onEvent: (event: Exclude<JobEvent, { type: 'Done' }>) => void): Promise<void> {
+  async run(job: Work, onEvent: (event: Event) => void): Promise<void> {
     const free =
       this.#idle.length > 0 ? this.#idle.shift() : await new Promise<Worker>((resolve) => this.#waiting.push(resolve))
     const worker = free && this.#all.has(free) ? free : this.#spawn()
     try {
       await new Promise<void>((resolve, reject) => {
-        worker.on('message', (event: JobEvent) => (event.type === 'Done' ? resolve() : onEvent(event)))
+        worker.on('message', (event: Event) => (event.type === 'Done' ? resolve() : onEvent(event)))
         worker.once('error', reject).postMessage(job)
       })
     } finally {
@@ -42,7 +46,7 @@ export class WorkerPool {
   }
 
   #spawn(): Worker {
-    const worker = new Worker(join(PACKAGE_ROOT, 'dist', 'worker.js'))
+    const worker = new Worker(join(PACKAGE_ROOT, 'dist', this.script))
     this.#all.add(worker)
     this.#watch(worker)
     return worker

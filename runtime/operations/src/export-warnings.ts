@@ -20,9 +20,10 @@ export function lettersOf(letters: DeadLetter[], campaign: string, analysis: str
 }
 
 export function deadLetterWarnings(letters: DeadLetter[]): string[] {
-  const warnings = letters.slice(0, LISTED).map(({ campaign, location, topic, partition, offset, reason }) => {
+  const warnings = letters.slice(0, LISTED).map(({ campaign, location, topic, partition, offset, code, reason }) => {
+    if (code === 'RECORDS_LOST' || code === 'RECORDS_EXPIRED') return `dead letter: ${reason}`
     const whose = campaign === null ? 'of an unknown campaign' : location === null ? 'of no location' : `of ${location}`
-    return `dead letter: a message ${whose} was refused (${topic}, partition ${partition}, offset ${offset}): ${reason}`
+    return `dead letter: a message ${whose} was ${code === 'MESSAGE_LOST' ? 'lost' : 'refused'} (${topic}, partition ${partition}, offset ${offset}): ${reason}`
   })
   const more = letters.length - LISTED
   return more > 0 ? [...warnings, `${more} more dead letters are in the topic dead-letters`] : warnings

@@ -3,9 +3,11 @@ import {
   AnalysisRegistry,
   awaitLive,
   awaitReplay,
+  findLogProblems,
   ownerOf,
   type RunContext,
   readDeadLetters,
+  reportedResults,
   TopicReader,
 } from '@polarstream/bus'
 import { LIVE_ANALYSIS, messageOf, PolarstreamError } from '@polarstream/core'
@@ -20,6 +22,7 @@ import {
   outdatedInReplay,
   withoutResult,
 } from './export-warnings.ts'
+import { differingSounders, expiredUnread, lostResults, shortfallOfReplay, sortProblems } from './loss-warnings.ts'
 import { notStored } from './not-stored.ts'
 
 export interface ExportOptions {
@@ -82,17 +85,31 @@ async function readResults(context: RunContext, campaign: string, name: string) 
 
 /** The results of a stored campaign. `whole` is false if something is known to be missing from them. */
 export async function collectResults(context: RunContext, campaign: string, options: ExportOptions) {
+  const topics = sortProblems(await findLogProblems(context))
+  for (const problem of topics.harmless) context.log.warn({}, problem)
   const behind = await awaitResults(context, campaign, options)
+  const isLive = options.analysis === LIVE_ANALYSIS
+  // These two are read before the results, so that they name none that is still on its way.
+  const reported = isLive ? await reportedResults(context, campaign) : new Map()
+  const analyses = await new AnalysisRegistry(context).of(campaign)
   const { set, campaigns, live, newer } = await readResults(context, campaign, options.analysis)
   const letters = lettersOf(await readDeadLetters(context), campaign, options.analysis)
   const unread = newerMessageWarnings(letters, newer)
+  const results = set?.locations.map(({ result }) => result) ?? []
+  const lost = [
+    ...topics.gaps,
+    ...expiredUnread(letters),
+    ...lostResults(reported, results, context.bus.nameOf('locations')),
+    ...shortfallOfReplay(analyses.get(options.analysis), results),
+  ]
   if (!set) {
+    for (const warning of topics.notes) context.log.warn({}, warning)
     for (const warning of deadLetterWarnings(letters)) context.log.warn({}, warning)
     const what = `result of campaign "${campaign}" under the analysis "${options.analysis}"`
     if (behind) throw new PolarstreamError('NOT_FOUND', `there is no ${what} yet: ${behind}`)
     if (unread.length > 0) throw new PolarstreamError('SETUP_NEEDED', `there is no ${what} yet: ${unread.join('. ')}`)
+    if (lost.length > 0) throw new PolarstreamError('NOT_FOUND', `there is no ${what}: ${lost.join('. ')}`)
     if (!campaigns.has(campaign)) throw notStored(what, campaign, campaigns)
-    const analyses = await new AnalysisRegistry(context).of(campaign)
     throw notStored(what, options.analysis, analyses.keys())
   }
   const older = olderComputations(set)
@@ -101,9 +118,11 @@ export async function collectResults(context: RunContext, campaign: string, opti
     ...(behind ? [`exported before all was processed: ${behind}`] : []),
     ...withoutResult(letters, set),
     ...unread,
+    ...lost,
     ...outdatedInReplay(live, set),
   ]
-  const warnings = [...set.warnings, ...gaps, ...older.notes, ...deadLetterWarnings(letters)]
+  const notes = [...older.notes, ...topics.notes, ...differingSounders(results)]
+  const warnings = [...set.warnings, ...gaps, ...notes, ...deadLetterWarnings(letters)]
   const inputs = [`Kafka topic ${context.bus.nameOf('locations')}`]
   return { set: { ...set, inputs, warnings } satisfies ResultSet, whole: gaps.length === 0 }
 }

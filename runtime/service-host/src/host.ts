@@ -69,7 +69,12 @@ export async function hostServices(names: string[], options: HostOptions): Promi
     const bus = await retryWithBackoff(options.openBus, { signal, onOutage })
     log.info({ transport: bus.transport.name }, 'connected')
     for (const reason of bus.warnings) log.warn({ reason }, 'the set-up is incomplete')
-    await Promise.all([...services.map((service) => run(service, bus)), telemetry.probe(bus, signal)])
+    const context = { bus, log, signal }
+    await Promise.all([
+      ...services.map((service) => run(service, bus)),
+      telemetry.probe(context),
+      telemetry.watchTopics(context),
+    ])
     await bus.close()
   } catch (error) {
     if (!isStop(error, signal)) throw error

@@ -5,6 +5,7 @@ import type { MessageType } from '@polarstream/schemas'
 import { defineStage, type Sink, type Stage } from './stage.ts'
 import { DATA_TOPICS, type Topic, type TopicDefinition } from './topics.ts'
 
+export * from './key-job.ts'
 export type { AnyStage, Sink, Stage, StageFactory } from './stage.ts'
 export { defineStage } from './stage.ts'
 export * from './topics.ts'
@@ -15,6 +16,7 @@ export const STAGES: readonly Stage[] = [
     name: 'delay-profile',
     summary: 'reduces raw snapshots to sweeps',
     accepts: ['Snapshot'],
+    recordKeyOf: (key) => JSON.parse(key).slice(0, 5).join('/'),
     // A duplicate of an older sweep is reduced again, and path extraction ignores it.
     keepDone: 512,
     usesSettings: false,
@@ -28,6 +30,7 @@ export const STAGES: readonly Stage[] = [
     name: 'path-extraction',
     summary: 'finds the paths of each location; takes --estimator and --set',
     accepts: ['Take', 'Sweep'],
+    recordKeyOf: (key) => JSON.parse(key).join('/'),
     // A take can be revised at any time, and its result is then made again from the stored sweeps.
     keepDone: Infinity,
     usesSettings: true,

@@ -16,6 +16,8 @@ export interface StageDefinition {
   summary: string
   /** These messages must share one topic. */
   accepts: readonly RoutedType[]
+  /** The key of the records that belong to one of the stage's own keys. */
+  recordKeyOf?(key: string): string
   /** How many finished keys a partition remembers, so that it can recognise their duplicates. */
   keepDone: number
   /** Whether its output depends on the settings of an analysis. */

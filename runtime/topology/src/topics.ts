@@ -9,6 +9,8 @@ export interface TopicDefinition {
    * the valid one. `compacted` keeps the last record of each key.
    */
   retention: 'forever' | 'week' | 'compacted'
+  /** Only the command that needs it creates it. */
+  onDemand?: boolean
 }
 
 /** The topics of messages and of internal records. Each stage adds a topic for its checkpoints. */
@@ -22,6 +24,7 @@ export const DATA_TOPICS = {
   analyses: { partitions: 1, retention: 'forever' },
   'agent-ledger': { partitions: 8, retention: 'compacted' },
   'agent-index': { partitions: 8, retention: 'compacted' },
+  'replay-tasks': { partitions: 12, retention: 'week', onDemand: true },
 } as const satisfies Record<string, TopicDefinition>
 
 export type DataTopic = keyof typeof DATA_TOPICS

@@ -1,11 +1,19 @@
-import { describeSweep, type GatheringStage, keyOf, type MessageRef, type StageContext } from '@polarstream/core'
+import {
+  areAllResent,
+  describeSweep,
+  type GatheringStage,
+  keyOf,
+  loadVerified,
+  type MessageRef,
+  type StageContext,
+  type StoredMessage,
+} from '@polarstream/core'
 import { firstReleaseDigest, snapshotChecksum } from '@polarstream/core/checksums'
 import { reduceSweep } from '@polarstream/kernel'
-import { type Snapshot, shapedSweepId } from '@polarstream/schemas'
+import { type Message, type Snapshot, shapedSweepId } from '@polarstream/schemas'
 import { sweepSourceOf } from './snapshots.ts'
 
-interface SnapshotEntry {
-  ref: MessageRef
+interface SnapshotEntry extends StoredMessage {
   checksum?: number
   /** The first release stored this in place of `checksum`. */
   digest?: number
@@ -19,14 +27,37 @@ export interface SweepState {
   count: number
   /** Snapshots in the last Sweep that was emitted. */
   emitted: number
+  /** The snapshots that the broker has lost, by index, until they are sent again. */
+  lost?: Record<number, MessageRef>
 }
 
 const refsOf = (state: SweepState) => Object.values(state.held).map(({ ref }) => ref)
 
+function isNoted({ checksum, digest }: SnapshotEntry, { type, body }: Message, index: number): boolean {
+  if (type !== 'Snapshot' || body.snapshot !== index) return false
+  return checksum === undefined ? digest === firstReleaseDigest(body.samples) : checksum === snapshotChecksum(body)
+}
+
+/** The snapshots in their order. Those that the broker has lost are reported, and leave the state. */
+async function loadSnapshots(state: SweepState, context: StageContext): Promise<Snapshot[]> {
+  const indices = Object.keys(state.held).map(Number)
+  const loaded = await loadVerified(context, Object.values(state.held), (entry, one, at) =>
+    isNoted(entry, one, indices[at]),
+  )
+  for (const index of indices.filter((_, at) => !loaded[at])) {
+    const { ref } = state.held[index]
+    context.reportLost(ref, `the broker lost snapshot ${index} of a sweep before it was reduced; send the files again`)
+    state.lost = { ...state.lost, [index]: ref }
+    delete state.held[index]
+    state.count--
+  }
+  return loaded.flatMap((message) => (message ? [message.body as Snapshot] : []))
+}
+
 async function reduce(state: SweepState, context: StageContext): Promise<SweepState> {
-  if (state.emitted === state.count) return state
-  const snapshots = (await context.load(refsOf(state))).map(({ body }) => body as Snapshot)
-  context.emit({ type: 'Sweep', body: await reduceSweep(snapshots[0], sweepSourceOf(snapshots)) })
+  const snapshots = await loadSnapshots(state, context)
+  if (snapshots.length > 0)
+    context.emit({ type: 'Sweep', body: await reduceSweep(snapshots[0], sweepSourceOf(snapshots)) })
   state.emitted = state.count
   return state
 }
@@ -35,8 +66,10 @@ async function isDuplicate(earlier: SnapshotEntry, snapshot: Snapshot, checksum:
   if (earlier.checksum !== undefined) return earlier.checksum === checksum
   if (earlier.digest !== firstReleaseDigest(snapshot.samples)) return false
   // That digest covers few of the bytes, so the earlier message decides unless it has expired.
-  const stored = await context.find(earlier.ref)
-  return stored?.type !== 'Snapshot' || snapshotChecksum(stored.body) === checksum
+  const [stored] = await context.load([earlier.ref])
+  return (
+    !stored || !isNoted(earlier, stored, snapshot.snapshot) || snapshotChecksum(stored.body as Snapshot) === checksum
+  )
 }
 
 /**
@@ -53,16 +86,20 @@ export const delayProfileStage: GatheringStage<'Snapshot', SweepState> = {
     if (!earlier) {
       state.held[body.snapshot] = { ref, checksum }
       state.count++
-    } else if (!(await isDuplicate(earlier, body, checksum, context))) {
+      if (state.lost?.[body.snapshot]) context.withdrawRefusal(state.lost[body.snapshot])
+      delete state.lost?.[body.snapshot]
+    } else if (await isDuplicate(earlier, body, checksum, context)) earlier.copyRef = ref
+    else {
       const which = `snapshot ${body.snapshot} of ${describeSweep(body)} at location ${body.location}`
       context.refuse(ref, `${which} came before with other samples; send a new measurement as a new take`)
       return state
     }
     state.expected = Math.max(state.expected, body.snapshotCount)
-    return state.count === state.expected ? reduce(state, context) : state
+    const isDue = state.emitted < state.count ? state.count === state.expected : areAllResent(Object.values(state.held))
+    return isDue ? reduce(state, context) : state
   },
 
-  settle: reduce,
+  settle: async (state, context) => (state.emitted < state.count ? reduce(state, context) : state),
   phaseOf: ({ count, emitted, expected }) => (emitted < count ? 'open' : count < expected ? 'settled' : 'done'),
   refsOf,
 }

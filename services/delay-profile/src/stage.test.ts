@@ -64,7 +64,7 @@ test.each([
   expect(digest).toBe(firstReleaseDigest(long(1).samples))
   const refused: string[] = []
   const context = {
-    find: async () => stored && { type: 'Snapshot', body: stored },
+    load: async (_) => [stored && { type: 'Snapshot', body: stored }],
     refuse: (ref) => void refused.push(ref),
   } as StageContext
   const others = [long(1), { ...long(), scale: 2 }, { ...long(), samples: long().samples.map((byte) => byte ^ 1) }]

@@ -56,7 +56,9 @@ export class HealthRecorder implements ResultSink {
     ])
     const points = [
       pointOf({ measurement: 'pipeline', tags: {} }, { open_locations: open.length, dead_letters: deadLetters.length }),
-      ...lags.map(({ lag, ...tags }) => pointOf({ measurement: 'pipeline_stage', tags }, { lag })),
+      ...lags.map(({ lag, stage, topic }) =>
+        pointOf({ measurement: 'pipeline_stage', tags: { stage, topic } }, { lag }),
+      ),
       ...topics.map(({ records, ...tags }) => pointOf({ measurement: 'pipeline_topic', tags }, { records })),
     ]
     await this.store.append(points.map((point) => lineOf(point, `${timeMs}000000`)))

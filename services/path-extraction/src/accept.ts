@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto'
 import { describeSweep, type MessageRef, type StageContext } from '@polarstream/core'
 import { firstReleaseDigest, type SweepChecksums, sweepChecksums } from '@polarstream/core/checksums'
-import { canonicalJson, pointingOf, type Sweep, type Take } from '@polarstream/schemas'
+import { canonicalJson, type Message, pointingOf, type Sweep, type Take } from '@polarstream/schemas'
 import { type SweepEntry, slotOf, type TakeState } from './take-state.ts'
 
 /** While newer fields are at their defaults, this is also the digest that the first release stored. */
@@ -11,11 +11,14 @@ const digestOf = (take: Take) =>
     .update(canonicalJson('Take', { ...take, revision: 0, sweepsSent: null }))
     .digest('base64')
 
-/** Returns whether the Take is a later revision than the one in the state. */
+/** Returns whether the Take is a later revision than the one in the state, or asks for its result again. */
 export function acceptTake(state: TakeState, take: Take, ref: MessageRef, context: StageContext): boolean {
   const digest = digestOf(take)
   const changed = digest !== state.takeDigest
-  if (state.take && take.revision <= state.take.revision) {
+  // A take without sweeps has been sent again in full, perhaps because the broker has lost its result.
+  const isResent =
+    !changed && (take.problem !== null || !take.recording) && take.revision >= (state.take?.revision ?? 0)
+  if (state.take && take.revision <= state.take.revision && !isResent) {
     if (changed && take.revision === state.take.revision) {
       const which = `revision ${take.revision} of take ${take.take} at location ${take.location}`
       context.refuse(ref, `${which} came before with other contents; raise the revision`)
@@ -25,16 +28,23 @@ export function acceptTake(state: TakeState, take: Take, ref: MessageRef, contex
   state.take = { ...take, pathList: take.pathList && { ...take.pathList, paths: [] } }
   state.takeRef = ref
   state.takeDigest = digest
-  state.stale ||= changed
+  state.stale ||= changed || isResent
   return true
+}
+
+/** Whether a loaded message is the one that an entry was made for. */
+export function isNotedSweep(entry: SweepEntry, { type, body }: Message): boolean {
+  if (type !== 'Sweep' || slotOf(body) !== slotOf(entry) || body.snapshots !== entry.snapshots) return false
+  if (!entry.checksums) return firstReleaseDigest(body.lagSums) === entry.digest
+  const checksums = sweepChecksums(body)
+  return Object.entries(entry.checksums).every(([name, checksum]) => checksums[name] === checksum)
 }
 
 /** The first release's digest covers few of the bytes, so its entries are checked against the message itself. */
 async function checksumsOf(entry: SweepEntry, context: StageContext): Promise<SweepChecksums | undefined> {
   if (entry.checksums) return entry.checksums
-  const stored = await context.find(entry.ref)
-  const isSame = stored?.type === 'Sweep' && firstReleaseDigest(stored.body.lagSums) === entry.digest
-  return isSame ? sweepChecksums(stored.body) : undefined
+  const [stored] = await context.load([entry.ref])
+  return stored && isNotedSweep(entry, stored) ? sweepChecksums(stored.body as Sweep) : undefined
 }
 
 /** Two reductions of the same samples may differ in which optional fields they have, but not in a field of both. */
@@ -46,7 +56,7 @@ async function compare(earlier: SweepEntry, sweep: Sweep, checksums: SweepChecks
   return names.length > Object.keys(known).length ? 'better' : 'duplicate'
 }
 
-/** Returns the sweep's entry if the sweep is new, has more snapshots or has more fields. */
+/** Returns the sweep's entry and what the sweep adds to it, unless the sweep is of no use. */
 export async function acceptSweep(state: TakeState, sweep: Sweep, ref: MessageRef, context: StageContext) {
   const slot = slotOf(sweep)
   const earlier: SweepEntry | undefined = state.sweeps[slot]
@@ -57,14 +67,20 @@ export async function acceptSweep(state: TakeState, sweep: Sweep, ref: MessageRe
     if (outcome === 'conflict') {
       const which = `the sweep ${describeSweep(sweep)} at location ${sweep.location}`
       context.refuse(ref, `${which} came before with other samples; send a new measurement as a new take`)
+      return undefined
     }
-    if (outcome !== 'better') return undefined
+    if (outcome === 'duplicate') {
+      earlier.copyRef = ref
+      return { entry: earlier, adds: 'nothing' } as const
+    }
   }
   const { txPol, rxPols, elements, taps, snapshots } = sweep
   const entry = { txPol, ...pointingOf(sweep), rxPols, elements, taps, snapshots, ref, checksums, accounted: false }
   state.sweeps[slot] = entry
-  if (earlier) context.withdrawRefusal(earlier.ref)
-  return { entry, hasMoreFields: earlier?.snapshots === snapshots }
+  const replaced = earlier?.ref ?? state.lost?.[slot]
+  if (replaced) context.withdrawRefusal(replaced)
+  delete state.lost?.[slot]
+  return { entry, adds: earlier?.snapshots === snapshots ? 'fields' : 'samples' } as const
 }
 
 /** Whether all sweeps have the same optional fields. */

@@ -110,7 +110,7 @@ test('the same sweeps with more fields are no conflict: they give one new result
   const plain = sweeps.map((sweep) => changed(sweep, { meanSnapshot: new Uint8Array() }))
   const expected = await resultOf(source, { estimator: 'refined', maxPaths: 2 })
   const run = extraction({ estimator: 'refined', maxPaths: 2 })
-  await run.push([take, ...plain, ...sweeps, ...plain])
+  await run.push([take, ...plain, ...sweeps, plain[0]])
   await run.settle()
   expect([run.results.slice(1), run.refusals]).toEqual([[expected], []])
 })
@@ -123,4 +123,11 @@ test('a Take with its keys in another order, or without those at their default, 
     { type: 'Take', body: Object.fromEntries(Object.entries(rest).reverse()) as Take },
   ])
   expect(run.refusals).toEqual([])
+})
+
+test('a take that is sent again in full gets its result again, once', async () => {
+  const run = extraction()
+  await run.push([take, ...sweeps, ...sweeps, ...sweeps.slice(1)])
+  await run.settle()
+  expect(run.results).toEqual([whole, whole])
 })

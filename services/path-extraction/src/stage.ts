@@ -1,8 +1,23 @@
-import { COMPUTATION_VERSION, type GatheringStage, keyOf, type StageContext } from '@polarstream/core'
+import {
+  areAllResent,
+  COMPUTATION_VERSION,
+  describeSweep,
+  type GatheringStage,
+  keyOf,
+  loadVerified,
+  type StageContext,
+} from '@polarstream/core'
 import type { Analysis, Progress, Sweep, Take } from '@polarstream/schemas'
-import { acceptSweep, acceptTake, haveSameFields } from './accept.ts'
+import { acceptSweep, acceptTake, haveSameFields, isNotedSweep } from './accept.ts'
 import { type Extractor, type ExtractorOptions, extractor } from './extract.ts'
-import { describeMismatch, plannedSweeps, restoreTakeState, type SweepEntry, type TakeState } from './take-state.ts'
+import {
+  describeMismatch,
+  plannedSweeps,
+  restoreTakeState,
+  type SweepEntry,
+  slotOf,
+  type TakeState,
+} from './take-state.ts'
 
 function progressOf(analysis: Analysis, take: Take, planned: (SweepEntry | null)[][]): Progress {
   const { campaign, location, area, vehicle, simulated, recording } = take
@@ -25,12 +40,30 @@ function progressOf(analysis: Analysis, take: Take, planned: (SweepEntry | null)
   }
 }
 
-async function report(state: TakeState, take: Take, extract: Extractor, context: StageContext): Promise<void> {
+/** [pass][azimuth] as in `plannedSweeps`, and the entries of the sweeps that the broker has lost. */
+async function loadSweeps(state: TakeState, take: Take, context: StageContext) {
   const planned = take.problem ? [] : plannedSweeps(state)
-  const refs = planned.flat().flatMap((entry) => (entry ? [entry.ref] : []))
-  const loaded = (await context.load(refs)).map(({ body }) => body as Sweep)
+  const entries = planned.flat().filter((entry) => entry !== null)
+  const loaded = await loadVerified(context, entries, isNotedSweep)
   let next = 0
-  const sweeps = planned.map((pass) => pass.map((entry) => entry && loaded[next++]))
+  const sweeps = planned.map((pass) => pass.map((entry) => (entry && (loaded[next++]?.body as Sweep)) ?? null))
+  return { sweeps, lost: entries.filter((_, at) => !loaded[at]) }
+}
+
+async function report(
+  state: TakeState,
+  take: Take,
+  extract: Extractor,
+  context: StageContext,
+  { onlyIfNoneLost = false } = {},
+) {
+  const { sweeps, lost } = await loadSweeps(state, take, context)
+  if (onlyIfNoneLost && lost.length > 0) return
+  for (const entry of lost) {
+    context.reportLost(entry.ref, `the broker has lost the sweep ${describeSweep(entry)}; send the files again`)
+    state.lost = { ...state.lost, [slotOf(entry)]: entry.ref }
+    delete state.sweeps[slotOf(entry)]
+  }
   context.emit({ type: 'LocationResult', body: extract(take, sweeps) })
   state.stale = false
   state.computationVersion = COMPUTATION_VERSION
@@ -61,9 +94,10 @@ export function pathExtractionStage(
       if (added === true) for (const sweep of present) context.withdrawRefusal(sweep.ref)
       else {
         if (state.take.problem || !present.includes(added.entry)) return state
+        if (added.adds === 'nothing' && (state.stale || !areAllResent(present))) return state
         state.stale = true
         // The other sweeps are likely to come again too. One result at the end will do.
-        if (added.hasMoreFields && !haveSameFields(present)) return state
+        if (added.adds === 'fields' && !haveSameFields(present)) return state
       }
       state.stale ||= isOutdated(state)
       if (!state.stale) return state
@@ -90,9 +124,10 @@ export function pathExtractionStage(
       // A stale state is about to be reported anyway.
       if (!state.take || state.stale || !isOutdated(state)) return state
       // Only the message has the paths of a path list.
-      const take = state.take.pathList ? (await context.find(state.takeRef ?? lastRef))?.body : state.take
+      const take = state.take.pathList ? (await context.load([state.takeRef ?? lastRef]))[0]?.body : state.take
       if (take && 'revision' in take && take.revision === state.take.revision) {
-        await report(state, take as Take, extract, context)
+        // The older result is better than one from fewer sweeps.
+        await report(state, take as Take, extract, context, { onlyIfNoneLost: true })
       }
       return state
     },

@@ -1,4 +1,4 @@
-import { describeSweep, keyOf, type MessageRef } from '@polarstream/core'
+import { describeSweep, keyOf, type MessageRef, type StoredMessage } from '@polarstream/core'
 import type { SweepChecksums } from '@polarstream/core/checksums'
 import {
   directionKey,
@@ -10,8 +10,7 @@ import {
   withDefaults,
 } from '@polarstream/schemas'
 
-export interface SweepEntry extends ShapedSweepId {
-  ref: MessageRef
+export interface SweepEntry extends ShapedSweepId, StoredMessage {
   snapshots: number
   checksums?: SweepChecksums
   /** The first release stored this in place of `checksums`. */
@@ -30,6 +29,8 @@ export interface TakeState {
   takeDigest: string
   /** By `slotOf`. */
   sweeps: Record<string, SweepEntry>
+  /** The sweeps that the broker has lost, by `slotOf`, until they are sent again. */
+  lost?: Record<string, MessageRef>
   /** Something that bears on the result has changed since it was last emitted. */
   stale: boolean
   /** Of the result that was last emitted. The first release did not store it. */

@@ -1,6 +1,7 @@
+import { availableParallelism } from 'node:os'
 import { type Command, Option } from 'commander'
 import { addBusOptions } from '../bus-options.ts'
-import { addSettingOptions } from '../options.ts'
+import { addSettingOptions, wholeNumber } from '../options.ts'
 
 export function registerReplay(program: Command): void {
   const command = program
@@ -13,6 +14,8 @@ export function registerReplay(program: Command): void {
         .choices(['sweeps', 'raw'])
         .default('sweeps'),
     )
+    .option('--workers <count>', 'threads that compute', wholeNumber(1, 1024), availableParallelism())
+    .addHelpText('after', '\nRun the same command on other machines to share the work, or again to resume it.')
   addBusOptions(addSettingOptions(command)).action(async (campaign: string, options) => {
     await (await import('../actions/replay.ts')).replay(campaign, options)
   })

@@ -1,112 +1,120 @@
-import { type MessageRef, messageOf, PolarstreamError, type StageContext } from '@polarstream/core'
-import { MessageError } from '@polarstream/schemas'
-import type { AnyStage, WholeMessage } from '@polarstream/topology'
+import type { MessageRef, StageContext } from '@polarstream/core'
+import type { Message } from '@polarstream/schemas'
+import { type AnyStage, describeFailure, routeOf, type WholeMessage } from '@polarstream/topology'
 import { type Owner, ownerOf } from '../dead-letters.ts'
 import type { Arrival } from '../intake.ts'
-import { isGone, type MessageStore } from '../message-store.ts'
+import type { MessageStore } from '../message-store.ts'
 import type { KeyState } from './changelog.ts'
+import { versionOf } from './reported-results.ts'
+import type { StateStore } from './state-store.ts'
 
 /** What a stage is run against. */
 export interface ProcessorContext {
-  store: Pick<MessageStore, 'keep' | 'release' | 'load'>
+  store: MessageStore
   /** Throws a MessageError for a message that cannot be sent. */
-  emit(message: WholeMessage, cause: MessageRef): void
+  emit(message: WholeMessage): void
   refuse(ref: MessageRef, owner: Owner, code: string, reason: string): Promise<void>
   withdrawRefusal(ref: MessageRef): void
 }
 
+type Work = (state: unknown, context: StageContext) => Promise<unknown>
+
+/** What became of one message. */
+export interface Handled {
+  refused: boolean
+  /** The stage has emitted the output of a key that lacks nothing. */
+  completed: boolean
+}
+
 /**
- * Calls a stage once. An exception of the stage's own refuses the message `cause`, and gives no state.
- * A failure to load is no fault of the message: it is thrown, even if the stage caught it.
+ * Calls a stage once. If the stage throws, the key's last message is refused and the state stays as it was.
+ * A failure to load is no fault of that message: it is thrown, even if the stage caught it.
  */
-async function call(
-  processorContext: ProcessorContext,
-  owner: Owner,
-  cause: MessageRef,
-  work: (context: StageContext) => Promise<unknown>,
-): Promise<unknown> {
+async function call(stage: AnyStage, processorContext: ProcessorContext, key: string, keyState: KeyState, work: Work) {
+  const { storedVersion, ...next } = keyState
+  if (storedVersion !== undefined && stage.restore) next.state = stage.restore(next.state, storedVersion)
+  const { store } = processorContext
   const refusals: [MessageRef, string, string][] = []
   const loadFailures: unknown[] = []
   const failed = (error: unknown) => {
     loadFailures.push(error)
     throw error
   }
-  const { store } = processorContext
-  let state: unknown
+  // After a partition has lost its tail, an offset may hold a message of another key.
+  const ifOurs = (message: Message | undefined) =>
+    message && routeOf(message as WholeMessage).topic === store.topic && stage.keyOf(message) === key
+      ? message
+      : undefined
+  let emitted = false
   try {
-    state = await work({
-      load: (refs) => store.load(refs).catch(failed),
-      find: (ref) =>
-        store.load([ref]).then(
-          ([message]) => message,
-          (error) => (isGone(error) ? undefined : failed(error)),
-        ),
-      withdrawRefusal: (ref) => processorContext.withdrawRefusal(ref),
-      emit: (message) => processorContext.emit(message as WholeMessage, cause),
+    next.state = await work(next.state, {
+      load: async (refs) => (await store.loadExisting(refs).catch(failed)).map(ifOurs),
+      emit(message) {
+        processorContext.emit(message as WholeMessage)
+        if (message.type === 'LocationResult') next.result = versionOf(message.body)
+        emitted = true
+      },
       refuse: (ref, reason) => refusals.push([ref, 'MESSAGE_CONFLICT', reason]),
+      reportLost: (ref, reason) => refusals.push([ref, 'MESSAGE_LOST', reason]),
+      withdrawRefusal: (ref) => processorContext.withdrawRefusal(ref),
     })
   } catch (error) {
-    const known = error instanceof PolarstreamError || error instanceof MessageError
-    refusals.push([cause, known ? error.code : 'STAGE_FAILED', `it could not be processed: ${messageOf(error)}`])
+    const { code, reason } = describeFailure(error)
+    refusals.push([next.lastRef, code, reason])
   }
   if (loadFailures.length > 0) throw loadFailures[0]
-  for (const [ref, code, reason] of refusals) await processorContext.refuse(ref, owner, code, reason)
-  return state
+  const { campaign, location } = next
+  for (const [ref, code, reason] of refusals) await processorContext.refuse(ref, { campaign, location }, code, reason)
+  return { next, emitted, refused: refusals.some(([ref]) => ref === next.lastRef) }
 }
 
-/** The stage's own state, in today's form. */
-function stateOf(stage: AnyStage, { state, storedVersion }: KeyState): unknown {
-  return storedVersion !== undefined && stage.restore ? stage.restore(state, storedVersion) : state
-}
-
-/** States by key. A Map will do. */
-interface States {
-  get(key: string): KeyState | undefined | Promise<KeyState | undefined>
-  set(key: string, keyState: KeyState): void
-}
-
-/** Gives a stage one message, which stays at hand for as long as its key is open. */
-export async function handle(stage: AnyStage, processorContext: ProcessorContext, states: States, arrival: Arrival) {
-  const { message, ref, value } = arrival
+/** Gives a stage one message, which stays in the cache for as long as its key is open. */
+export async function handle(
+  stage: AnyStage,
+  processorContext: ProcessorContext,
+  states: StateStore,
+  { message, ref, value }: Arrival,
+): Promise<Handled> {
   const { store } = processorContext
-  const owner = ownerOf(message)
   const key = stage.keyOf(message)
-  const keyState = await states.get(key)
-  const known = keyState && stateOf(stage, keyState)
+  const known: KeyState = {
+    phase: 'open',
+    state: undefined,
+    ...(await states.get(key)),
+    ...ownerOf(message),
+    lastRef: ref,
+  }
   store.keep(ref, value, message)
-  const state =
-    (await call(processorContext, owner, ref, (context) => stage.handle(known, message, ref, context))) ?? known
-  if (state === undefined) return store.release([ref])
-  const phase = stage.phaseOf(state)
-  states.set(key, { ...owner, phase, state, lastRef: ref })
-  const refs = stage.refsOf(state)
-  if (phase !== 'open') store.release(refs)
+  const work: Work = (state, context) => stage.handle(state, message, ref, context)
+  const { next, emitted, refused } = await call(stage, processorContext, key, known, work)
+  const refs = next.state === undefined ? [] : stage.refsOf(next.state)
   if (!refs.includes(ref)) store.release([ref])
+  if (next.state === undefined) return { refused, completed: false }
+  const phase = stage.phaseOf(next.state)
+  states.set(key, { ...next, phase })
+  if (phase !== 'open') store.release(refs)
+  return { refused, completed: emitted && phase === 'done' }
 }
 
 /** Has a stage make what it can of an open state. It is not open afterwards, so a stage that throws is asked once. */
 export async function settle(
   stage: AnyStage,
   processorContext: ProcessorContext,
+  key: string,
   keyState: KeyState,
 ): Promise<KeyState> {
-  const { campaign, location, lastRef } = keyState
-  const known = stateOf(stage, keyState)
-  const work = (context: StageContext) => stage.settle(known, context)
-  const state = (await call(processorContext, { campaign, location }, lastRef, work)) ?? known
-  processorContext.store.release(stage.refsOf(state))
-  return { campaign, location, lastRef, phase: stage.phaseOf(state) === 'done' ? 'done' : 'settled', state }
+  const { next } = await call(stage, processorContext, key, keyState, (state, context) => stage.settle(state, context))
+  processorContext.store.release(stage.refsOf(next.state))
+  return { ...next, phase: stage.phaseOf(next.state) === 'done' ? 'done' : 'settled' }
 }
 
 /** Has a stage emit again what an older computation made of a state. The key stays in its phase. */
 export async function recompute(
   stage: AnyStage,
   processorContext: ProcessorContext,
+  key: string,
   keyState: KeyState,
 ): Promise<KeyState> {
-  const { campaign, location, lastRef, phase } = keyState
-  const known = stateOf(stage, keyState)
-  const work = async (context: StageContext) => stage.recompute?.(known, lastRef, context)
-  const state = (await call(processorContext, { campaign, location }, lastRef, work)) ?? known
-  return { campaign, location, lastRef, phase, state }
+  const work: Work = async (state, context) => (await stage.recompute?.(state, keyState.lastRef, context)) ?? state
+  return (await call(stage, processorContext, key, keyState, work)).next
 }

@@ -1,22 +1,30 @@
-import { LIVE_ANALYSIS, type MessageRef } from '@polarstream/core'
+import { keyOf, LIVE_ANALYSIS, type MessageRef } from '@polarstream/core'
 import type { DeadLetter } from '@polarstream/schemas'
 import type { Stage } from '@polarstream/topology'
 import type { RunContext } from '../context.ts'
 import { DeadLetterLog, letterKey, tombstoneOf } from '../dead-letter-log.ts'
-import { deadLetterWriter, type Refusal } from '../dead-letters.ts'
+import { deadLetterWriter, type Owner, ownerOf, type Refusal } from '../dead-letters.ts'
+import type { Arrival } from '../intake.ts'
 import { isGone, parseRef } from '../message-store.ts'
 import type { Outbox } from '../outbox.ts'
 import { isReadableNow, recordsForRetry } from '../retry.ts'
+import { MendedLetters } from './mended-letters.ts'
+import type { Handled } from './processor.ts'
 
 /** Retries stop after this long and go on at the next tick, so that new data and checkpoints need not wait. */
 const RETRY_BUDGET_MS = 400
 
+const ownerKey = ({ campaign, location }: Owner) => keyOf(campaign ?? '', location ?? '')
+
 /** The dead letters of one instance of a live stage: it writes them, clears them, and retries them after an upgrade. */
 export class StageLetters {
   readonly #log: DeadLetterLog
-  readonly #write: (refusal: Refusal) => void
-  /** The keys of letters that this instance has written and not cleared. The log may not have them yet. */
-  readonly #written = new Set<string>()
+  readonly #write: (refusal: Refusal) => DeadLetter
+  readonly #mended: MendedLetters
+  /** The open letters of all live stages by `letterKey`, with this instance's changes since the log was read. */
+  readonly #open = new Map<string, DeadLetter>()
+  /** The keys of those letters, by `ownerKey`. */
+  readonly #byOwner = new Map<string, Set<string>>()
   #due: DeadLetter[] = []
 
   constructor(
@@ -25,32 +33,38 @@ export class StageLetters {
     private readonly stage: Pick<Stage, 'name' | 'input'>,
   ) {
     this.#log = new DeadLetterLog(context)
+    this.#mended = new MendedLetters(context)
     this.#write = deadLetterWriter(context, outbox, stage.name, LIVE_ANALYSIS)
   }
 
   refuse(refusal: Refusal): void {
-    this.#write(refusal)
-    this.#written.add(letterKey(this.#idOf(refusal.ref)))
+    this.#note(this.#write(refusal))
   }
 
   /** Clears the message's letter, if it has one. */
   withdraw(ref: MessageRef): void {
-    const id = this.#idOf(ref)
-    const key = letterKey(id)
-    if (this.#written.delete(key) || this.#log.letters.has(key)) this.outbox.add([tombstoneOf(this.context.bus, id)])
+    if (this.#open.size > 0) this.#clear(letterKey(this.#idOf(ref)))
+  }
+
+  /** Clears the letters whose cause a message has mended. */
+  async noteHandled(arrival: Arrival, handled: Handled): Promise<void> {
+    if (this.#open.size === 0 || handled.refused || !(handled.completed || arrival.message.type === 'Take')) return
+    for (const key of this.#byOwner.get(ownerKey(ownerOf(arrival.message))) ?? []) {
+      const letter = this.#open.get(key)
+      if (letter && (await this.#mended.isMended(letter, arrival, handled))) this.#clear(key)
+    }
   }
 
   /** Reads the new letters, and lists those of `partitions` that only an upgrade was waiting for. */
   async refresh(partitions: number[]): Promise<void> {
     await this.outbox.flush()
-    await this.#log.refresh()
-    this.#written.clear()
-    this.#due = [...this.#log.letters.values()].filter(
-      (letter) =>
-        letter.stage === this.stage.name &&
-        letter.analysis === LIVE_ANALYSIS &&
-        partitions.includes(letter.partition) &&
-        isReadableNow(letter),
+    if (await this.#log.refresh()) {
+      this.#open.clear()
+      this.#byOwner.clear()
+      for (const letter of this.#log.letters.values()) if (letter.analysis === LIVE_ANALYSIS) this.#note(letter)
+    }
+    this.#due = [...this.#open.values()].filter(
+      (letter) => letter.stage === this.stage.name && partitions.includes(letter.partition) && isReadableNow(letter),
     )
     if (this.#due.length === 0) return
     this.context.log.info({ messages: this.#due.length }, 'messages that an older release could not read are read now')
@@ -77,6 +91,20 @@ export class StageLetters {
     }
     outbox.addAfter(cleared)
     return true
+  }
+
+  #note(letter: DeadLetter): void {
+    const [key, owner] = [letterKey(letter), ownerKey(letter)]
+    this.#open.set(key, letter)
+    this.#byOwner.set(owner, (this.#byOwner.get(owner) ?? new Set<string>()).add(key))
+  }
+
+  #clear(key: string): void {
+    const letter = this.#open.get(key)
+    if (!letter) return
+    this.#open.delete(key)
+    this.outbox.add([tombstoneOf(this.context.bus, letter)])
+    this.context.log.info({ letter: key, location: letter.location }, 'a dead letter is cleared')
   }
 
   #idOf(ref: MessageRef) {

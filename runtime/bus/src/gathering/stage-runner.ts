@@ -1,14 +1,15 @@
-import { PolarstreamError } from '@polarstream/core'
 import type { AnyStage, Stage, Topic } from '@polarstream/topology'
 import type { Batch } from '@polarstream/transport'
 import { type RunContext, withRetry } from '../context.ts'
-import type { Refusal } from '../dead-letters.ts'
-import { type Commit, type Member, runMember, type TopicPartition } from '../membership.ts'
-import { MessageStore } from '../message-store.ts'
+import { lostTailText, restartWhenStale, StaleStateError } from '../lost-tail.ts'
+import { type Commit, type Member, runMember, type TopicPartition, type TopicPosition } from '../membership.ts'
+import { MessageStore, unlessGone } from '../message-store.ts'
 import { Outbox } from '../outbox.ts'
-import { Changelog, catchUp } from './changelog.ts'
-import { isStageKey, PartitionProcessor, type StageResources } from './partition-processor.ts'
+import { Changelog, catchUp, isStageKey } from './changelog.ts'
+import { partitionsInUse } from './partition-counts.ts'
+import { PartitionProcessor, type StageResources } from './partition-processor.ts'
 import type { ProcessorContext } from './processor.ts'
+import { findLostTail, rewind } from './recovery.ts'
 import { StageLetters } from './stage-letters.ts'
 import { StateStore } from './state-store.ts'
 
@@ -16,7 +17,8 @@ const CLEAN_UP_EVERY_MS = 10_000
 /** The share of a tick that goes to outdated results. New data is read in between. */
 const RECOMPUTE_BUDGET_MS = 500
 
-export interface StageOptions extends Pick<Stage, 'name' | 'input' | 'changelog' | 'keepDone' | 'computationVersion'> {
+export interface StageOptions
+  extends Pick<Stage, 'name' | 'input' | 'changelog' | 'keepDone' | 'computationVersion' | 'recordKeyOf'> {
   stageFor(campaign: string): Promise<AnyStage>
   /** How long an open key may wait for its next message before it is settled. */
   idleMs: number
@@ -28,7 +30,6 @@ export interface StageOptions extends Pick<Stage, 'name' | 'input' | 'changelog'
 /** One instance of a gathering stage. A checkpoint stores outputs, then states, then the position, then the group's offsets. */
 export class StageMember implements Member {
   readonly #resources: StageResources
-  readonly #letters: StageLetters
   readonly #nowMs: () => number
   #processors = new Map<number, PartitionProcessor>()
   readonly #committed = new Map<number, number>()
@@ -42,26 +43,30 @@ export class StageMember implements Member {
   ) {
     const store = new MessageStore(context, options.input, options.cacheBytes)
     const outbox = new Outbox(context)
-    this.#letters = new StageLetters(context, outbox, options)
-    const refuse = (refusal: Refusal) => this.#letters.refuse(refusal)
+    const letters = new StageLetters(context, outbox, options)
     const processorContext: ProcessorContext = {
       store,
       emit: (message) => outbox.post(message),
-      withdrawRefusal: (ref) => this.#letters.withdraw(ref),
-      refuse: async (ref, owner, code, reason) =>
-        refuse({ ...owner, topic: store.topic, ref, value: await store.firstValue(ref), code, reason }),
+      withdrawRefusal: (ref) => letters.withdraw(ref),
+      async refuse(ref, owner, code, reason) {
+        const value = code === 'MESSAGE_LOST' ? null : await unlessGone(() => store.firstValue(ref))
+        letters.refuse({ ...owner, topic: store.topic, ref, value: value ?? null, code, reason })
+      },
     }
-    this.#resources = { context, store, outbox, processorContext, refuse, stageFor: options.stageFor }
+    this.#resources = { context, store, outbox, processorContext, letters, stageFor: options.stageFor }
     this.#nowMs = options.nowMs ?? (() => performance.now())
     this.#cleanedUpMs = this.#nowMs()
   }
 
-  async assign(assignment: TopicPartition[]): Promise<void> {
+  async assign(assignment: TopicPartition[]): Promise<TopicPosition[]> {
     const { context, options } = this
+    const { outbox, letters, store } = this.#resources
     // Saving first spares the work since the last checkpoint, here or on the instance that takes over.
     await this.saved()
     this.#checkpoint()
-    await this.#resources.outbox.flush()
+    await outbox.flush()
+    await this.#readChangelogs()
+    const inUse = await partitionsInUse(context, options)
     const changelogs = assignment.map(
       ({ partition }) =>
         this.#processors.get(partition)?.stateStore.changelog ?? new Changelog(context, options.changelog, partition),
@@ -71,27 +76,26 @@ export class StageMember implements Member {
     this.#processors = new Map()
     this.#committed.clear()
     this.#needCleanUp.clear()
-    this.#resources.store.release()
-    for (const changelog of changelogs) {
-      const { partition, position } = changelog
-      if (position > ranges[partition].high) {
-        const [input, state] = [options.input, options.changelog].map((topic) => context.bus.nameOf(topic))
-        const problem = `${state} has seen offset ${position} of ${input}, partition ${partition}, which is not there`
-        throw new PolarstreamError('NOT_FOUND', `${problem}; if ${input} was deleted, delete ${state} too`)
-      }
+    store.release()
+    const restored = changelogs.map(async (changelog) => {
+      const { partition } = changelog
+      await this.#rewindIfTailIsLost(changelog, ranges[partition].high)
       const stateStore = new StateStore(changelog, this.#nowMs, options.computationVersion)
-      const processor = new PartitionProcessor(this.#resources, partition, stateStore)
-      await processor.stateStore.restore()
-      this.#processors.set(partition, processor)
+      await stateStore.restore()
+      const processor = new PartitionProcessor(this.#resources, partition, stateStore, inUse)
+      processor.skipExpired(ranges[partition])
+      return processor
+    })
+    for (const processor of await Promise.all(restored)) {
+      this.#processors.set(processor.partition, processor)
       this.#needCleanUp.add(processor.stateStore)
     }
-    await this.#letters.refresh([...this.#processors.keys()])
     const keys = [...this.#processors.values()].reduce((sum, { stateStore }) => sum + stateStore.outdatedKeys.length, 0)
-    if (keys === 0) return
-    context.log.info({ keys }, 'computing the results of an older release again')
-    // From this checkpoint on, `export` waits for them.
+    if (keys > 0) context.log.info({ keys }, 'computing the results of an older release again')
+    // From this checkpoint on, `export` waits for those results.
     this.#checkpoint()
-    await this.#resources.outbox.flush()
+    await letters.refresh([...this.#processors.keys()])
+    return this.#positions()
   }
 
   async processBatch(_topic: Topic, batch: Batch): Promise<void> {
@@ -103,7 +107,7 @@ export class StageMember implements Member {
     const stopping = this.context.signal.aborted
     if (!stopping) {
       // A key is not idle while messages for it are still being retried.
-      if (!(await this.#letters.retrySome())) await this.#settleIdle()
+      if (!(await this.#resources.letters.retrySome())) await this.#settleIdle()
       await this.#recomputeSome()
     }
     this.#checkpoint()
@@ -123,10 +127,50 @@ export class StageMember implements Member {
     return this.#saving
   }
 
+  /** Call it after a StaleStateError. It withdraws the checkpoints that count on records which the broker has lost. */
+  async repair(): Promise<void> {
+    const { outbox } = this.#resources
+    await outbox.flush()
+    const changelogs = this.#changelogs()
+    await catchUp(this.context, changelogs)
+    for (const changelog of changelogs) {
+      const { intactPosition = Infinity, position } = changelog
+      if (intactPosition < position) await rewind(this.context, outbox, changelog, intactPosition)
+    }
+  }
+
+  #changelogs(): Changelog[] {
+    return [...this.#processors.values()].map(({ stateStore }) => stateStore.changelog)
+  }
+
+  #positions(): TopicPosition[] {
+    const topic = this.options.input
+    return [...this.#processors].map(([partition, { stateStore }]) => ({ topic, partition, next: stateStore.position }))
+  }
+
+  /** All checkpoints must be acknowledged. Throws if the topic is no longer as this instance has left it. */
+  async #readChangelogs(): Promise<void> {
+    const { bus } = this.context
+    await catchUp(this.context, this.#changelogs())
+    for (const { topic, partition, home, intactPosition } of this.#changelogs()) {
+      if (intactPosition !== undefined) throw new StaleStateError(lostTailText(this.context, topic, home))
+      if (home !== partition % bus.partitions(topic)) {
+        throw new StaleStateError(`partitions were added to ${bus.nameOf(topic)}`)
+      }
+    }
+  }
+
+  async #rewindIfTailIsLost(changelog: Changelog, high: number): Promise<void> {
+    const { outbox, letters } = this.#resources
+    const loss = await findLostTail(this.context, this.options.input, changelog, high)
+    if (!loss) return
+    letters.refuse(loss.letter)
+    await rewind(this.context, outbox, changelog, loss.asOf)
+  }
+
+  /** Every position is committed after an assignment, which puts right any offsets that were reset or have expired. */
   async #commitWhenSafe(commit: Commit): Promise<void> {
-    const offsets = [...this.#processors.values()]
-      .map(({ partition, stateStore }) => ({ topic: this.options.input, partition, next: stateStore.position }))
-      .filter(({ partition, next }) => next > (this.#committed.get(partition) ?? 0))
+    const offsets = this.#positions().filter(({ partition, next }) => next !== this.#committed.get(partition))
     await this.#resources.outbox.flush()
     if (await commit(offsets)) for (const { partition, next } of offsets) this.#committed.set(partition, next)
   }
@@ -170,8 +214,7 @@ export class StageMember implements Member {
 
   /** Right after a checkpoint: drops from memory what the changelog has, and from the changelog what is replaced. */
   async #cleanUp(): Promise<void> {
-    const changelogs = [...this.#needCleanUp].map(({ changelog }) => changelog)
-    await catchUp(this.context, changelogs)
+    await this.#readChangelogs()
     for (const stateStore of this.#needCleanUp) {
       // Another instance may have got further with the partition before it learnt that it had lost it.
       if (stateStore.changelog.position > stateStore.position) await stateStore.restore()
@@ -181,12 +224,17 @@ export class StageMember implements Member {
       // Tombstones are read back next time, well before compaction acts on them.
       if (tombstones.length === 0) this.#needCleanUp.delete(stateStore)
     }
-    await this.#letters.refresh([...this.#processors.keys()])
+    await this.#resources.letters.refresh([...this.#processors.keys()])
     this.#cleanedUpMs = this.#nowMs()
   }
 }
 
 /** Runs a gathering stage as a member of its group, until stopped. */
 export function runStage(context: RunContext, options: StageOptions): Promise<void> {
-  return runMember(context, options.name, [options.input], new StageMember(context, options))
+  let member: StageMember
+  const run = () => {
+    member = new StageMember(context, options)
+    return runMember(context, options.name, [options.input], member)
+  }
+  return restartWhenStale(context, run, () => member.repair())
 }

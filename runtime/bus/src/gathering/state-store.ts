@@ -1,5 +1,8 @@
 import type { OutgoingRecord } from '@polarstream/transport'
-import type { Changelog, Computation, KeyState } from './changelog.ts'
+import type { RecordMark } from '../lost-tail.ts'
+import { GATHERED_SCHEMAS, requireKnownSchemas } from '../versions.ts'
+import type { Changelog, KeyState } from './changelog.ts'
+import type { Computation } from './changelog-index.ts'
 
 interface Entry {
   keyState: KeyState
@@ -12,6 +15,8 @@ interface Entry {
 export class StateStore {
   /** The input offset to read next. */
   position = 0
+  /** The last input record that was read. */
+  lastRecord: RecordMark | undefined
   #savedPosition = 0
   #savedComputation: Computation = { done: 0, wanted: 0 }
   readonly #entries = new Map<string, Entry>()
@@ -26,9 +31,12 @@ export class StateStore {
     private readonly computationVersion = 0,
   ) {}
 
-  /** Takes on the changelog as last read. Whatever is unsaved must be older than that. */
+  /** Replaces what is in memory by the changelog as it was last read. Whatever is unsaved must be older than that. */
   async restore(): Promise<void> {
     this.position = this.changelog.position
+    const notes = this.changelog.index.lastPosition?.notes
+    requireKnownSchemas(`a checkpoint in ${this.changelog.topic}`, notes?.schemas)
+    this.lastRecord = notes?.lastRecord
     this.#savedPosition = this.position
     this.#savedComputation = this.changelog.computation
     this.outdatedKeys.length = 0
@@ -78,7 +86,7 @@ export class StateStore {
 
   /** The records of a checkpoint, which count as saved from now on: the caller sends them, states first, or stops. */
   checkpoint(): { states: OutgoingRecord[]; position: OutgoingRecord[] } {
-    const { changelog, position } = this
+    const { changelog, position, lastRecord } = this
     const states = [...this.#unsaved].flatMap((key) =>
       changelog.stateRecords(key, (this.#entries.get(key) as Entry).keyState, position),
     )
@@ -90,6 +98,11 @@ export class StateStore {
     if (moved) this.#savedComputation = computation
     this.#unsaved.clear()
     this.#savedPosition = position
-    return { states, position: moved ? changelog.positionRecords(position, computation) : [] }
+    return {
+      states,
+      position: moved
+        ? changelog.positionRecords(position, { computation, lastRecord, schemas: GATHERED_SCHEMAS })
+        : [],
+    }
   }
 }

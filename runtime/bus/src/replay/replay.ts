@@ -1,57 +1,77 @@
-import { keyOf, type MessageRef, PolarstreamError } from '@polarstream/core'
-import { type Analysis, type LocationResult, type Sweep, shapedSweepId } from '@polarstream/schemas'
-import { STAGES, type Stage, stageAccepting, type Topic } from '@polarstream/topology'
-import { AnalysisRegistry, differingSettings } from '../analyses.ts'
+// A replay has two steps. One process lists the campaign's takes as tasks, and announces that run in the topic
+// `analyses`. Then every process that was started with the same name works on the tasks, as one consumer group.
+import { randomUUID } from 'node:crypto'
+import { COMPUTATION_VERSION, counted, PolarstreamError } from '@polarstream/core'
+import type { Analysis, LocationResult } from '@polarstream/schemas'
+import { STAGES } from '@polarstream/topology'
+import { AnalysisRegistry, differingSettings, type ReplayRun } from '../analyses.ts'
 import type { RunContext } from '../context.ts'
-import { deadLetterWriter, ownerOf, type Refusal } from '../dead-letters.ts'
-import type { KeyState } from '../gathering/changelog.ts'
-import { handle, type ProcessorContext, settle } from '../gathering/processor.ts'
-import type { Arrival } from '../intake.ts'
-import { MessageStore } from '../message-store.ts'
+import { dismissDeadLetters, readDeadLetters } from '../dead-letter-log.ts'
+import { deadLetterWriter, ownerOf } from '../dead-letters.ts'
+import { runMember } from '../membership.ts'
 import { Outbox } from '../outbox.ts'
 import { TopicReader } from '../partition-reader.ts'
-import { liveCheckpoint } from './live-checkpoint.ts'
-import { Spill } from './spill.ts'
+import { type InputEnds, inputEnds, type PlanOptions, ReplayPlan } from './plan.ts'
+import { ReplayMember } from './replay-member.ts'
+import { TaskRunner, type Workers } from './run-task.ts'
+import { areTasksStored, createTaskTopic, groupOf, storeTasks, TASKS, tasksDone } from './task-topic.ts'
 
-/** Messages kept between two copies out of their fetch responses. */
-const DETACH_EVERY = 32
-
-export interface ReplayOptions {
-  campaign: string
-  analysis: Analysis
-  /** `raw` reduces every snapshot again. `sweeps` reduces only those that the live stage has not got to. */
-  from: 'sweeps' | 'raw'
+export interface ReplayOptions extends PlanOptions {
+  workers: Workers
+  /** `joined` is true if another process has planned the run, and `done` counts the tasks that are done already. */
+  onRun(run: ReplayRun, joined: boolean, done: number): void
+  /** For the results that this process has computed. */
   onResult(result: LocationResult): void
+  /** The tasks of the run that are done, by all members together. */
+  onProgress(done: number): void
 }
 
-const identityOf = (sweep: Sweep) => keyOf(sweep.location, sweep.take, ...shapedSweepId(sweep))
+/** The run that has ended, or the campaigns that are stored if the wanted one is not among them. */
+export type ReplayOutcome = { run: ReplayRun } | { campaigns: Set<string> }
 
-/** The topology's stages over what is stored, one after the other and outside any group.
- * It writes results and dead letters under its own name only. */
 class Replay {
-  readonly #outbox: Outbox
   readonly #registry: AnalysisRegistry
-  /** Snapshots in each sweep that was reduced here. */
-  readonly #reduced = new Map<string, number>()
-  readonly #campaignsSeen = new Set<string>()
-  #started = false
+  /** The ids of the runs that this process has planned. */
+  readonly #planned = new Set<string>()
 
   constructor(
     private readonly context: RunContext,
     private readonly options: ReplayOptions,
-    private readonly spill: Spill,
   ) {
-    this.#outbox = new Outbox(context)
     this.#registry = new AnalysisRegistry(context)
   }
 
-  async run(): Promise<Set<string>> {
-    const { campaign, analysis } = this.options
-    this.#requireSameSettings((await this.#registry.of(campaign)).get(analysis.name)?.analysis ?? analysis)
-    for (const stage of STAGES) await this.#runStage(stage)
-    await this.#outbox.flush()
-    if (this.#started) await this.#registry.record(campaign, analysis, 'finished')
-    return this.#campaignsSeen
+  async run(): Promise<ReplayOutcome> {
+    const { context, options } = this
+    const stored = await this.#stored()
+    this.#requireSameSettings(stored?.analysis ?? options.analysis)
+    await createTaskTopic(context)
+    const wanted = await inputEnds(context)
+    let run = stored?.run
+    if (
+      !run ||
+      (await this.#registry.hasFinished(run.id)) ||
+      !this.#suits(run) ||
+      !(await areTasksStored(context, run))
+    ) {
+      const plan = await new ReplayPlan(context, options).read()
+      if (!plan.campaignsSeen.has(options.campaign)) return { campaigns: plan.campaignsSeen }
+      run = await this.#announce(plan, run)
+    }
+    // A run that another process has planned may be older than some data that this one must cover.
+    while (true) {
+      await this.#work(run)
+      if (!(await this.#hasDataBetween(run.ends, wanted))) return { run }
+      run = await this.#announce(await new ReplayPlan(context, options, run.ends).read(), run)
+    }
+  }
+
+  async #stored() {
+    return (await this.#registry.of(this.options.campaign)).get(this.options.analysis.name)
+  }
+
+  #suits({ from, computationVersion }: ReplayRun): boolean {
+    return from === this.options.from && computationVersion === COMPUTATION_VERSION
   }
 
   #requireSameSettings(stored: Analysis): void {
@@ -62,101 +82,82 @@ class Replay {
     throw new PolarstreamError('USAGE', `${problem}; give --analysis a new name`)
   }
 
-  /** Not before the campaign is found, so that a misspelt id takes no name. */
-  async #start(): Promise<void> {
-    const { campaign, analysis } = this.options
+  /** Returns the run that follows `previous`. If several processes have planned one at once, the first counts. */
+  async #announce(plan: ReplayPlan, previous: ReplayRun | undefined): Promise<ReplayRun> {
+    const { context, options } = this
+    const { campaign, analysis, from } = options
     this.#requireSameSettings(await this.#registry.claim(campaign, analysis))
-    await this.#registry.record(campaign, analysis, 'started')
-    this.#started = true
+    let current = (await this.#stored())?.run
+    while (!current || current.id === previous?.id || !this.#suits(current)) {
+      const id = randomUUID()
+      this.#planned.add(id)
+      const { tasks, ends, locations, warnings, reducedByVans } = plan
+      await this.#replaceDeadLetters(plan, new Set(tasks.map(({ location }) => location)))
+      const offsets = await storeTasks(context, id, tasks)
+      const run = { id, follows: current?.id ?? null, from, computationVersion: COMPUTATION_VERSION, ends, offsets }
+      const counts = { tasks: tasks.length, locations, reducedByVans: reducedByVans.length }
+      await this.#registry.record(campaign, analysis, 'started', { ...run, ...counts, warnings })
+      current = (await this.#stored())?.run
+    }
+    return current
   }
 
-  async #runStage(definition: Stage): Promise<void> {
-    const { context, options, spill } = this
-    const stage = (await definition.load())(options.analysis)
-    // What a live stage without settings has stored is valid under any analysis.
-    const resumes = options.from === 'sweeps' && !definition.usesSettings
-    const { states, starts } = resumes
-      ? await liveCheckpoint(context, definition, options.campaign)
-      : { states: new Map<string, KeyState>(), starts: [] }
-    const store = new MessageStore(context, definition.input)
-    const processorContext = this.#processorContext(definition, store)
-    const process = async (arrival: Arrival) => {
-      await handle(stage, processorContext, states, arrival)
-      await this.#outbox.waitForRoom()
-    }
-    for await (const arrival of this.#stored(definition, store, starts)) {
-      if (definition.usesSettings && !this.#started) await this.#start()
-      const { type, body } = arrival.message
-      if (type !== 'Sweep' || body.snapshots > (this.#reduced.get(identityOf(body)) ?? 0)) await process(arrival)
-    }
-    for (const ref of spill.refs(definition.accepts)) await process(spill.read(ref))
-    for (const keyState of states.values()) {
-      if (keyState.phase === 'open') await settle(stage, processorContext, keyState)
-    }
+  /** The letters that an earlier run wrote for these locations are written again if their cause is still there. */
+  async #replaceDeadLetters({ refusals }: ReplayPlan, locations: Set<string>): Promise<void> {
+    const { context, options } = this
+    const earlier = (await readDeadLetters(context))
+      .filter(({ campaign, analysis }) => campaign === options.campaign && analysis === options.analysis.name)
+      .filter(({ location }) => location === null || locations.has(location))
+    await dismissDeadLetters(context, earlier)
+    const outbox = new Outbox(context)
+    for (const refusal of refusals) deadLetterWriter(context, outbox, refusal.stage, options.analysis.name)(refusal)
+    await outbox.flush()
   }
 
-  /** A stage's messages come from its topic, and from the stages before it through the temporary file. */
-  #processorContext(definition: Stage, store: MessageStore): ProcessorContext {
-    const { context, options, spill } = this
-    const sourceOf = (ref: MessageRef) => spill.causeOf(ref) ?? { topic: store.topic, ref }
-    return {
-      store: {
-        keep: (ref, ...rest) => void (spill.causeOf(ref) || store.keep(ref, ...rest)),
-        release: (refs) => store.release(refs),
-        async load(refs) {
-          const stored = await store.load(refs.filter((ref) => !spill.causeOf(ref)))
-          let next = 0
-          return refs.map((ref) => (spill.causeOf(ref) ? spill.read(ref).message : stored[next++]))
-        },
+  /** Works as a member of the run's group until all its tasks are done, here or elsewhere. */
+  async #work(run: ReplayRun): Promise<void> {
+    const { options } = this
+    const { campaign, analysis, workers } = options
+    const { bus, signal } = this.context
+    const ended = new AbortController()
+    const context = { ...this.context, signal: AbortSignal.any([signal, ended.signal]) }
+    let done = await tasksDone(context, run)
+    options.onRun(run, !this.#planned.has(run.id), done)
+    const member = new ReplayMember(context, run, {
+      // One more than there are workers, so that the next take is fetched while they compute.
+      concurrency: workers.size + 1,
+      runTask: async (task) => (await new TaskRunner(context, analysis, workers).run(task)).forEach(options.onResult),
+      afterCommit: async () => {
+        const committed = await tasksDone(context, run)
+        // The last member to leave deletes the group's offsets, so they alone cannot tell that the run is over.
+        const isOver = await this.#registry.hasFinished(run.id)
+        done = isOver ? run.tasks : committed
+        options.onProgress(done)
+        if (done === run.tasks) ended.abort()
       },
-      emit: (message, cause) => {
-        if (message.type === 'Sweep') this.#reduced.set(identityOf(message.body), message.body.snapshots)
-        if (stageAccepting(message.type)) spill.add(message, sourceOf(cause))
-        // Progress describes the vans, which a replay does not change, so only results are stored.
-        if (message.type !== 'LocationResult') return
-        this.#outbox.post(message)
-        options.onResult(message.body)
-      },
-      withdrawRefusal: () => {},
-      refuse: async (refused, owner, code, reason) => {
-        const { topic, ref } = sourceOf(refused)
-        const value = await (topic === store.topic ? store : new MessageStore(context, topic)).firstValue(ref)
-        this.#writer(definition)({ ...owner, topic, ref, value, code, reason })
-      },
+    })
+    await runMember(context, groupOf(run), [TASKS], member)
+    if (!ended.signal.aborted) {
+      const problem = `the replay was stopped after ${done} of ${counted(run.tasks, 'take')}`
+      throw new PolarstreamError('NOT_FOUND', `${problem}; run the same command again to go on from there`)
     }
+    await this.#registry.record(campaign, analysis, 'finished', run)
+    // The broker refuses this while another member is left. Unused offsets do no harm.
+    await bus.admin.deleteGroups([bus.nameOf(groupOf(run))]).catch(() => {})
   }
 
-  /** The campaign's messages in a stage's topic. */
-  async *#stored(stage: Stage, store: MessageStore, starts: number[]): AsyncIterable<Arrival> {
-    const { campaign } = this.options
-    const refuse = (refusal: Refusal) => {
-      if (refusal.campaign === campaign) this.#writer(stage)(refusal)
-      else if (refusal.campaign === null) this.#skip(store.topic, refusal)
+  async #hasDataBetween(starts: InputEnds, ends: InputEnds): Promise<boolean> {
+    for (const { name, input } of STAGES) {
+      if (ends[name].every((end, partition) => end <= (starts[name]?.[partition] ?? 0))) continue
+      for await (const { message } of new TopicReader(this.context, input).fresh(starts[name], ends[name])) {
+        if (ownerOf(message).campaign === this.options.campaign) return true
+      }
     }
-    let count = 0
-    for await (const arrival of new TopicReader(this.context, store.topic, refuse).fresh(starts)) {
-      const owner = ownerOf(arrival.message).campaign as string
-      if (stage.usesSettings) this.#campaignsSeen.add(owner)
-      if (owner === campaign) yield arrival
-      if (++count % DETACH_EVERY === 0) store.detach()
-    }
-  }
-
-  #skip(topic: Topic, { ref, reason }: Refusal): void {
-    this.context.log.warn({ topic, ref, reason }, 'a message of no known campaign was skipped')
-  }
-
-  #writer(stage: Stage) {
-    return deadLetterWriter(this.context, this.#outbox, stage.name, this.options.analysis.name)
+    return false
   }
 }
 
-/** Analyses a stored campaign under a new name. Resolves, with the campaigns that it met, when all is acknowledged. */
-export async function replayCampaign(context: RunContext, options: ReplayOptions): Promise<Set<string>> {
-  const spill = new Spill()
-  try {
-    return await new Replay(context, options, spill).run()
-  } finally {
-    spill.close()
-  }
+/** Analyses a stored campaign under a new name. Resolves when all its results are acknowledged. */
+export function replayCampaign(context: RunContext, options: ReplayOptions): Promise<ReplayOutcome> {
+  return new Replay(context, options).run()
 }
