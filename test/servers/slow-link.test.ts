@@ -52,6 +52,7 @@ describe.concurrent.each(TRANSPORTS)('%s', (name) => {
     const noticed = Promise.all([
       expect(transport.send(large(900_000))).rejects.toMatchObject(outage),
       expect(readAll(transport, topic, 0, 0, Number.MAX_SAFE_INTEGER)).rejects.toMatchObject(outage),
+      until('the member has noticed', () => heard.outages.length > 0),
     ])
     expect(await secondsFor(noticed)).toBeLessThan(30)
     link.restore()

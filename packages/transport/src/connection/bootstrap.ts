@@ -6,6 +6,8 @@ import { adminOf, Session } from './session.ts'
 
 /** The next broker is tried when the last has failed or has been silent for this long. */
 const STAGGER_MS = 1000
+/** With many brokers the steps are shorter, so that all have been tried by then. */
+const ALL_TRIED_MS = 3000
 const REMEMBERED_BROKERS = 8
 
 /** By the given addresses. The broker that answered last stands first. */
@@ -32,6 +34,7 @@ export async function openSession(connection: Connection, closing: AbortSignal):
   }
   closing.addEventListener('abort', endLosers)
   const stagger = new AbortController()
+  const staggerMs = Math.min(STAGGER_MS, ALL_TRIED_MS / seeds.size)
   try {
     for (const seed of seeds) {
       if (winner || closing.aborted) break
@@ -43,7 +46,7 @@ export async function openSession(connection: Connection, closing: AbortSignal):
       await Promise.race([
         settled,
         Promise.any(tries).catch(() => {}),
-        sleep(STAGGER_MS, 0, { signal: stagger.signal }).catch(() => {}),
+        sleep(staggerMs, 0, { signal: stagger.signal }).catch(() => {}),
       ])
     }
     return await Promise.any(tries)

@@ -11,7 +11,7 @@ const RETRY_MS = 5000
 const SILENCE_MS = 12_000
 const LONGEST_SILENCE_MS = 96_000
 /** No second try starts later than this, so that a dead link is reported within 30 s. */
-const SECOND_TRY_MS = 17_000
+const SECOND_TRY_MS = 15_000
 
 interface RunOptions {
   /** How long to go on trying in an outage. There is a second try in any case, on new connections. */

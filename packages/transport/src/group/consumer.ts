@@ -21,6 +21,7 @@ export interface Generation {
   partitions: TopicPartition[]
   /** The group counts its generations. kafkajs tells the number with the first heartbeat, if there is one. */
   number: Promise<number | undefined>
+  /** Its reason is an Outage if the coordinator fell silent. */
   over: AbortSignal
   /** False if the offsets were not stored. */
   commit(offsets: Position[]): Promise<boolean>
@@ -82,7 +83,7 @@ export class GroupConsumer {
       if (cluster?.getNodeIds().length === 0) session.end(new Outage('connection closed'))
     })
     session.onEnd(async () => {
-      this.#current.abort()
+      this.#current.abort(session.fellSilent ? session.ended.reason : undefined)
       consumer.stop().catch(() => {})
     })
     session.watch(this.#run(topics)).catch((error) => session.end(error))

@@ -2,6 +2,7 @@ import { setTimeout as sleep, setImmediate as yieldTurn } from 'node:timers/prom
 import { PolarstreamError } from '@polarstream/core'
 import { committedOf, rangesOf } from '../admin/offsets.ts'
 import { RetryingClient } from '../connection/client.ts'
+import { classify, Outage } from '../connection/failures.ts'
 import { perSession, type Session } from '../connection/session.ts'
 import type { Driver } from '../driver.ts'
 import { Feed } from '../feed.ts'
@@ -47,6 +48,8 @@ export class Member implements GroupMember {
         if (this.#closing.signal.aborted) break
         if (generation) await this.#serve(generation)
         else await pause(RETRY_PAUSE_MS, this.#closing.signal)
+        const reason = generation?.over.reason
+        if (reason instanceof Outage) this.#reportOutage(classify(reason, this.connection, 'send a heartbeat').error)
       }
     } catch (error) {
       await this.#leave()
@@ -127,10 +130,14 @@ export class Member implements GroupMember {
       return result
     } catch (error) {
       if (!(error instanceof PolarstreamError && error.retriable)) throw error
-      if (!this.#inOutage && !this.#closing.signal.aborted) this.handlers.onOutage?.(error)
-      this.#inOutage = true
+      this.#reportOutage(error)
       return undefined
     }
+  }
+
+  #reportOutage(error: PolarstreamError): void {
+    if (!this.#inOutage && !this.#closing.signal.aborted) this.handlers.onOutage?.(error)
+    this.#inOutage = true
   }
 
   async commit(offsets: Position[]): Promise<boolean> {
