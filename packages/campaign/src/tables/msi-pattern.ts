@@ -54,7 +54,9 @@ function thinned(cut: Point[]): Point[] {
 
 /** The gain in a direction is the sum of the two cuts in dB, but no lower than the lowest point of either. */
 export async function readMsiPattern(path: string): Promise<MeasuredPattern> {
-  const lines = (await readText(path)).split(/\r\n|\r|\n/).map((line) => line.trim())
+  // Only the header, which is not used, can hold letters of an unknown encoding.
+  const text = await readText(path).catch(() => readText(path, 'windows-1252'))
+  const lines = text.split(/\r\n|\r|\n/).map((line) => line.trim())
   const level = cutOf(lines, 'HORIZONTAL', path)
   const front = cutOf(lines, 'VERTICAL', path)
     .filter(([deg]) => Math.abs(deg) <= 90)

@@ -46,7 +46,7 @@ function readerOf(table: Table, field: Field): { hasPhase: boolean; read(row: Ta
   if (re === undefined && im === undefined) return null
   if (re === undefined || im === undefined)
     throw malformed(headerOf(table), `the columns ${FIELDS[field][2]} and ${FIELDS[field][3]} go together`)
-  return { hasPhase: true, read: (row) => [cellOf(table, row, re, 1e20), cellOf(table, row, im, 1e20)] }
+  return { hasPhase: true, read: (row) => [cellOf(table, row, re, 1e9), cellOf(table, row, im, 1e9)] }
 }
 
 /** The rows of one port as a full grid. */
