@@ -1,5 +1,6 @@
 // Which angles a sounder measures, and which directions it cannot tell apart.
 import { fromDb } from '@polarstream/core'
+import type { Recording } from '@polarstream/schemas'
 import {
   added,
   cross,
@@ -17,7 +18,8 @@ import {
   type Vector,
 } from './direction.ts'
 import { gratingShifts } from './grating-lobes.ts'
-import type { ArrayModel } from './model.ts'
+import { ArrayModel } from './model.ts'
+import { hasLineBeams } from './vertical-line.ts'
 
 /** Elements that favour one side by this much have chosen the half space themselves. */
 const FRONT_TO_BACK_DB = 10
@@ -130,4 +132,13 @@ export class FieldOfView {
     const outwards = lengthOf(rest) > 1e-9 ? normalized(rest) : (this.mirror?.side ?? FRONT)
     return this.#frame.toWorld(added(nearest, outwards, Math.sqrt(1 - dot(nearest, nearest))))
   }
+}
+
+/** Which angles a sounder measures, by its array or by its scan. */
+export function measuredAngles(recording: Recording): { hasAzimuth: boolean; hasElevation: boolean } {
+  const { sounder, layout } = recording
+  if (hasLineBeams(recording)) return { hasAzimuth: layout.azimuthsDeg.length > 1, hasElevation: layout.elements > 1 }
+  const model = new ArrayModel(recording)
+  if (sounder.powerOnly) return { hasAzimuth: model.scan.turns, hasElevation: model.scan.tilts }
+  return model.frames.length === 1 ? stillGeometry(model) : scannedGeometry(model)
 }

@@ -51,6 +51,8 @@ export class ArrayModel {
   readonly facesSeveralWays: boolean
   /** The delay of one period of the carrier; 0 if the carrier is unknown. */
   readonly chipsPerWavelength: number
+  /** No lead is further from 0. */
+  readonly longestLeadTaps: number
   readonly #tapsPerWavelength: number
   /** Delays refer to the centre of a still array, and to the axis of one that turns. */
   readonly #centreFromReference: Vector
@@ -76,6 +78,7 @@ export class ArrayModel {
     const travel = diameter + 2 * Math.hypot(...this.#centreFromReference)
     this.wideband = travel * this.chipsPerWavelength > WIDEBAND_CHIPS
     this.#tapsPerWavelength = this.wideband ? sounder.sampleRateHz / (sounder.carrierHz as number) : 0
+    this.longestLeadTaps = (travel / 2) * this.#tapsPerWavelength
 
     const { portPatterns, pattern } = sounder
     const amplitude = pattern ? tabulated(pattern) : antenna ? parabolic(antenna) : () => 1

@@ -1,7 +1,8 @@
 // Steps 1 to 3 of the method (Imai and Kitao 2013, §3.3): delay profiles, noise level, clusters.
-import { floatsOf, type Settings, type SweepGrid } from '@polarstream/core'
+import { floatsOf, fromDb, type Settings, type SweepGrid, toDb } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
 import { type Noise, noiseOf } from './noise.ts'
+import { noiseLimit } from './noise-law.ts'
 import { peaksOf, withinRange } from './peaks.ts'
 
 /** Powers are linear, in squared sample units. */
@@ -11,6 +12,8 @@ export interface DelayProfiles extends Noise {
   /** [tap]: the sum of all of them. */
   total: Float64Array
   peak: number
+  /** The highest peak over the noise level: of the total profile, or for a gimbal of its best pointing. */
+  rangeDb: number
   clusterTaps: number[]
 }
 
@@ -41,6 +44,30 @@ function clusterTapsOf(total: Float64Array, threshold: number, grid: SweepGrid, 
   return withinRange(total, peaks, settings.delayRangeDb).filter((tap) => total[tap] > threshold && !overshadowed(tap))
 }
 
+/**
+ * A gimbal has hundreds of pointings, of which a few see any one path, so their sum would bury weak paths in the noise
+ * of all the others. Its clusters are the peaks of the highest pointing at each tap.
+ */
+function gimbalClusters(bySweep: DelayProfiles['bySweep'], noise: Noise, grid: SweepGrid, settings: Settings) {
+  const { taps, azimuthsDeg } = grid.layout
+  const highest = new Float64Array(taps)
+  let pointings = 0
+  for (const pointing of azimuthsDeg.keys()) {
+    const profiles = bySweep.flatMap((pass) => (pass[pointing] ? [pass[pointing]] : []))
+    pointings += profiles.length / bySweep.filter((pass) => pass.some(Boolean)).length
+    for (let tap = 0; tap < taps; tap++) {
+      let power = 0
+      for (const profile of profiles) power += profile[tap]
+      highest[tap] = Math.max(highest[tap], power)
+    }
+  }
+  const level = noise.noiseMean / pointings
+  const byChance = noiseLimit(noise.looks / pointings, settings.falseAlarmRate / (taps * pointings))
+  const threshold = level * Math.max(fromDb(settings.noiseMarginDb), byChance)
+  const rangeDb = toDb(highest.reduce((most, power) => Math.max(most, power)) / level)
+  return { rangeDb, clusterTaps: clusterTapsOf(highest, threshold, grid, settings) }
+}
+
 export function delayProfiles(grid: SweepGrid, settings: Settings): DelayProfiles {
   const bySweep = grid.sweeps.map((pass) =>
     pass.map((sweep) => sweep && addProfile(sweep, new Float64Array(sweep.taps))),
@@ -51,5 +78,8 @@ export function delayProfiles(grid: SweepGrid, settings: Settings): DelayProfile
   }
   const peak = total.reduce((highest, power) => Math.max(highest, power))
   const noise = noiseOf(total, peak, grid, settings)
-  return { bySweep, total, peak, ...noise, clusterTaps: clusterTapsOf(total, noise.threshold, grid, settings) }
+  const clusters = grid.layout.elevationsDeg
+    ? gimbalClusters(bySweep, noise, grid, settings)
+    : { rangeDb: toDb(peak / noise.noise), clusterTaps: clusterTapsOf(total, noise.threshold, grid, settings) }
+  return { bySweep, total, peak, ...noise, ...clusters }
 }

@@ -23,7 +23,7 @@ export function alignPasses({ data, driftsTaps }: Model, { cells, cellTaps, powe
   const overlaps = new Float64Array(2 * OFFSET_CELLS.most + 1)
   const peaks = new Set<number>()
   for (const look of data.looks.filter(({ pass }) => pass === 0)) {
-    const partner = data.looks.find(({ pass, azimuthDeg }) => pass === 1 && azimuthDeg === look.azimuthDeg)
+    const partner = data.looks.find(({ pass, pointing }) => pass === 1 && pointing === look.pointing)
     if (!partner) continue
     const [first, second] = [look, partner].map(profileOf)
     let peak = 0

@@ -4,6 +4,7 @@ import { floatsOf, POWER_KEYS, type PowerKey, wrap } from '@polarstream/core'
 import type { DiffusePart } from '@polarstream/schemas'
 import { circularMoments, delayMoments, signalTaps } from '@polarstream/statistics'
 import { angularSpectrum, Covariance } from './angular-spectrum.ts'
+import { withoutLeakage } from './array/diffuse-grid.ts'
 import type { GridDirection, Model } from './model.ts'
 import { quantile } from './noise.ts'
 import { channelProfiles, type Observations } from './observations.ts'
@@ -163,7 +164,7 @@ export function diffusePart(model: Model, mean: Float64Array, quietTaps: [number
     angleMoments(grid, spectrum, 'elevationDeg'),
   ]
   const diffuse = {
-    ...pairPowers(model, covariances, grid, spectrum),
+    ...withoutLeakage(pairPowers(model, covariances, grid, spectrum), grid, spectrum),
     delayNs: wrap(delay.mean, data.taps) * nsPerTap,
     delaySpreadNs: Math.sqrt(Math.max(0, delay.spread ** 2 - pulse.spreadTaps ** 2)) * nsPerTap,
     azimuthDeg: azimuth?.mean ?? null,

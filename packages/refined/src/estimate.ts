@@ -1,7 +1,17 @@
-import { type Estimate, POWER_KEYS, type Settings, type SweepGrid, wrap, wrapSigned } from '@polarstream/core'
+import { isVerticalLine } from '@polarstream/array'
+import {
+  type Estimate,
+  POWER_KEYS,
+  PolarstreamError,
+  type Settings,
+  type SweepGrid,
+  wrap,
+  wrapSigned,
+} from '@polarstream/core'
 import { delayProfiles, isPadding } from '@polarstream/paper'
 import type { Path, Recording } from '@polarstream/schemas'
 import { quietTapsOf } from '@polarstream/statistics'
+import { GeneralModel } from './array/general-model.ts'
 import { centreBand } from './band.ts'
 import { diffusePart } from './diffuse.ts'
 import { clusterFindings, incoherenceFindings } from './findings.ts'
@@ -38,12 +48,17 @@ export function estimateRefined(
   profiles = delayProfiles(grid, settings),
 ): Estimate {
   const { sounder, layout } = grid
+  if (sounder.powerOnly) {
+    const problem = 'the refined estimator needs phases, and this recording holds only powers'
+    throw new PolarstreamError('ESTIMATOR_UNFIT', `${problem}; use --estimator paper`)
+  }
   const data = observe(grid, (tap) => isPadding(profiles, tap))
   if (data.scale === 0) return NOTHING
   const meanProfiles = channelProfiles(data)
 
   // A triangle comes from a correlator, whose band is centred.
-  const model = new LineModel(data, grid, sounder.pulse === 'triangle' ? 1 : centreBand(data))
+  const wrapSign = sounder.pulse === 'triangle' ? 1 : centreBand(data)
+  const model = new (isVerticalLine(grid) ? LineModel : GeneralModel)(data, grid, wrapSign)
   const quietTaps = quietTapsOf(sounder, settings)
   const sage = new Sage(model, settings, quietTaps)
   sage.run()

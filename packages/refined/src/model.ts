@@ -59,6 +59,18 @@ export interface DelayScan {
   safeNoise: Float64Array
 }
 
+/**
+ * Gets conj(path's wave) × residual in one channel, [element][re, im], and the wave's energy. The wave itself is given
+ * only where its elements have different gains.
+ */
+export type Correlation = (
+  products: Float64Array,
+  look: number,
+  rxPol: number,
+  power: number,
+  wave?: Float64Array,
+) => void
+
 /** Finds new paths in the residual. */
 export interface Detector {
   /** Whether diffuse power raises the threshold. */
@@ -81,6 +93,8 @@ export interface GridDirection {
   energies: Float64Array
   /** [look], as `Model.steering` gives it. Looks and directions that can share one array should: it saves time. */
   steerings: Float64Array[]
+  /** Where the ports have patterns of their own: the energies of V in V, V in H, H in V and H in H, over all looks. */
+  response?: Float64Array
 }
 
 /**
@@ -96,6 +110,10 @@ export abstract class Model {
   readonly driftsTaps: Float64Array
   /** [channel]: the variance of the noise. */
   noise: Float64Array
+  /** The mean of `noise` is known to be no higher than this. */
+  noiseCeiling = Infinity
+  /** The gains that self-calibration finds, [rxPol][element][re, im], with mean square 1 in each polarization. */
+  readonly ports: Float64Array
 
   constructor(
     readonly data: Observations,
@@ -105,6 +123,7 @@ export abstract class Model {
     this.window = new DelayWindow(data, startingPulse(sounder), wrapSign)
     this.statedPulse = sounder.pulse && this.pulse
     this.driftsTaps = new Float64Array(data.looks.length)
+    this.ports = new Float64Array(4 * data.elements).map((_, at) => 1 - (at % 2))
     this.noise = new Float64Array(data.channelCount)
   }
 
@@ -125,6 +144,8 @@ export abstract class Model {
   abstract learnPattern(): boolean
   /** One step of self-calibration. Says what changed: a new pattern needs a new detector. */
   abstract calibrate(residuals: PathResidual[]): { changed: boolean; newPattern: boolean }
+  /** Calls `visit` for each channel in a path's main lobe, with the residual behind the pulse's filter or its slope's. */
+  abstract correlate(path: Component, by: 'weights' | 'slopes', visit: Correlation): void
   /** The direction and the four powers, with the noise, the pulse and the antenna's gain taken out. */
   abstract pathOf(path: Component): Omit<Path, 'delayNs'>
   /** About two to a beamwidth, wherever the sounder sees well. */
@@ -136,6 +157,11 @@ export abstract class Model {
     return this.window.pulse
   }
 
+  /** How much earlier than its delay a path reaches an element. It is 0 unless the array is wideband. */
+  leadTaps(_path: Component, _look: Look, _element: number): number {
+    return 0
+  }
+
   gapTaps(a: Place, b: Place): number {
     return wrapSigned(a.delayTaps - b.delayTaps, this.data.taps)
   }
@@ -145,11 +171,19 @@ export abstract class Model {
     return Math.sqrt((this.gapTaps(a, b) / this.pulse.widthTaps) ** 2 + this.gapBeams(a, b) ** 2)
   }
 
+  /** No `leadTaps` is further from 0. */
+  get longestLeadTaps(): number {
+    return 0
+  }
+
   /** The taps that paths near this delay can touch. */
   tapsNear(delayTaps: number): number[] {
     const { taps } = this.data
     const driftTaps = this.driftsTaps.reduce((most, one) => Math.max(most, Math.abs(one)), 0)
-    const spanTaps = Math.min(taps / 2, this.pulse.reachTaps + 2 * this.pulse.widthTaps + driftTaps)
+    const spanTaps = Math.min(
+      taps / 2,
+      this.pulse.reachTaps + 2 * this.pulse.widthTaps + driftTaps + this.longestLeadTaps,
+    )
     const near: number[] = []
     for (let tap = Math.ceil(delayTaps - spanTaps); tap < delayTaps + spanTaps; tap++) near.push(wrap(tap, taps))
     return near

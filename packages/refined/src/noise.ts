@@ -13,7 +13,10 @@ export function quantile(values: ArrayLike<number>, share: number): number {
 }
 
 /** `quietTaps`: the first and last signal-free tap, whose mean is the noise; null takes the median of all. */
-export function scanDelays({ data, window, pulse }: Model, quietTaps: [number, number] | null): DelayScan {
+export function scanDelays(
+  { data, window, pulse, noiseCeiling }: Model,
+  quietTaps: [number, number] | null,
+): DelayScan {
   const { channelCount, elements, taps, looks } = data
   const cells = Math.ceil((2 * taps) / pulse.widthTaps - 0.01)
   const cellTaps = taps / cells
@@ -37,11 +40,13 @@ export function scanDelays({ data, window, pulse }: Model, quietTaps: [number, n
   // The median of a mean of n unit exponentials (Wilson and Hilferty 1931).
   const medianOverMean = (1 - 1 / (9 * elements)) ** 3
   const lowest = LOWEST_NOISE * peaks.reduce((highest, peak) => Math.max(highest, peak))
-  const noise = peaks.map((_, channel) => {
+  const levels = peaks.map((_, channel) => {
     for (let at = 0; at < quiet.length; at++) column[at] = powers[quiet[at] * channelCount + channel]
     const level = quietTaps ? column.reduce((sum, power) => sum + power) / column.length : quantile(column, 0.5)
     return Math.max(lowest, quietTaps ? level : level / medianOverMean)
   })
+  const lowering = Math.min(1, (noiseCeiling * channelCount) / levels.reduce((sum, level) => sum + level))
+  const noise = levels.map((level) => Math.max(lowest, lowering * level))
 
   const safeNoise = noise.slice()
   const uncertainty = 1 + 2 / Math.sqrt((elements * column.length) / 2)

@@ -16,6 +16,8 @@ export interface Channel {
 export interface Look {
   index: number
   pass: number
+  /** Its index among the layout's pointings. */
+  pointing: number
   azimuthDeg: number
   snapshots: number
   channels: Channel[]
@@ -47,7 +49,7 @@ export function observe(grid: SweepGrid, isPadding: (tap: number) => boolean): O
   let channelCount = 0
   let scale = 0
   for (const [pass, sweeps] of grid.sweeps.entries()) {
-    for (const sweep of sweeps) {
+    for (const [pointing, sweep] of sweeps.entries()) {
       if (!sweep) continue
       if (sweep.meanSnapshot.length === 0) {
         const problem = `the ${sweep.txPol} sweep at ${sweep.azimuthDeg}° has no meanSnapshot, which the refined estimator needs`
@@ -59,7 +61,7 @@ export function observe(grid: SweepGrid, isPadding: (tap: number) => boolean): O
         pair: powerKey(sweep.txPol, rxPol),
       }))
       const { azimuthDeg, snapshots } = sweep
-      looks.push({ index: looks.length, pass, azimuthDeg, snapshots, channels, sweep })
+      looks.push({ index: looks.length, pass, pointing, azimuthDeg, snapshots, channels, sweep })
       const floats = floatsOf(sweep.meanSnapshot)
       means.push({ floats, scale: sweep.scale })
       scale = Math.max(scale, largestPart(floats) * sweep.scale)

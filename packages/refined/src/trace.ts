@@ -21,29 +21,34 @@ export function traceOf(model: Model, path: Component, subtracted: boolean): Tra
   const spanTaps = Math.min(Math.ceil(SPAN_WIDTHS * pulse.widthTaps), (taps - 1) >> 1)
   const firstTap = Math.round(path.delayTaps + bestDriftTaps) - spanTaps
   const values = new Float64Array(2 * (2 * spanTaps + 1))
+  const stride = samples.length / taps
+  const leadsTaps = new Int32Array(elements)
   let meanDrift = 0
   let energy = 0
   for (const look of looks) {
     const inStep = Math.abs(driftsTaps[look.index] - bestDriftTaps) < IN_STEP_WIDTHS * pulse.widthTaps
     if (path.mainGains[look.index] === 0 || !inStep) continue
     const steering = model.steering(path, look)
+    for (let element = 0; element < elements; element++)
+      leadsTaps[element] = Math.round(model.leadTaps(path, look, element))
     for (const { index, rxPol } of look.channels) {
       const re = path.amplitudes[2 * index]
       const im = path.amplitudes[2 * index + 1]
       energy += re * re + im * im
       meanDrift += (re * re + im * im) * driftsTaps[look.index]
       for (let k = 0; 2 * k < values.length; k++) {
-        const tap = firstTap + k
-        const sign = tap < 0 || tap >= taps ? window.wrapSign : 1
-        const start = wrap(tap, taps) * (samples.length / taps) + 2 * index * elements
         let beamRe = 0
         let beamIm = 0
-        for (let at = 0, from = 2 * rxPol * elements; at < 2 * elements; at += 2, from += 2) {
-          beamRe += samples[start + at] * steering[from] + samples[start + at + 1] * steering[from + 1]
-          beamIm += samples[start + at + 1] * steering[from] - samples[start + at] * steering[from + 1]
+        for (let element = 0, from = 2 * rxPol * elements; element < elements; element++, from += 2) {
+          const tap = firstTap + k - leadsTaps[element]
+          const inside = tap >= 0 && tap < taps
+          const sign = inside ? 1 : window.wrapSign
+          const at = (inside ? tap : wrap(tap, taps)) * stride + 2 * (index * elements + element)
+          beamRe += sign * (samples[at] * steering[from] + samples[at + 1] * steering[from + 1])
+          beamIm += sign * (samples[at + 1] * steering[from] - samples[at] * steering[from + 1])
         }
-        values[2 * k] += sign * (beamRe * re + beamIm * im)
-        values[2 * k + 1] += sign * (beamIm * re - beamRe * im)
+        values[2 * k] += beamRe * re + beamIm * im
+        values[2 * k + 1] += beamIm * re - beamRe * im
       }
     }
   }

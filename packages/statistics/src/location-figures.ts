@@ -1,3 +1,4 @@
+import { measuredAngles } from '@polarstream/array'
 import { POWER_KEYS, type PowerKey, type Settings } from '@polarstream/core'
 import type { DiffusePart, LocationFigures, Path, Take } from '@polarstream/schemas'
 import { fadingMoments, fadingPowers } from './diffuse.ts'
@@ -95,7 +96,7 @@ export function locationFigures(
   }
 }
 
-const hasOneAzimuth = (take: Take) => take.recording?.layout.azimuthsDeg.length === 1
+const hasOneAzimuth = ({ recording }: Take) => recording !== null && !measuredAngles(recording).hasAzimuth
 
 /** `locationFigures` with what the sounder implies: its delay period, and no azimuth spread from one azimuth. */
 export function takeFigures(
@@ -139,7 +140,7 @@ export function figureNotes(take: Take, paths: readonly Path[]): string[] {
   if (hasOneAzimuth(take)) notes.push('The sounder has one azimuth, so the azimuth spread is empty.')
   else if (paths.some(({ azimuthDeg }) => azimuthDeg === null))
     notes.push('Paths lack azimuths, so the azimuth spread is empty.')
-  if (take.recording?.layout.elements === 1) {
+  if (take.recording?.layout.elements === 1 && !measuredAngles(take.recording).hasElevation) {
     notes.push('The sounder has one element, so elevations and the elevation spread are empty.')
   } else if (paths.some(({ elevationDeg }) => elevationDeg === null))
     notes.push('Paths lack elevations, so the elevation spread is empty.')

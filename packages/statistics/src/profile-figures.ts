@@ -1,4 +1,5 @@
 // Figures straight from the power delay profiles less their noise, with no paths. Most labs define them this way.
+import { overlapWeights } from '@polarstream/array'
 import {
   floatsOf,
   POWER_KEYS,
@@ -31,7 +32,9 @@ export interface NetProfile {
 export interface NetProfiles {
   /** The taps that hold signal, ascending. */
   taps: number[]
-  /** [tap]: the sum of all profiles, and 0 where there is no signal. */
+  /** [pointing], with mean 1. They differ only for a gimbal, whose beams overlap more at steep tilts. */
+  weights: number[]
+  /** [tap]: the weighted sum of all profiles, and 0 where there is no signal. */
   total: Float64Array
   profiles: NetProfile[]
 }
@@ -66,6 +69,13 @@ export interface TotalProfile {
   looks: number
 }
 
+function relativeWeights(grid: SweepGrid): number[] {
+  if (!grid.layout.elevationsDeg) return grid.layout.azimuthsDeg.map(() => 1)
+  const weights = overlapWeights(grid)
+  const mean = weights.reduce((sum, weight) => sum + weight) / weights.length
+  return weights.map((weight) => weight / mean)
+}
+
 export function netProfiles(
   grid: SweepGrid,
   { total, noiseMean, looks }: TotalProfile,
@@ -85,7 +95,7 @@ export function netProfiles(
   const excess = total.map((power) => power - found.noise)
   const taps = sounder.pulse === 'sinc' ? withoutSincTails(signal, excess, tapsPerChip) : signal
 
-  const net: NetProfiles = { taps, total: new Float64Array(total.length), profiles: [] }
+  const net: NetProfiles = { taps, weights: relativeWeights(grid), total: new Float64Array(total.length), profiles: [] }
   for (const tap of taps) net.total[tap] = excess[tap]
   for (const pass of grid.sweeps) {
     pass.forEach((sweep, pointing) => {
@@ -104,17 +114,21 @@ export function netProfiles(
       })
     })
   }
+  for (const { pointing, powers } of grid.layout.elevationsDeg ? net.profiles : []) {
+    for (let at = 0; at < taps.length; at++) net.total[taps[at]] += (net.weights[pointing] - 1) * powers[at]
+  }
   return net
 }
 
 /** The summed power of each pair; null if it was not measured, or is lost in the noise. */
-function pairPowers({ taps, profiles }: NetProfiles): Record<PowerKey, number | null> {
+function pairPowers({ taps, profiles, weights }: NetProfiles): Record<PowerKey, number | null> {
   const powerOf = (key: PowerKey) => {
     let [power, variance] = [0, 0]
     for (const profile of profiles) {
       if (profile.pair !== key) continue
-      for (let at = 0; at < taps.length; at++) power += profile.powers[at]
-      variance += taps.length * profile.variance
+      const weight = weights[profile.pointing]
+      for (let at = 0; at < taps.length; at++) power += weight * profile.powers[at]
+      variance += weight ** 2 * taps.length * profile.variance
     }
     return power > LEAST_DEVIATIONS * Math.sqrt(variance) ? power : null
   }

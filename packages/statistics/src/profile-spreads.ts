@@ -29,7 +29,7 @@ export function cellSpreadsDeg(net: NetProfiles, { layout }: SweepGrid, kind: An
     for (let at = 0, cell = pointing * count; at < count; at++, cell++) {
       if (cells[cell] <= least) continue
       const known = strong.get(cell) ?? { pVv: null, pVh: null, pHv: null, pHh: null }
-      known[pair] = Math.max(0, powers[at])
+      known[pair] = net.weights[pointing] * Math.max(0, powers[at])
       strong.set(cell, known)
     }
   }
@@ -47,7 +47,8 @@ export function readingSpreadDeg({ profiles }: NetProfiles, { layout }: SweepGri
 export interface Footprint {
   /** The most power that a path can show this far from where it was picked, over its power there. */
   byDelay(gapTaps: number): number
-  byAzimuth(gapDeg: number): number
+  /** The same for each pointing. */
+  byPointing(path: Path): number[]
 }
 
 /** The share of the profiles' power that paths picked on the grids cannot account for. */
@@ -59,7 +60,7 @@ export function unlistedShare(net: NetProfiles, grid: SweepGrid, paths: readonly
   for (const path of paths) {
     const power = pathPower(path)
     const delayTaps = ((path.delayNs ?? 0) * sounder.sampleRateHz) / 1e9
-    const gains = layout.azimuthsDeg.map((deg) => footprint.byAzimuth(wrapSigned(deg - (path.azimuthDeg ?? deg), 360)))
+    const gains = footprint.byPointing(path)
     for (let at = 0; at < count; at++) {
       const height = power * footprint.byDelay(wrapSigned(net.taps[at] - delayTaps, layout.taps))
       if (height > 0) for (let to = 0; to < gains.length; to++) listed[to * count + at] += height * gains[to]
@@ -67,8 +68,9 @@ export function unlistedShare(net: NetProfiles, grid: SweepGrid, paths: readonly
   }
   let [total, accounted] = [0, 0]
   for (let cell = 0; cell < cells.length; cell++) {
-    total += cells[cell]
-    accounted += Math.min(Math.max(0, cells[cell]), listed[cell])
+    const weight = net.weights[Math.floor(cell / count)]
+    total += weight * cells[cell]
+    accounted += weight * Math.min(Math.max(0, cells[cell]), listed[cell])
   }
   return total > 0 ? Math.max(0, 1 - accounted / total) : 0
 }

@@ -1,6 +1,6 @@
 // How far one path spreads in the power profiles, by the sounder's description.
-import { isVerticalLine } from '@polarstream/array'
-import { type SweepGrid, wrap } from '@polarstream/core'
+import { ArrayModel, directionOf, isVerticalLine, unitVector } from '@polarstream/array'
+import { type SweepGrid, wrap, wrapSigned } from '@polarstream/core'
 import { type Pulse, startingPulse, statedPattern } from '@polarstream/refined'
 import { circularMoments, type Footprint } from '@polarstream/statistics'
 
@@ -32,11 +32,32 @@ function pulseOf({ sounder }: SweepGrid, total: Float64Array): Pulse {
   return hann.withChip(hann.tapsPerChip * Math.max(1, widthTaps / hann.widthTaps))
 }
 
-type Beam = Pick<Resolution, 'beamSpreadDeg' | 'byAzimuth'>
+type Beam = Pick<Resolution, 'beamSpreadDeg' | 'byPointing'>
+
+/** For any sounder but a described vertical line. A path that is picked at one pointing may lie up to half a step to any side. */
+function anyBeamOf(grid: SweepGrid): Beam {
+  const model = new ArrayModel(grid)
+  const { scan, frames, elementsDiffer } = model
+  const nearer = (deg: number, stepDeg: number) => Math.sign(deg) * Math.max(0, Math.abs(deg) - stepDeg / 2)
+  const byPointing: Beam['byPointing'] = ({ azimuthDeg, elevationDeg }) => {
+    const direction = unitVector({ azimuthDeg: azimuthDeg ?? 0, elevationDeg: elevationDeg ?? scan.elevationsDeg[0] })
+    // A beam of elements that face different ways takes their mean gain out, and the profiles do not.
+    if (frames.length === 1) return [elementsDiffer ? model.gain(0, direction) ** 2 : 1]
+    return frames.map((frame) => {
+      const local = directionOf(frame.toLocal(direction))
+      const gain = model.gainAt(
+        nearer(local.azimuthDeg, scan.azimuthStepDeg),
+        nearer(local.elevationDeg, scan.elevationStepDeg),
+      )
+      return Math.max(SIDE_LOBE_POWER, gain ** 2)
+    })
+  }
+  return { beamSpreadDeg: null, byPointing }
+}
 
 function beamOf(grid: SweepGrid): Beam {
   const { sounder, layout } = grid
-  if (!isVerticalLine(grid) || !(sounder.antenna || sounder.pattern)) return { beamSpreadDeg: null, byAzimuth: () => 1 }
+  if (!isVerticalLine(grid) || !(sounder.antenna || sounder.pattern)) return anyBeamOf(grid)
   const pattern = statedPattern(grid)
   const gainAt = (offsetDeg: number) => pattern.amplitude(pattern.peakOffsetDeg + offsetDeg, 0) ** 2
   const cut = Array.from({ length: 360 }, (_, deg) => ({ power: gainAt(deg), mean: deg, spread: 0 }))
@@ -45,7 +66,10 @@ function beamOf(grid: SweepGrid): Beam {
   const gains = Array.from({ length: 181 }, (_, deg) => gainAt(Math.max(0, deg - slackDeg)) / gainAt(0))
   return {
     beamSpreadDeg: circularMoments(cut).spread,
-    byAzimuth: (gapDeg) => Math.max(SIDE_LOBE_POWER, gains[Math.round(Math.abs(gapDeg))]),
+    byPointing: ({ azimuthDeg }) =>
+      layout.azimuthsDeg.map((deg) =>
+        Math.max(SIDE_LOBE_POWER, gains[Math.round(Math.abs(wrapSigned(deg - (azimuthDeg ?? deg), 360)))]),
+      ),
   }
 }
 

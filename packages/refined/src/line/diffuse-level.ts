@@ -3,6 +3,7 @@
 // Its constants are empirical.
 
 import { wrap } from '@polarstream/core'
+import { diffuseFactor } from '../diffuse-factor.ts'
 import type { DelayScan } from '../model.ts'
 import type { GridAzimuth } from './azimuth-grid.ts'
 import type { Line } from './line.ts'
@@ -11,13 +12,6 @@ import type { Line } from './line.ts'
 const QUIET_SHARE = 0.45
 /** An azimuth is free of a path that it sees with less than this amplitude, −15 dB. */
 const QUIET_GAIN = 0.18
-/** One delay's level is too uncertain, so this many resolution cells are pooled. */
-const POOLED_WIDTHS = 6
-/**
- * Diffuse power is mostly co-polar and alike in neighbouring sweeps, so it has higher peaks than noise of the same
- * mean: the pooled level counts more than once. The level at the delay itself guards against a short burst.
- */
-const WEIGHTS = { pooled: 2.7, own: 0.8 }
 
 export class DiffuseLevel {
   readonly #cells: number
@@ -63,8 +57,6 @@ export class DiffuseLevel {
   /** The factor, at least 1, by which the noise threshold is raised. */
   factor(cell: number, beam: number): number {
     const levelAt = (widths: number) => this.#levels.get(wrap(cell + 2 * widths, this.#cells))?.[beam] ?? 1
-    let pooled = 1
-    for (let widths = 0; widths < POOLED_WIDTHS; widths++) pooled *= levelAt(widths) ** (1 / POOLED_WIDTHS)
-    return 1 + Math.max(WEIGHTS.own * (levelAt(0) - 1), WEIGHTS.pooled * (pooled - 1))
+    return diffuseFactor(levelAt)
   }
 }

@@ -31,8 +31,6 @@ export interface LineComponent extends Component, LinePlace {
 export abstract class Line extends Model {
   declare components: LineComponent[]
   pattern: Pattern
-  /** [rxPol][element][re, im], with mean square 1 in each polarization. */
-  readonly ports: Float64Array
   /** ψ of a wave from the zenith. */
   readonly zenithStepRad: number
   readonly #steering: Float64Array
@@ -41,7 +39,6 @@ export abstract class Line extends Model {
   constructor(data: Observations, recording: Recording, wrapSign: 1 | -1) {
     super(data, recording.sounder, wrapSign)
     this.pattern = statedPattern(recording)
-    this.ports = new Float64Array(4 * data.elements).map((_, at) => 1 - (at % 2))
     this.zenithStepRad = 2 * Math.PI * (recording.sounder.elementSpacingWavelengths ?? 0.5)
     this.#steering = new Float64Array(4 * data.elements)
     this.#wave = new Float64Array(2 * data.elements)

@@ -44,7 +44,9 @@ function delayDifferences({ figures, resolution, settings }: FigureCheck): strin
   return apart ? [differs('delay spread', spreadNs, ' ns', profileNs)] : []
 }
 
-function xprDifferences({ figures, settings }: FigureCheck): string[] {
+function xprDifferences({ figures, settings, grid }: FigureCheck): string[] {
+  // The profiles hold the leakage that `refined` takes out by the ports' patterns.
+  if (settings.estimator === 'refined' && grid.sounder.portPatterns.length > 0) return []
   return (['V', 'H'] as const).flatMap((txPol) => {
     const [xprDb, profileDb] = [figures[`xprTx${txPol}Db`], figures[`profileXprTx${txPol}Db`]]
     if (xprDb === null || profileDb === null) return []

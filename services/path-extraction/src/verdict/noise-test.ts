@@ -1,12 +1,11 @@
-import { fromDb, type Settings, toDb } from '@polarstream/core'
+import { fromDb, type Settings } from '@polarstream/core'
 import type { DelayProfiles } from '@polarstream/paper'
 import type { Finding } from '@polarstream/schemas'
 
 /** Whether the noise leaves room for weak paths, and whether a margin that the user has fixed keeps it out. */
 export function noiseFindings(profiles: DelayProfiles, settings: Settings): Finding[] {
-  const { total, peak, noise, marginDb, safeMarginDb, clusterTaps } = profiles
+  const { total, rangeDb, noise, marginDb, safeMarginDb, clusterTaps } = profiles
   const findings: Finding[] = []
-  const rangeDb = toDb(peak / noise)
   // What the noise test takes beyond the stated margin is lost to the paths.
   const wantedDb = settings.minDynamicRangeDb > 0 ? settings.minDynamicRangeDb + marginDb - settings.noiseMarginDb : 0
   if (rangeDb < wantedDb) {
