@@ -55,6 +55,7 @@ export function fitTable(title: string, conditions: string[]) {
     a: 'a',
     b_deg: 'b (°)',
     ...interval('b', '_deg', 'b'),
+    leakage_xpd_db: 'b may be leakage, at an XPD of (dB)',
     c: 'c',
     ...interval('c', '', 'c'),
     r: 'R',

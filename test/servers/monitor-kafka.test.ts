@@ -58,7 +58,7 @@ test('a location arrives without a reload, with the numbers of export, and a res
   await site.publish(first.slice(0, 25))
   await page.locator('.van', { hasText: /Measuring…[\s\S]*Tx V12\/12Tx H0\/12/ }).waitFor()
   await site.publish(first.slice(25))
-  await page.locator('.van .verdict.good', { hasText: location }).waitFor()
+  await page.locator('.van .verdict:is(.good, .care)', { hasText: location }).waitFor()
   await page.locator('#area-table').waitFor()
   expect(loads).toBe(0)
 
@@ -79,7 +79,7 @@ test('a location arrives without a reload, with the numbers of export, and a res
     ['Mean angle θ (°)', ...byView('mean_theta')],
   ])
   for (const kind of ['delay_spread_ns', 'azimuth_spread_deg', 'elevation_spread_deg']) {
-    const value = page.locator('dt', { hasText: `${kind.split('_')[0]} spread` }).locator('+ dd')
+    const value = page.locator('dt', { hasText: `${kind.split('_')[0]} spread (` }).locator('+ dd')
     expect(await value.textContent()).toBe(printed(row[kind]))
   }
   const paths = readCsv(out, 'paths.csv').map((path) => [

@@ -7,7 +7,8 @@ import { type MonitorSettings, startMonitor } from '@polarstream/monitor'
 import { renderReport } from '@polarstream/report'
 import type { Browser, Locator, Page } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
-import { cellsOf, launchBrowser, openPage } from '../support/browser.ts'
+import { cellsOf, launchBrowser } from '../support/browser.ts'
+import { openCheckedPage } from '../support/checked-page.ts'
 import { scratchFolders } from '../support/cli.ts'
 import { AWKWARD_NAMES } from '../support/markup.ts'
 import { extracted, multiplied, resultSetOf, resultsIn, smallTakes, withAreas } from '../support/result-messages.ts'
@@ -29,14 +30,7 @@ beforeAll(async () => {
 })
 afterAll(() => browser?.close())
 
-async function opened(url: string): Promise<Page> {
-  const { page, faults } = await openPage(browser, url)
-  onTestFinished(async () => {
-    await page.close()
-    expect(faults).toEqual([])
-  })
-  return page
-}
+const opened = (url: string) => openCheckedPage(browser, url)
 
 async function monitored(messages: ResultMessage[], query = '', settings: MonitorSettings = {}) {
   const monitor = await startMonitor({ port: 0, ...settings })

@@ -7,7 +7,8 @@ import { startMonitor } from '@polarstream/monitor'
 import { renderReport } from '@polarstream/report'
 import type { Browser, Page } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
-import { cellsOf, launchBrowser, openPage } from '../support/browser.ts'
+import { cellsOf, launchBrowser } from '../support/browser.ts'
+import { openCheckedPage } from '../support/checked-page.ts'
 import { scratchFolders } from '../support/cli.ts'
 import { AWKWARD_NAMES } from '../support/markup.ts'
 import { extracted, multiplied, resultSetOf, resultsIn, smallTakes } from '../support/result-messages.ts'
@@ -30,14 +31,7 @@ beforeAll(async () => {
 })
 afterAll(() => browser?.close())
 
-async function opened(url: string): Promise<Page> {
-  const { page, faults } = await openPage(browser, url)
-  onTestFinished(async () => {
-    await page.close()
-    expect(faults).toEqual([])
-  })
-  return page
-}
+const opened = (url: string) => openCheckedPage(browser, url)
 
 function reportOf(messages: ResultMessage[]): Promise<Page> {
   const file = join(scratch(), 'report.html')

@@ -18,7 +18,8 @@ function across(areas: AreaResult[], read: Reading, decimals: number, unit: stri
     .sort((a, b) => (a.value < b.value ? -1 : Number(a.value > b.value)))
   if (known.length === 0) return null
   const [low, high] = [known[0], known[known.length - 1]]
-  const named = ({ area, value }: typeof low) => html`${strong(value, decimals, unit)} (${areaName(area, areas)})`
+  const named = ({ area, value }: typeof low) =>
+    html`${strong(value, decimals, unit)} <span class="name">(${areaName(area, areas)})</span>`
   if (fixed(low.value, decimals) !== fixed(high.value, decimals))
     return html`ranges from ${named(low)} to ${named(high)}`
   return html`is ${known.length === 1 && areas.length > 1 ? named(low) : strong(low.value, decimals, unit)}`

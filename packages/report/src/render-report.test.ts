@@ -1,6 +1,6 @@
 import type { ResultMessage } from '@polarstream/core'
 import { settingsOf } from '@polarstream/core'
-import { FIGURES, resultLine, summaryTable } from '@polarstream/results'
+import { FIGURES, gradeOf, resultLine, summaryTable } from '@polarstream/results'
 import type { LocationResult, Path } from '@polarstream/schemas'
 import { takeFigures } from '@polarstream/statistics'
 import { beforeAll, expect, test } from 'vitest'
@@ -198,6 +198,7 @@ test('stops to measure again are kept apart from figures that need care', () => 
   expect(summaryTable(set)).toMatch(
     /2 locations to correct or measure again\n.*L001: 3 .*\n.*L002: 9 .*\n\nThese figures need care.*\n {2}\* L003: Much power/,
   )
+  expect(set.locations.slice(1, 4).map(gradeOf)).toEqual(['in doubt', 'use with care', 'good'])
   expect(resultLine(results[2])).toMatch(/good stop \(the figures need care\)\n$/)
 })
 

@@ -42,6 +42,7 @@ function viewJson(view: AreaView | null) {
     spreadSdDeg: spreadDeg.sd,
     spreadMeanInterval: spreadDeg.meanInterval,
     fit: { ...fit, bDeg: fit.a > 0 ? fit.bDeg : null },
+    leakageXpdDb: view.leakageXpdDb ?? null,
     model,
     spreadDeg,
     ppp,

@@ -3,7 +3,7 @@ import { type Column, tableCsv } from './csv-table.ts'
 import { figureValue } from './figure.ts'
 import { FIGURES } from './figure-table.ts'
 import type { ResultSet, StandingLocation } from './result-set.ts'
-import { notesOf, verdictOf } from './verdict.ts'
+import { gradeOf, notesOf, verdictOf } from './verdict.ts'
 
 type OfLocation = Column<StandingLocation>
 
@@ -37,6 +37,7 @@ const COLUMNS: OfLocation[] = [
   ['problem', ({ result }) => result.problem],
   ['excluded_reason', ({ excludedReason }) => excludedReason],
   ['notes', (location) => notesOf(location).join(' ')],
+  ['grade', gradeOf],
   ...FIGURE_COLUMNS.slice(LEADING_FIGURES),
 ]
 

@@ -6,11 +6,10 @@ import type { StandingLocation } from './result-set.ts'
 import { summaryOf } from './result-summary.ts'
 
 /** Whether the crew has to act on a finding. Otherwise the recording is sound, and only its figures need care. */
-export const concernsMeasurement = (finding: Finding): boolean => (finding as { kind?: string }).kind !== 'figures'
+export const concernsMeasurement = (finding: Finding): boolean => finding.kind !== 'figures'
 
 /** Whether the antennas' leakage could explain the fitted b of a view. */
-export const mayBeLeakage = (view: AreaView | null | undefined): boolean =>
-  typeof (view as { leakageXpdDb?: number } | null)?.leakageXpdDb === 'number'
+export const mayBeLeakage = (view: AreaView | null | undefined): boolean => typeof view?.leakageXpdDb === 'number'
 
 /** Why a location is not complete; null if it is. */
 export function problemOf({ result, status, excludedReason }: StandingLocation): string | null {
@@ -26,6 +25,13 @@ export function verdictOf(location: StandingLocation, wanted: (finding: Finding)
     location.result.findings.filter(wanted).map(({ message }) => message),
   ].flat()
   return remarks.map((remark, i) => (i < remarks.length - 1 ? remark.replace(/\.$/, '') : remark)).join('; ') || 'good'
+}
+
+/** The verdict in a word or two, for filtering, colouring and counting. */
+export function gradeOf({ status, result }: StandingLocation): string {
+  if (status === 'failed' || status === 'excluded') return status
+  if (status === 'partial' || result.findings.some(concernsMeasurement)) return 'in doubt'
+  return result.findings.length > 0 ? 'use with care' : 'good'
 }
 
 /** Remarks that are no fault of the stop: the agent's, the estimator's, and why figures are empty. */

@@ -40,7 +40,7 @@ function areaRows(area: AreaResult): Row[] {
 }
 
 function viewRows(area: AreaResult): Row[] {
-  return measuredViews(area).map(({ name, spreadDeg, fit, model }) => ({
+  return measuredViews(area).map(({ name, spreadDeg, fit, model, leakageXpdDb }) => ({
     view: name,
     locations: spreadDeg.count,
     spread_mean_deg: spreadDeg.mean,
@@ -50,6 +50,7 @@ function viewRows(area: AreaResult): Row[] {
     // Without a peak, any decay fits.
     b_deg: fit.a > 0 ? fit.bDeg : null,
     ...ends('b', '_deg', fit.bInterval),
+    leakage_xpd_db: leakageXpdDb,
     c: fit.c,
     ...ends('c', '', fit.cInterval),
     r: fit.r,

@@ -1,13 +1,6 @@
 // The three series of a location. Fields that locations.csv and paths.csv also have carry the names they have there.
 import { floatsOf, settingsOf, toDb, wrap } from '@polarstream/core'
-import {
-  concernsMeasurement,
-  FIGURES,
-  figureValue,
-  notesOf,
-  type StandingLocation,
-  verdictOf,
-} from '@polarstream/results'
+import { FIGURES, figureValue, gradeOf, notesOf, type StandingLocation, verdictOf } from '@polarstream/results'
 import type { LocationResult, Pictures } from '@polarstream/schemas'
 import { pathPower, pathXprBoundDb, pathXprDb, polarizedAngleDeg, VIEWS } from '@polarstream/statistics'
 import type { Row, SeriesContent } from './series.ts'
@@ -30,13 +23,6 @@ export function placeFields({ location, area, vehicle }: { location: string; are
     area_name: area,
     vehicle_name: vehicle,
   }
-}
-
-/** The verdict in a word, for colouring and counting. */
-function gradeOf({ status, result }: StandingLocation): string {
-  if (status === 'failed' || status === 'excluded') return status
-  if (status === 'partial' || result.findings.some(concernsMeasurement)) return 'in doubt'
-  return result.findings.length > 0 ? 'use with care' : 'good'
 }
 
 function locationRow(location: StandingLocation): Row {

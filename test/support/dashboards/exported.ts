@@ -5,7 +5,7 @@ import { readCsv, readJson } from '../cli.ts'
 import type { Row } from './grafana.ts'
 
 export const VIEW_NAMES = ['tx_v', 'tx_h', 'rx_v', 'rx_h']
-const TEXT_COLUMNS = /^(area|location|vehicle|status|verdict|notes|problem|excluded_reason|polarized_angle)$/
+const TEXT_COLUMNS = /^(area|location|vehicle|status|verdict|grade|notes|problem|excluded_reason|polarized_angle)$/
 
 /** The rule that docs/dashboards.md gives for ids in tags and variables. */
 const tagOf = (id: unknown): string =>
@@ -32,7 +32,7 @@ type AreaJson = ReturnType<typeof readJson>
 
 function viewRow(
   name: string,
-  { spreadMeanDeg, spreadSdDeg, spreadMeanInterval, spreadDeg, fit, model }: AreaJson,
+  { spreadMeanDeg, spreadSdDeg, spreadMeanInterval, spreadDeg, fit, model, leakageXpdDb }: AreaJson,
 ): Row {
   return {
     view: name,
@@ -43,6 +43,7 @@ function viewRow(
     ...{ a: fit.a, b_deg: fit.bDeg, c: fit.c, r: fit.r },
     ...ends('b', '_deg', fit.bInterval),
     ...ends('c', '', fit.cInterval),
+    leakage_xpd_db: leakageXpdDb,
     model_spread_deg: model?.spreadDeg ?? null,
     model_xpr_db: model?.xprDb ?? null,
     model_exact_xpr_db: model?.exactXprDb ?? null,
@@ -110,7 +111,9 @@ function locationOf(cells: Row, estimator: string): Row {
     [id, tagOf(cells[id])],
     [`${id}_name`, cells[id]],
   ])
-  const grade = doubted ? 'in doubt' : cells.status === 'complete' ? 'good' : cells.status
+  // The verdict's text does not tell a doubt about the figures from one about the measurement.
+  const doubt = cells.status === 'complete' && cells.grade === 'use with care' ? cells.grade : 'in doubt'
+  const grade = doubted ? doubt : cells.status === 'complete' ? 'good' : cells.status
   return { ...cells, ...Object.fromEntries(ids), estimator, grade }
 }
 
