@@ -149,7 +149,8 @@ function validateTake(take: Take): void {
   ids({ campaign, location, area, vehicle })
   count('take', take.take)
   count('revision', take.revision)
-  finite({ latDeg, lonDeg, headingDeg })
+  finite({ latDeg, lonDeg, headingDeg, systemGainDb: take.systemGainDb })
+  positive({ distanceM: take.distanceM })
   must(!(recording && pathList), 'a take has a recording or a pathList, not both')
   must(Boolean(recording ?? pathList ?? take.problem), 'a take needs a recording, a pathList or a problem')
   if (recording) {

@@ -4,6 +4,7 @@ import type { CampaignLocation } from './location.ts'
 import { BY_NOISE } from './recording/gains.ts'
 import { existingFiles } from './recording/name-pattern.ts'
 import { openRecording } from './recording/open-recording.ts'
+import { systemGainOf } from './recording/system-gain.ts'
 
 export type { CampaignLocation }
 
@@ -18,7 +19,8 @@ export async function openLocation(
   if (take.problem !== null) throw new PolarstreamError('FILE_MALFORMED', take.problem)
   if ('pathListFile' in source) return { take, sweeps: [], close: async () => {} }
   const { recording, notes, fileFindings, sweeps, close } = await openRecording(source, growing)
-  return { take: { ...take, recording, fileFindings, notes: [...take.notes, ...notes] }, sweeps, close }
+  const systemGainDb = systemGainOf(source, recording.layout.taps)
+  return { take: { ...take, recording, fileFindings, systemGainDb, notes: [...take.notes, ...notes] }, sweeps, close }
 }
 
 /** The files of a location that exist now, as absolute paths. */

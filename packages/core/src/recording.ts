@@ -106,6 +106,9 @@ export function newTake(fields: Pick<Take, 'campaign' | 'location' | 'area' | 'v
     sweepsSent: null,
     pathList: null,
     fileFindings: [],
+    distanceM: null,
+    lineOfSight: null,
+    systemGainDb: null,
     ...fields,
   }
 }

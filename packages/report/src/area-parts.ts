@@ -3,6 +3,7 @@ import { list } from './blocks.ts'
 import { pathDistributions, spreadDistributions, xprDistributions } from './distribution-charts.ts'
 import { html } from './html.ts'
 import { fitTable, spreadTable } from './paper-tables.ts'
+import { hasPathLoss, pathLossPart } from './path-loss.ts'
 import { profileFits, profiles } from './profile-charts.ts'
 import { powerAgainstXpr, spreadAgainstXpr } from './scatter-charts.ts'
 import { missingViews, type Part, type Subject } from './subject.ts'
@@ -32,6 +33,7 @@ export function areaParts(listed: Subject, drawn = listed): { parts: Part[]; lef
     hasView && several && spreadDistributions(drawn),
     hasXpr && spreadAgainstXpr(drawn),
     several && pathDistributions(drawn),
+    areas.some(hasPathLoss) && pathLossPart(listed, drawn),
     comparable && tr38901Table(listed),
   ].filter((part) => part !== false)
   const leftOut = [

@@ -71,6 +71,10 @@ function areaJson(area: AreaResult, counted: LocationResult[]) {
     lgDelaySpread: area.lgDelaySpread,
     lgAzimuthSpread: area.lgAzimuthSpread,
     lgElevationSpread: area.lgElevationSpread,
+    lgDepartureAzimuthSpread: area.lgDepartureAzimuthSpread,
+    lgDepartureElevationSpread: area.lgDepartureElevationSpread,
+    kFactorDb: area.kFactorDb,
+    pathLoss: area.pathLoss,
     tr38901: { area: tr38901Values(area), scenarios: tr38901Rows(area.carrierHz) },
   }
 }

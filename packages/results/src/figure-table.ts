@@ -3,6 +3,7 @@
 import type { LocationResult } from '@polarstream/schemas'
 import { VIEWS } from '@polarstream/statistics'
 import type { Figure } from './figure.ts'
+import { whyNoDistance, whyNoPathLoss } from './path-loss-reasons.ts'
 
 function boundedShare({ paths }: LocationResult, power: 'pVh' | 'pHv'): number | null {
   const measured = paths.filter((path) => path[power] !== null)
@@ -103,6 +104,25 @@ export const FIGURES: readonly Figure[] = [
         take.recording && figures[`xprTx${txPol}Db`] !== null && typeof figures.diffuseShare === 'number'
           ? `One power of Tx ${txPol} is lost in the noise of the profiles, so they give no XPR.`
           : null,
+    }),
+  ),
+  { key: 'kFactorDb', column: 'k_factor_db', label: 'K factor', unit: 'dB', decimals: 1 },
+  { key: 'pathLossDb', column: 'path_loss_db', label: 'Path loss', unit: 'dB', decimals: 1, whyEmpty: whyNoPathLoss },
+  {
+    key: ({ take }) => take.distanceM,
+    column: 'distance_m',
+    label: 'Distance',
+    unit: 'm',
+    decimals: 1,
+    whyEmpty: whyNoDistance,
+  },
+  ...(['Azimuth', 'Elevation'] as const).map(
+    (angle): Figure => ({
+      key: `departure${angle}SpreadDeg`,
+      column: `departure_${angle.toLowerCase()}_spread_deg`,
+      label: `${angle} spread of departure`,
+      unit: '°',
+      decimals: 2,
     }),
   ),
 ]

@@ -17,6 +17,7 @@ const COLUMNS = [
   ...['path_xpr_tx_v_db', 'path_xpr_tx_h_db', 'relative_power_tx_v_db', 'relative_power_tx_h_db', 'bearing_deg'],
   ...['p_vh_bounded', 'p_hv_bounded', 'p_vh_bound', 'p_hv_bound', 'path_xpr_tx_v_min_db', 'path_xpr_tx_h_min_db'],
   ...['counted', 'simulated', 'polarized_angle'],
+  ...['departure_azimuth_deg', 'departure_elevation_deg'],
 ]
 
 function writePath(csv: CsvWriter, path: Path, kind: AngleKind, totalPower: number | null, headingDeg: number | null) {
@@ -55,6 +56,8 @@ export function* pathsCsv({ locations }: ResultSet): Iterable<Uint8Array> {
       csv.cells(place)
       writePath(csv, path, kind, figures.totalPower, take.headingDeg)
       csv.cells(labels)
+      csv.fixed(path.departureAzimuthDeg)
+      csv.fixed(path.departureElevationDeg)
       csv.endRow()
     }
     yield* csv.drain()

@@ -7,6 +7,7 @@ import { distributionOf } from './distribution.ts'
 import { withIntervals } from './fit-intervals.ts'
 import { leakageXpdDb } from './leakage.ts'
 import { modelFigures } from './model.ts'
+import { pathLossFits, pathLossNotes } from './path-loss-fits.ts'
 import { mergedCensored } from './path-xpr-sample.ts'
 import { centredProfile } from './ppp.ts'
 import { fitCentredProfile } from './ppp-fit.ts'
@@ -87,6 +88,10 @@ export function areaFigures(
     lgDelaySpread: overLocations(area, 'lgDelay'),
     lgAzimuthSpread: overLocations(area, 'lgAzimuth'),
     lgElevationSpread: overLocations(area, 'lgElevation'),
+    pathLoss: pathLossFits(whole.pathLoss),
+    kFactorDb: overLocations(area, 'kFactor'),
+    lgDepartureAzimuthSpread: overLocations(area, 'lgDepartureAzimuth'),
+    lgDepartureElevationSpread: overLocations(area, 'lgDepartureElevation'),
   }
-  return { ...figures, notes: areaNotes(whole, figures, settings) }
+  return { ...figures, notes: [...areaNotes(whole, figures, settings), ...pathLossNotes(figures.pathLoss)] }
 }

@@ -2,6 +2,7 @@ import { measuredAngles } from '@polarstream/array'
 import { POWER_KEYS, type PowerKey, type Settings } from '@polarstream/core'
 import type { DiffusePart, LocationFigures, Path, Take } from '@polarstream/schemas'
 import { fadingMoments, fadingPowers } from './diffuse.ts'
+import { linkFigures, pathLossDb } from './link-figures.ts'
 import { circularMoments, linearMoments, type Part, unwrapped } from './spreads.ts'
 import {
   type AngleKind,
@@ -93,6 +94,8 @@ export function locationFigures(
     profileDelaySpreadNs: null,
     profileXprTxVDb: null,
     profileXprTxHDb: null,
+    ...linkFigures(paths, diffuse),
+    pathLossDb: null,
   }
 }
 
@@ -107,6 +110,7 @@ export function takeFigures(
 ): LocationFigures {
   const periodNs = take.recording && (take.recording.layout.taps / take.recording.sounder.sampleRateHz) * 1e9
   const figures = locationFigures(paths, settings, periodNs, diffuse)
+  figures.pathLossDb = pathLossDb(take, diffuse ? [...paths, diffuse] : paths)
   return hasOneAzimuth(take) ? { ...figures, azimuthSpreadDeg: null } : figures
 }
 

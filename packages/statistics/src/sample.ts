@@ -2,12 +2,23 @@
 import type { LocationResult, Polarization } from '@polarstream/schemas'
 import { fadingPowers } from './diffuse.ts'
 import { figureNotes } from './location-figures.ts'
+import { type PathLossPoint, pathLossPoints } from './path-loss-fits.ts'
 import { mergedXprs, type PathXprSample, pathXprSample } from './path-xpr-sample.ts'
 import { mergedShares, type ProfileShare, profileShare } from './ppp.ts'
 import { type AngleKind, byView, type ViewKey } from './views.ts'
 
 /** The figures that have one value a location. The views stand for their spreads. */
-export type LocationFigure = ViewKey | 'xprV' | 'xprH' | 'paths' | 'lgDelay' | 'lgAzimuth' | 'lgElevation'
+export type LocationFigure =
+  | ViewKey
+  | 'xprV'
+  | 'xprH'
+  | 'paths'
+  | 'lgDelay'
+  | 'lgAzimuth'
+  | 'lgElevation'
+  | 'kFactor'
+  | 'lgDepartureAzimuth'
+  | 'lgDepartureElevation'
 
 /** Of one location, or of a group of them. */
 export interface Sample {
@@ -24,6 +35,7 @@ export interface Sample {
   recorded: boolean
   shares: Record<ViewKey, ProfileShare | null>
   pathXpr: Record<Polarization, PathXprSample>
+  pathLoss: PathLossPoint[]
 }
 
 export function locationSample(
@@ -43,7 +55,12 @@ export function locationSample(
       lgDelay: listed(figures.delaySpreadNs).map((spreadNs) => Math.log10(spreadNs) - 9),
       lgAzimuth: listed(figures.azimuthSpreadDeg).map(Math.log10),
       lgElevation: listed(figures.elevationSpreadDeg).map(Math.log10),
+      // The standard has a K factor only with a line of sight.
+      kFactor: take.lineOfSight === false ? [] : listed(figures.kFactorDb),
+      lgDepartureAzimuth: listed(figures.departureAzimuthSpreadDeg).map(Math.log10),
+      lgDepartureElevation: listed(figures.departureElevationSpreadDeg).map(Math.log10),
     },
+    pathLoss: pathLossPoints({ take, figures }),
     notes: paths.length > 0 ? figureNotes(take, paths) : ['There are no paths, so every figure is empty.'],
     carrierHz: (take.recording?.sounder ?? take.pathList)?.carrierHz ?? null,
     xpdDb,
@@ -75,7 +92,11 @@ export function mergedSamples(samples: readonly Sample[]): Sample {
       lgDelay: figure('lgDelay'),
       lgAzimuth: figure('lgAzimuth'),
       lgElevation: figure('lgElevation'),
+      kFactor: figure('kFactor'),
+      lgDepartureAzimuth: figure('lgDepartureAzimuth'),
+      lgDepartureElevation: figure('lgDepartureElevation'),
     },
+    pathLoss: joined(({ pathLoss }) => pathLoss),
     notes: joined(({ notes }) => notes),
     carrierHz: new Set(samples.map(({ carrierHz }) => carrierHz)).size === 1 ? samples[0].carrierHz : null,
     xpdDb: xpdsDb.length > 0 ? Math.min(...xpdsDb) : null,

@@ -1,9 +1,12 @@
 // 3GPP TR 38.901, Table 7.5-6, as Sionna's tables give it; the standard itself was not opened.
-import type { AreaResult, Distribution } from '@polarstream/schemas'
+import type { AreaResult, Distribution, PathLossFits } from '@polarstream/schemas'
 import type { MeanAndSd } from './published.ts'
 
-/** XPR per path in dB; log10 of the delay spread in s; log10 of the azimuth and zenith spreads of arrival in degrees. */
-export const TR38901_PARAMETERS = ['xprDb', 'lgDS', 'lgASA', 'lgZSA'] as const
+/**
+ * XPR per path in dB; log10 of the delay spread in s; log10 of the azimuth and zenith spreads of arrival, and then of
+ * departure, in degrees; and the K factor in dB.
+ */
+export const TR38901_PARAMETERS = ['xprDb', 'lgDS', 'lgASA', 'lgZSA', 'lgASD', 'lgZSD', 'kDb'] as const
 export type Tr38901Parameter = (typeof TR38901_PARAMETERS)[number]
 
 /** The mean, its slope in the frequency term, σ, and its slope. */
@@ -27,12 +30,27 @@ const TABLE: [release: string, scenario: string, xprDb: Law, lgDS: Law, lgASA: L
   ],
 ]
 
+/** The rest of each row. The mean of lgZSD depends on the distance and the heights, so the table has none. */
+const MORE: Record<string, { lgASD: Law; kDb: MeanAndSd | null; shadowingDb: number }> = {
+  'V16.1 UMa LOS': { lgASD: [1.06, 0.1114, 0.28, 0], kDb: { mean: 9, sd: 3.5 }, shadowingDb: 4 },
+  'V16.1 UMa NLOS': { lgASD: [1.5, -0.1144, 0.28, 0], kDb: null, shadowingDb: 6 },
+  'V16.1 UMi LOS': { lgASD: [1.21, -0.05, 0.41, 0], kDb: { mean: 9, sd: 5 }, shadowingDb: 4 },
+  'V16.1 UMi NLOS': { lgASD: [1.53, -0.23, 0.33, 0.11], kDb: null, shadowingDb: 7.82 },
+  'V19.2 UMa LOS': { lgASD: [0.92, 0, 0.31, 0], kDb: { mean: 9, sd: 3.5 }, shadowingDb: 4 },
+  'V19.2 UMa NLOS': { lgASD: [1.09, 0, 0.44, 0], kDb: null, shadowingDb: 6 },
+  'V19.2 UMi LOS': { lgASD: [1.21, -0.05, 0.29, 0.08], kDb: { mean: 9, sd: 5 }, shadowingDb: 4 },
+  'V19.2 UMi NLOS': { lgASD: [1.54, -0.24, 0.33, 0.1], kDb: null, shadowingDb: 7.82 },
+}
+
 /** Null where a value cannot be given. An area with one location has no σ. */
-export type Tr38901Values = Record<Tr38901Parameter, { mean: number; sd: number | null } | null>
+export type Tr38901Values = Record<Tr38901Parameter, { mean: number; sd: number | null } | null> & {
+  shadowingDb: number | null
+}
 
 export interface Tr38901Row extends Record<Tr38901Parameter, MeanAndSd | null> {
   release: string
   scenario: string
+  shadowingDb: number
 }
 
 /** The standard holds its laws constant under 6 GHz for UMa, and under 2 GHz for UMi. */
@@ -44,12 +62,13 @@ function frequencyTerm(scenario: string, carrierHz: number): number {
 /** Every release and scenario at one carrier. Without a carrier, the laws that depend on it are null. */
 export function tr38901Rows(carrierHz: number | null): Tr38901Row[] {
   return TABLE.map(([release, scenario, ...laws]) => {
-    const [xprDb, lgDS, lgASA, lgZSA] = laws.map(([mean, meanSlope, sd, sdSlope]) => {
+    const { lgASD: departureLaw, kDb, shadowingDb } = MORE[`${release} ${scenario}`]
+    const [xprDb, lgDS, lgASA, lgZSA, lgASD] = [...laws, departureLaw].map(([mean, meanSlope, sd, sdSlope]) => {
       if (carrierHz === null) return meanSlope === 0 && sdSlope === 0 ? { mean, sd } : null
       const term = frequencyTerm(scenario, carrierHz)
       return { mean: mean + meanSlope * term, sd: sd + sdSlope * term }
     })
-    return { release, scenario, xprDb, lgDS, lgASA, lgZSA }
+    return { release, scenario, xprDb, lgDS, lgASA, lgZSA, lgASD, lgZSD: null, kDb, shadowingDb }
   })
 }
 
@@ -61,5 +80,21 @@ export function tr38901Values(area: AreaResult): Tr38901Values {
     lgDS: law(area.lgDelaySpread),
     lgASA: law(area.lgAzimuthSpread),
     lgZSA: law(area.lgElevationSpread),
+    lgASD: law(area.lgDepartureAzimuthSpread),
+    lgZSD: law(area.lgDepartureElevationSpread),
+    kDb: law(area.kFactorDb),
+    shadowingDb: area.pathLoss.length === 1 ? shadowingOf(area.pathLoss[0]) : null,
   }
+}
+
+/** The shadowing about the close-in fit, or about the other where the carrier is not known. */
+const shadowingOf = ({ closeIn, floatingIntercept }: PathLossFits) =>
+  (closeIn ?? floatingIntercept)?.shadowingDb ?? null
+
+/** A row for each condition that the campaign states, with the values that are worked out apart for it. */
+export function tr38901Conditions(area: AreaResult): (Tr38901Values & { scenario: string })[] {
+  const none = { xprDb: null, lgDS: null, lgASA: null, lgZSA: null, lgASD: null, lgZSD: null, kDb: null }
+  return area.pathLoss
+    .filter(({ lineOfSight }) => lineOfSight !== null && area.pathLoss.length > 1)
+    .map((fits) => ({ ...none, scenario: fits.lineOfSight ? 'LOS' : 'NLOS', shadowingDb: shadowingOf(fits) }))
 }

@@ -36,6 +36,14 @@ export interface AreaResult {
   lgElevationSpread: Distribution | null
   /** Remarks, such as why a figure is empty. */
   notes: string[]
+  /** One entry for each condition that has a location. */
+  pathLoss: PathLossFits[]
+  /** K factor in dB, over the locations that are not stated to lack a line of sight. */
+  kFactorDb: Distribution | null
+  /** log10 of the azimuth spread of departure in degrees. */
+  lgDepartureAzimuthSpread: Distribution | null
+  /** log10 of the elevation spread of departure in degrees. */
+  lgDepartureElevationSpread: Distribution | null
 }
 
 /** The four views. */
@@ -144,6 +152,38 @@ export interface CensoredXpr {
   meanInterval: Interval | null
   /** Interval of sigmaDb. */
   sigmaInterval: Interval | null
+}
+
+/** Path loss against distance, for the locations of one condition. */
+export interface PathLossFits {
+  /** Null for the locations of which the campaign does not say it. */
+  lineOfSight: boolean | null
+  /** Locations that have a path loss and a distance. */
+  locations: number
+  /** Least distance in metres. */
+  nearestM: number
+  /** Greatest distance in metres. */
+  farthestM: number
+  /** With the loss of free space at 1 m as the intercept; null without a carrier, or with one location. */
+  closeIn: PathLossFit | null
+  /** With a fitted intercept; null with fewer than three locations. */
+  floatingIntercept: PathLossFit | null
+}
+
+/** Path loss in dB as intercept + 10 exponent log10(distance / 1 m) + shadowing. The intervals are those of normal theory. */
+export interface PathLossFit {
+  /** Loss at 1 m in dB. */
+  interceptDb: number
+  /** Null where the intercept is not fitted. */
+  interceptInterval: Interval | null
+  /** Path loss exponent. */
+  exponent: number
+  /** RMS of the residuals in dB. */
+  shadowingDb: number
+  /** Interval of exponent. */
+  exponentInterval: Interval | null
+  /** Interval of the standard deviation of the shadowing. */
+  shadowingInterval: Interval | null
 }
 
 /** A message that a stage refused. The message itself stays in its topic. */
@@ -286,6 +326,14 @@ export interface LocationFigures {
   profileXprTxVDb: number | null
   /** HH over HV power, likewise. */
   profileXprTxHDb: number | null
+  /** The strongest path over all other power, in dB. */
+  kFactorDb: number | null
+  /** Co-polar path loss for an omnidirectional antenna, in dB. */
+  pathLossDb: number | null
+  /** Azimuth spread of departure in degrees, for a path list that has those angles. */
+  departureAzimuthSpreadDeg: number | null
+  /** Elevation spread of departure in degrees, likewise. */
+  departureElevationSpreadDeg: number | null
 }
 
 /** An angle in each of the four views. */
@@ -521,6 +569,12 @@ export interface Take {
   pathList: PathList | null
   /** What the agent saw in the stored data that the impulse responses no longer show. It goes into the verdict. */
   fileFindings: FileFinding[]
+  /** Straight distance from the base station, in metres. */
+  distanceM: number | null
+  /** Whether the base station is in sight; null if the campaign does not say. */
+  lineOfSight: boolean | null
+  /** Power in dB that a path without loss would have at the peak of the beam, in squared sample units. Path loss needs it. */
+  systemGainDb: number | null
 }
 
 /** The sounder and the sweeps that a whole take has. */
@@ -681,15 +735,16 @@ export interface FileFinding {
 
 /** The fields of the record T that were added after it was first released. */
 export type AddedKeys<T> =
+  | (T extends AreaResult ? 'pathLoss' | 'kFactorDb' | 'lgDepartureAzimuthSpread' | 'lgDepartureElevationSpread' : never)
   | (T extends AreaView ? 'leakageXpdDb' : never)
   | (T extends LocationResult ? 'computationVersion' | 'diffuse' : never)
   | (T extends Finding ? 'kind' : never)
-  | (T extends LocationFigures ? 'diffuseShare' | 'profileDelaySpreadNs' | 'profileXprTxVDb' | 'profileXprTxHDb' : never)
+  | (T extends LocationFigures ? 'diffuseShare' | 'profileDelaySpreadNs' | 'profileXprTxVDb' | 'profileXprTxHDb' | 'kFactorDb' | 'pathLossDb' | 'departureAzimuthSpreadDeg' | 'departureElevationSpreadDeg' : never)
   | (T extends Pictures ? 'azimuthsDeg' : never)
   | (T extends Progress ? 'elevationsDeg' : never)
   | (T extends Snapshot ? 'elevationDeg' | 'verticalLine' : never)
   | (T extends Sweep ? 'steadiness' | 'elevationDeg' | 'snapshotModes' : never)
-  | (T extends Take ? 'fileFindings' : never)
+  | (T extends Take ? 'fileFindings' | 'distanceM' | 'lineOfSight' | 'systemGainDb' : never)
   | (T extends Sounder ? 'powerOnly' | 'gainRangeDb' | 'elementPositionsM' | 'elementAzimuthsDeg' | 'halfSpace' | 'portPatterns' : never)
   | (T extends Layout ? 'elevationsDeg' : never)
   | (T extends PathList ? 'polarizedAngle' : never)

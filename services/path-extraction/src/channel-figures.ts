@@ -2,7 +2,8 @@
 import type { Estimate, Settings, SweepGrid } from '@polarstream/core'
 import { type DelayProfiles, isPadding } from '@polarstream/paper'
 import type { Finding, LocationResult, Take } from '@polarstream/schemas'
-import { netProfiles, pathPower, profileFigures, takeFigures, unlistedShare } from '@polarstream/statistics'
+import { netProfiles, pathLossDb, pathPower, profileFigures, takeFigures, unlistedShare } from '@polarstream/statistics'
+import { receivedPowerNotes, receivedPowers } from './received-power.ts'
 import { resolutionOf } from './resolution.ts'
 import { figureFindings } from './verdict/figures.ts'
 
@@ -24,7 +25,7 @@ function shareOf({ paths, diffuse }: Estimate): number {
 export function channelFigures(
   { take, grid, profiles, estimate, findings }: Analysed,
   settings: Settings,
-): Pick<LocationResult, 'figures' | 'diffuse' | 'findings'> {
+): Pick<LocationResult, 'figures' | 'diffuse' | 'findings' | 'notes'> {
   const diffuse = (settings.includeDiffuse && estimate.diffuse) || null
   const total = profiles.padding
     ? profiles.total.map((power, tap) => (isPadding(profiles, tap) ? 0 : power))
@@ -37,6 +38,14 @@ export function channelFigures(
     diffuseShare:
       estimate.diffuse === undefined ? unlistedShare(net, grid, estimate.paths, resolution) : shareOf(estimate),
   }
+  // Paths without a diffuse part do not add up to the channel, so the profiles give the path loss.
+  const fromProfiles = estimate.diffuse === undefined && take.systemGainDb !== null
+  if (fromProfiles) figures.pathLossDb = pathLossDb(take, [receivedPowers(grid, net, estimate.paths)])
   const ownFindings = figureFindings({ grid, settings, net, resolution, figures }, findings.length > 0)
-  return { figures, diffuse, findings: [...findings, ...ownFindings] }
+  return {
+    figures,
+    diffuse,
+    findings: [...findings, ...ownFindings],
+    notes: fromProfiles ? receivedPowerNotes(grid) : [],
+  }
 }

@@ -71,11 +71,13 @@ function fromSweeps(take: Take, grid: SweepGrid, settings: Settings, options: Ex
     failed ? correctable : [...correctable, ...hardware, ...limits.findings, ...ofEstimator],
   )
   const sorted = { ...found, paths: found.paths.toSorted(byPlace) }
+  const channel = failed ? null : channelFigures({ take, grid, profiles, estimate: sorted, findings }, settings)
   return {
     ...found,
     problem: failed ? whyNoPaths(profiles, settings) : missing,
-    ...(failed ? { findings } : channelFigures({ take, grid, profiles, estimate: sorted, findings }, settings)),
-    notes: [...limits.notes, ...profiles.notes, ...found.notes],
+    findings,
+    ...channel,
+    notes: [...limits.notes, ...profiles.notes, ...found.notes, ...(channel?.notes ?? [])],
     dynamicRangeDb: profiles.peak > 0 ? toDb(profiles.peak / profiles.noise) : null,
     pictures: options.pictures === false || profiles.peak === 0 ? null : picturesOf(grid, profiles, settings),
   }

@@ -3,7 +3,19 @@ import * as z from 'zod'
 import { PLACE_COLUMNS } from '../tables/path-lists/stored-paths.ts'
 import { isAmplitude, PATH_UNITS } from '../tables/path-lists/units.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
-import { between, fileOrMap, flag, flagOrReason, identifier, mapOf, optional, positive, text, whole } from './values.ts'
+import {
+  between,
+  fileOrMap,
+  flag,
+  flagOrReason,
+  identifier,
+  mapOf,
+  optional,
+  positive,
+  sight,
+  text,
+  whole,
+} from './values.ts'
 
 const placeKeys = {
   area: optional(identifier, 'The locations of an area share a base station.'),
@@ -13,6 +25,15 @@ const placeKeys = {
   lon: optional(between(-180, 180), 'Longitude in degrees east (WGS 84).'),
   heading: optional(between(-360, 360), 'Compass bearing of rotator reading 0, in degrees clockwise from north.'),
   exclude: optional(flagOrReason, 'true, or a reason, keeps the location out of area figures.'),
+  distanceM: optional(
+    positive,
+    'Straight distance from the base station in metres, in place of that from lat and lon.',
+  ),
+  heightM: optional(
+    between(-1e3, 1e5),
+    "Height of the Rx antenna in metres, over the same level as the base station's; 1.5 by default.",
+  ),
+  lineOfSight: optional(sight, 'true or LOS where the base station is in sight, and false or NLOS where it is not.'),
 }
 
 export const place = mapOf({
@@ -36,6 +57,7 @@ const column = text.meta({ type: ['string', 'number'] })
 /** The keys whose values fit one cell of a logbook. */
 export const LOGBOOK_KEYS = [
   ...(['id', 'area', 'vehicle', 'take', 'lat', 'lon', 'heading', 'exclude', 'simulated'] as const),
+  ...(['distanceM', 'heightM', 'lineOfSight', 'systemGainDb'] as const),
   ...(['file', 'variable', 'imaginaryVariable', 'calibration', 'scale', 'snapshots'] as const),
   ...(['frequencyStepHz', 'frequencyOffsetHz'] as const),
   ...(['carrierHz', 'sampleRateHz', 'chipRateHz', 'elementSpacingWavelengths', 'fullScale', 'elementOrder'] as const),
@@ -87,8 +109,19 @@ const pathListKeys = fileOrMap(
     azimuthDirection: sounderKeys.shape.azimuthDirection,
     encoding,
     sheet,
+    systemGainDb: optional(
+      between(-400, 400),
+      'Power in dB of a path without loss: 0 for gains, or the Tx power for received powers.',
+    ),
   }),
 )
+
+const baseStation = mapOf({
+  area: optional(identifier, 'The area that it serves; without one, every area that has none of its own.'),
+  lat: between(-90, 90).describe('Latitude in degrees north (WGS 84).'),
+  lon: between(-180, 180).describe('Longitude in degrees east (WGS 84).'),
+  heightM: optional(between(-1e3, 1e5), 'Height of its antenna in metres. Without it, distances are along the ground.'),
+})
 
 export const campaignKeys = mapOf({
   campaign: identifier.describe('Name of the campaign.'),
@@ -103,6 +136,7 @@ export const campaignKeys = mapOf({
     z.array(pathListKeys, 'must be a list'),
     'Paths from other tools, which enter at the statistics.',
   ),
+  baseStations: optional(z.array(baseStation, 'must be a list'), 'Where the transmitters stand, for the distances.'),
 })
 
 export type CampaignKeys = z.output<typeof campaignKeys>

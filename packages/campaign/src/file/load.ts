@@ -12,6 +12,7 @@ import { requireNoBlanks } from './blanks.ts'
 import { type CampaignKeys, campaignKeys } from './campaign-keys.ts'
 import { check, type Locator } from './check.ts'
 import { doubtsAbout, type Listed, requireAreas, requireDistinct, unconfirmedGuesses } from './consistency.ts'
+import { checkBaseStations } from './distances.ts'
 import { type LocationEntry, recordingKeysOf, takeOf } from './resolve-location.ts'
 import { SounderFiles } from './sounder-files.ts'
 import { parseYaml } from './yaml-text.ts'
@@ -101,9 +102,10 @@ async function pathListLocations(loading: Loading): Promise<Listed[]> {
     const [pathListFile] = files.map((file) => inputPath(loading, file))
     loading.warnings.push(...warnings.filter((warning) => !loading.warnings.includes(warning)))
     const carrierHz = list.carrierHz ?? loading.keys.sounder?.carrierHz ?? null
+    const systemGainDb = list.systemGainDb ?? ('lossDb' in (list.columns ?? {}) ? 0 : null)
     for (const { keys, locate, paths, problem, notes, polarizedAngle } of entries) {
       const pathList = problem ? null : lazyPathList(paths, { carrierHz, polarizedAngle })
-      const take = { ...takeOf(loading.keys, keys), problem, notes, pathList }
+      const take = { ...takeOf(loading.keys, keys), problem, notes, pathList, systemGainDb }
       listed.push({ keys, locate, location: { take, source: { pathListFile } } })
     }
   }
@@ -135,6 +137,7 @@ export async function loadCampaign(fileOrFolder: string, { allowEmpty = false } 
   requireDistinct(listed)
   requireAreas(listed)
   const locations = listed.map(({ location }) => location)
+  loading.warnings.push(...checkBaseStations(keys, [...new Set(locations.map(({ take }) => take.area))], locate))
   const warnings = [...loading.warnings, ...doubtsAbout(locations).map((doubt) => `${fileName}: ${doubt}`)]
   return { id: keys.campaign, file, locations, inputs: [...loading.inputs], warnings }
 }

@@ -46,6 +46,10 @@ export const sounderKeys = mapOf({
   azimuthDirection: optional(choice('clockwise', 'counterclockwise'), 'How the readings count, seen from above.'),
   fullCircle: optional(flag, 'Whether the last azimuth is a neighbour of the first; false for a sector scan.'),
   ...arrayKeys,
+  systemGainDb: optional(
+    between(-400, 400),
+    'Power in dB that a path without loss would have, with the gains of both antennas; for path loss.',
+  ),
 })
 
 const axis = z.union([choice(...AXIS_NAMES), whole(0)], `must be an index from 0 or one of ${AXIS_NAMES.join(', ')}`)
@@ -96,6 +100,10 @@ const calibration = mapOf({
   axes: optional(axes, 'Its axes, if it is neither one row nor shaped as the data.'),
   frequencyOffsetHz,
   floorDb: optional(between(-120, 0), 'Frequencies further under its strongest are faded out; -40 by default.'),
+  attenuationDb: optional(
+    between(-100, 300),
+    'Loss of the back-to-back connection in dB, 0 for a plain through; for path loss.',
+  ),
 })
 
 export const dataKeys = mapOf({

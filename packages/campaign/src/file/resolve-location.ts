@@ -5,6 +5,7 @@ import type { DataSpec } from '../location.ts'
 import { GEOMETRY_KEYS } from './array-keys.ts'
 import type { CampaignKeys, LocationKeys, PlaceKeys } from './campaign-keys.ts'
 import type { Locator } from './check.ts'
+import { distanceOf } from './distances.ts'
 import { type DataKeys, dataKeys, type SounderKeys, sounderKeys } from './recording-keys.ts'
 import { recordingComplaints } from './recording-rules.ts'
 
@@ -27,6 +28,8 @@ export function takeOf(campaign: CampaignKeys, place: PlaceKeys): Take {
     lonDeg: lon ?? null,
     headingDeg: heading === undefined ? null : wrap(heading, 360),
     excludedReason: exclude === true ? 'excluded in the campaign file' : exclude || null,
+    distanceM: distanceOf(campaign, area ?? campaign.campaign, place),
+    lineOfSight: place.lineOfSight ?? null,
   })
 }
 

@@ -38,6 +38,14 @@ export function whole(min: number, max = 2 ** 31 - 1) {
 
 export const flag = z.preprocess(asFlag, z.boolean('must be true or false'))
 
+export const sight = z
+  .preprocess(
+    (value) =>
+      typeof value === 'string' && /^n?los$/i.test(value.trim()) ? /^los$/i.test(value.trim()) : asFlag(value),
+    z.boolean('must be true, false, LOS or NLOS'),
+  )
+  .meta({ type: ['boolean', 'string'] })
+
 export const text = z.string('must be text').min(1)
 
 /** An editor's YAML reader takes 007 for a number, so the JSON Schema lets numbers pass. */

@@ -17,7 +17,10 @@ const DEFAULT_FLOOR_DB = -40
 type Calibration = NonNullable<RecordingSpec['data']['calibration']>
 
 /** The calibration as a recording of its own: stored as the data is, but for what its keys say. */
-function ownSpec(spec: RecordingSpec, { floorDb: _floorDb, ...own }: Calibration): RecordingSpec {
+function ownSpec(
+  spec: RecordingSpec,
+  { floorDb: _floorDb, attenuationDb: _attenuationDb, ...own }: Calibration,
+): RecordingSpec {
   const { data } = spec
   const { axes = data.axes, variable = data.variable } = own
   const inVariable = typeof variable === 'object' ? ['txPol', 'rxPol'] : placeholdersOf(variable ?? '')

@@ -11,6 +11,7 @@ const OTHER_HEADINGS: Partial<Record<string, string[]>> = {
   heading: ['heading_deg'],
   exclude: ['excluded'],
   file: ['file_name'],
+  lineOfSight: ['los', 'los_nlos', 'los/nlos'],
 }
 
 export const headingsOf = (key: string): string[] => [key, ...(OTHER_HEADINGS[key] ?? [])]
@@ -22,7 +23,14 @@ export function columnFor(table: Table, key: string, taken: Set<number>): number
 }
 
 /** The keys of a place that hold numbers, with the largest that makes sense: it tells 35,670 from thirty-five thousand. */
-export const LARGEST_OF_PLACE: Readonly<Record<string, number>> = { lat: 90, lon: 180, heading: 360, take: Infinity }
+export const LARGEST_OF_PLACE: Readonly<Record<string, number>> = {
+  lat: 90,
+  lon: 180,
+  heading: 360,
+  take: Infinity,
+  distanceM: Infinity,
+  heightM: 1e5,
+}
 
 /** A table may hold anything else too, but a misspelt key must not pass for that. */
 export function unusedColumns(table: Table, used: Set<number>, freeKeys: readonly string[]): string[] {

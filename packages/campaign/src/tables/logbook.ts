@@ -1,5 +1,6 @@
 // Locations from a spreadsheet: one row each, one column per key.
 
+import { PolarstreamError } from '@polarstream/core'
 import { readTable, type Table, type TableRow } from '@polarstream/formats'
 import { invalid } from '../failures.ts'
 import { LOGBOOK_KEYS, type LogbookKeys, locationKeys } from '../file/campaign-keys.ts'
@@ -15,7 +16,7 @@ const LARGEST: Partial<Record<Key, number>> = {
   ...LARGEST_OF_PLACE,
   ...{ azimuthStepDeg: 360, azimuthStartDeg: 360, elementSpacingWavelengths: 100 },
   ...{ snapshots: Infinity, azimuthCount: Infinity, scale: Infinity, fullScale: Infinity },
-  frequencyOffsetHz: Infinity,
+  ...{ frequencyOffsetHz: Infinity, systemGainDb: 400 },
   ...{ carrierHz: Infinity, sampleRateHz: Infinity, chipRateHz: Infinity, frequencyStepHz: Infinity },
 }
 
@@ -32,10 +33,29 @@ function findColumns(table: Table, named: NonNullable<LogbookKeys['columns']>): 
   throw invalid(headerOf(table), `there is no column "id" among ${table.columns.join(', ')}; ${mend}`)
 }
 
-function entryOf(table: Table, row: TableRow, columns: Map<Key, number>): LocationEntry {
+/**
+ * The first release passed over columns of these names, so a logbook may hold anything there. Such a cell draws a
+ * warning, and does not stop the command.
+ */
+const LENIENT_KEYS: Key[] = ['distanceM', 'heightM', 'lineOfSight', 'systemGainDb']
+
+function lenientCell(table: Table, row: TableRow, column: number, key: Key, warnings: string[]): unknown {
+  try {
+    const value = placeCell(table, row, column, key, LARGEST[key])
+    check(locationKeys, { id: 'any', [key]: value }, () => table.where(row, column))
+    return value
+  } catch (error) {
+    if (!(error instanceof PolarstreamError)) throw error
+    warnings.push(`${error.message}. The cell counts as empty`)
+  }
+}
+
+function entryOf(table: Table, row: TableRow, columns: Map<Key, number>, warnings: string[]): LocationEntry {
   const values: Record<string, unknown> = {}
   for (const [key, column] of columns) {
-    const value = placeCell(table, row, column, key, LARGEST[key])
+    const value = LENIENT_KEYS.includes(key)
+      ? lenientCell(table, row, column, key, warnings)
+      : placeCell(table, row, column, key, LARGEST[key])
     if (value !== undefined) values[key] = value
   }
   const locate: Locator = ([key]) => {
@@ -53,5 +73,5 @@ export async function readLogbook(path: string, { columns: named = {}, encoding,
   const rows = table.rows.filter((row) => !isRemark(row) && [...columns.values()].some((column) => row.cells[column]))
   const free = LOGBOOK_KEYS.filter((key) => !columns.has(key))
   const warnings = [...(table.source.warnings ?? []), ...unusedColumns(table, new Set(columns.values()), free)]
-  return { entries: rows.map((row) => entryOf(table, row, columns)), warnings }
+  return { entries: rows.map((row) => entryOf(table, row, columns, warnings)), warnings }
 }

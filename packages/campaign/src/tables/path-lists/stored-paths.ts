@@ -5,8 +5,21 @@ import { PATH_UNITS, type Quantity } from './units.ts'
 
 export type ColumnMap = Partial<Record<string, string | string[]>>
 
+/** These are read only from a column that the campaign file maps: a column of such a name often describes single paths. */
+export const MAPPED_ONLY = ['distanceM', 'heightM', 'lineOfSight']
+
 /** The keys of a location that a column may hold. */
-export const PLACE_COLUMNS = ['area', 'vehicle', 'take', 'lat', 'lon', 'heading', 'exclude', 'simulated']
+export const PLACE_COLUMNS = [
+  'area',
+  'vehicle',
+  'take',
+  'lat',
+  'lon',
+  'heading',
+  'exclude',
+  'simulated',
+  ...MAPPED_ONLY,
+]
 
 export interface StoredLocation {
   /** Its `id`, and what the file gives of `PLACE_COLUMNS`. */

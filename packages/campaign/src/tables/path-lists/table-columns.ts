@@ -5,7 +5,7 @@ import { invalid } from '../../failures.ts'
 import type { PathListKeys } from '../../file/campaign-keys.ts'
 import { headerOf, namedColumn } from '../find-column.ts'
 import { columnFor, headingsOf, unusedColumns } from '../headings.ts'
-import { type ColumnMap, holdsPower, mappedKeys, PLACE_COLUMNS, POWER_ADVICE } from './stored-paths.ts'
+import { type ColumnMap, holdsPower, MAPPED_ONLY, mappedKeys, PLACE_COLUMNS, POWER_ADVICE } from './stored-paths.ts'
 import { PATH_UNITS, SELF_NAMED } from './units.ts'
 
 /** These two are in polarstream's own paths.csv. */
@@ -69,7 +69,9 @@ function findPlaceColumns(table: Table, keys: PathListKeys, named: ColumnMap, ta
   const stated: Record<string, unknown> = { ...keys, location: keys.id, counted: keys.exclude }
   const columns = Object.fromEntries(PLACE_KEYS.map((key) => [key, columnsNamed(table, named, key)]))
   for (const column of Object.values(columns).flat()) taken.add(column)
-  for (const key of PLACE_KEYS.filter((one) => !named[one] && stated[one] === undefined)) {
+  for (const key of PLACE_KEYS.filter(
+    (one) => !named[one] && stated[one] === undefined && !MAPPED_ONLY.includes(one),
+  )) {
     columns[key] = [columnFor(table, key, key === 'area' ? new Set() : taken) ?? []].flat()
   }
   if (columns.location.length > 0 || keys.id) return columns
