@@ -95,7 +95,10 @@ test('the code of raw I/Q is found', async () => {
 
 test('a logbook is drafted with the keys of its recordings, also when its folder is named', async () => {
   const own = scratch()
-  writeFileSync(join(own, 'log.csv'), `Stop,Recording,Sample rate (Hz)\nA,${join(folder, 'parts.npy')},1e8\n`)
+  writeFileSync(
+    join(own, 'log.csv'),
+    `Stop,Recording,Sample rate (Hz),Tx power\nA,${join(folder, 'parts.npy')},1e8,20\n`,
+  )
   for (const path of [join(own, 'log.csv'), own]) {
     const { text, blanks } = await drafted(path)
     expect([blanks, await readDraft(text, {})]).toMatchObject([[], [{ id: 'A', peak: 9 }]])

@@ -1,12 +1,24 @@
+import { setImmediate } from 'node:timers/promises'
 import { Aggregator } from '@polarstream/aggregator'
 import { LIVE_ANALYSIS, messageOf, type ResultSink, type Settings } from '@polarstream/core'
 import { defineAnalysis } from '@polarstream/core/node'
 import type { ResultSet } from '@polarstream/results'
 import { spooling } from '@polarstream/results/files'
-import type { Analysis, LocationResult } from '@polarstream/schemas'
+import { type Analysis, type LocationResult, type Take, validateMessage } from '@polarstream/schemas'
 import type { JobEvent, JobSource } from './job.ts'
 import { runTakePipeline } from './take-pipeline.ts'
 import type { WorkerPool } from './worker-pool.ts'
+
+/** The take with its paths unpacked, or with the reason why they are refused. */
+function checkedList(take: Take): Take {
+  const body = { ...take, pathList: take.pathList && { ...take.pathList } }
+  try {
+    validateMessage({ type: 'Take', body })
+    return body
+  } catch (error) {
+    return { ...take, problem: messageOf(error) }
+  }
+}
 
 /** A campaign in one process: takes run in worker threads, and their results meet in an aggregator here. */
 export class LocalRun {
@@ -14,6 +26,8 @@ export class LocalRun {
   readonly #aggregator = new Aggregator(spooling())
   readonly #analysis: Analysis
   readonly #warnings = new Set<string>()
+  /** Path lists are analysed one after another, on this thread. */
+  #pathLists = Promise.resolve()
 
   constructor(
     private readonly pool: WorkerPool,
@@ -34,12 +48,22 @@ export class LocalRun {
       this.#aggregator.accept(event)
     }
     const analysis = this.#analysis
+    const take = { ...source.location.take, revision: source.kind === 'files' ? source.revision : 1 }
+    const runHere = (body: Take) =>
+      runTakePipeline([{ type: 'Take', body }], { analysis, pictures: false, emit: onEvent, warn: () => {} })
+    if (take.pathList && !this.monitor) {
+      // A listed path needs no estimating. Copying it to a thread and back would double the memory of a large list.
+      this.#pathLists = this.#pathLists.then(async () => {
+        await setImmediate()
+        await runHere(checkedList(take))
+      })
+      await this.#pathLists
+      return results.at(-1)
+    }
     try {
       await this.pool.run({ source, analysis, watched: this.monitor !== undefined }, onEvent)
     } catch (error) {
-      const revision = source.kind === 'files' ? source.revision : 1
-      const body = { ...source.location.take, revision, problem: `its worker thread died: ${messageOf(error)}` }
-      await runTakePipeline([{ type: 'Take', body }], { analysis, pictures: false, emit: onEvent, warn: () => {} })
+      await runHere({ ...take, problem: `its worker thread died: ${messageOf(error)}` })
     }
     this.#showAreas()
     return results.at(-1)

@@ -58,6 +58,7 @@ export function pathListFolder(): string {
   const [json, text] = qdTexts()
   const folder = folderWith({ 'old.paths.p2m': inSiteText(false), 'new.txt': inSiteText(true), 'qdOutput.json': json })
   writeFileSync(join(folder, 'Tx0Rx1.txt'), text)
+  writeFileSync(join(folder, 'formatted.json'), JSON.stringify([JSON.parse(json)], null, 2))
   runPython([fileURLToPath(new URL('write_path_lists.py', import.meta.url)), folder])
   return folder
 }

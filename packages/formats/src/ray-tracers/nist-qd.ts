@@ -32,32 +32,33 @@ function stepsOf(value: unknown, byStep: boolean): number[][] {
   return byStep && Array.isArray(value) ? value.map(numbers) : [numbers(value)]
 }
 
+function emitLink(lines: LineReader, emit: EmitPath, link: Record<string, unknown>): void {
+  const missing = ['TX', 'RX', ...Object.keys(QUANTITIES)].find((key) => link?.[key] === undefined)
+  if (missing) throw lines.unexpected(`this link has no "${missing}"`)
+  const ends = ['TX', 'RX', 'PAA_TX', 'PAA_RX'].map((key) => Number(link[key] ?? 0))
+  // Only a list of lists tells time steps from the paths of one step.
+  const byStep = Array.isArray(link.Delay) && link.Delay.some(Array.isArray)
+  const quantities = Object.keys(QUANTITIES).map((key) => stepsOf(link[key], byStep))
+  for (const step of quantities[0].keys()) {
+    const rays = quantities.map((steps) => steps[step] ?? [])
+    emitStep(lines, emit, lines.line, [...ends, step], rays)
+  }
+}
+
 function readJson(lines: LineReader, emit: EmitPath): void {
   while (!lines.ended) {
-    const text = lines.text('a link')
-    let link: Record<string, unknown>
+    let text = lines.text('a link')
+    // A file that went through a formatter is one list or object over many lines.
+    if (text.startsWith('[') || text === '{') while (!lines.ended) text += lines.text('its end')
+    let links: Record<string, unknown>[]
     try {
-      link = JSON.parse(text)
+      links = [JSON.parse(text)].flat()
     } catch (cause) {
-      throw lines.ended
-        ? truncated(lines.path, 'its last link does not end')
-        : lines.unexpected(`this is not JSON (${messageOf(cause)})`)
+      if (lines.ended && text.split('{').length > text.split('}').length)
+        throw truncated(lines.path, 'its last link does not end')
+      throw lines.unexpected(`this is not JSON (${messageOf(cause)})`)
     }
-    const missing = ['TX', 'RX', ...Object.keys(QUANTITIES)].find((key) => link?.[key] === undefined)
-    if (missing) throw lines.unexpected(`this link has no "${missing}"`)
-    const ends = ['TX', 'RX', 'PAA_TX', 'PAA_RX'].map((key) => Number(link[key] ?? 0))
-    // Only a list of lists tells time steps from the paths of one step.
-    const byStep = Array.isArray(link.Delay) && link.Delay.some(Array.isArray)
-    const quantities = Object.keys(QUANTITIES).map((key) => stepsOf(link[key], byStep))
-    for (const step of quantities[0].keys()) {
-      emitStep(
-        lines,
-        emit,
-        lines.line,
-        [...ends, step],
-        quantities.map((steps) => steps[step] ?? []),
-      )
-    }
+    for (const link of links) emitLink(lines, emit, link)
   }
 }
 
@@ -76,7 +77,7 @@ function readText(lines: LineReader, emit: EmitPath, ends: number[]): void {
 export function qdTable(text: TextPieces, path: string): Table | undefined {
   const { head } = text
   const columns = [...LINK, ...Object.values(QUANTITIES)]
-  if (/^\s*\{\s*"/.test(head) && head.includes('"TX"') && head.includes('"Delay"'))
+  if (/^[\s[]*\{\s*"/.test(head) && head.includes('"TX"') && head.includes('"Delay"'))
     return pathTable(path, text, 'NIST Q-D', columns, readJson)
   const ends = /^Tx(\d+)Rx(\d+)\.txt$/i.exec(basename(path))?.slice(1).map(Number)
   if (!ends || !/^\s*\d+\s*\n/.test(head)) return undefined

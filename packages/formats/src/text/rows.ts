@@ -18,7 +18,9 @@ export const statedDelimiter = (line: string): string | undefined => /^"?sep=(.)
 
 function visitFilled(record: string[], line: number, visit: (row: TableRow) => void): void {
   const cells = record.map((cell) => cell.trim())
-  if (cells.some(Boolean)) visit({ line, cells })
+  // A table that was copied from a chat or a README may still have its code fences.
+  const isFence = cells.length === 1 && cells[0].startsWith('```')
+  if (cells.some(Boolean) && !isFence) visit({ line, cells })
 }
 
 /** Returns the line at which a quotation mark is left open, if one is. */

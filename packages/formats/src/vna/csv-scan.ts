@@ -135,7 +135,8 @@ export function scanCsv(path: string, lines: Iterable<Line>, stated?: Column[]):
     const comment = COMMENT.test(first)
     // A row whose first cell is damaged is a row all the same, and must not be passed over.
     const row = !comment && (readNumber(first) || cells.filter(readNumber).length > 1)
-    if (row && stated && !block && cells.filter(readNumber).length > 2) block = new CsvBlock(path, 0, stated)
+    if (row && stated && !block && (cells.length === stated.length || cells.filter(readNumber).length > 2))
+      block = new CsvBlock(path, 0, stated)
     if (row && block?.values.length === 0 && !block.isHeaderOf(cells)) block = undefined
     if (row && block) {
       if (block.values.length === 0) scan.blocks.push(block)

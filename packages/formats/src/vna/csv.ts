@@ -88,6 +88,9 @@ const valuesOf = ({ values, columns }: CsvBlock, column: number) => values.colum
 function frequenciesOf({ block, frequency }: Trace, scan: CsvScan): Float64Array {
   const column = block.columns[frequency]
   const values = valuesOf(block, frequency)
+  const direction = Math.sign(values[1] - values[0])
+  if (block.headerLine === 0 && values.some((value, at) => at > 0 && Math.sign(value - values[at - 1]) !== direction))
+    throw ambiguous(block, frequency, `is said to be column ${frequency + 1}, which neither rises nor falls`, '')
   const stated = (column.role === 'frequency' && column.hzPerUnit) || scan.hzPerUnit
   if (stated || block.columns.some(isRohdeSchwarz) || values.some((value) => value >= SURELY_HZ))
     return inHz(values, stated || 1)

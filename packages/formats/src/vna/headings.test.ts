@@ -36,6 +36,13 @@ test.each([
   expect(await readAll(write('trace.csv', text), name, { columns })).toMatchObject(RESPONSE)
 })
 
+test('stated columns do not hide a damaged first row, or frequencies in another column', async () => {
+  const read = (text: string) =>
+    readAll(write('trace.csv', text), undefined, { columns: ['frequencyHz', 'real', 'imaginary'] })
+  await expect(read(ENA.replace('0.1', 'n/a'))).rejects.toThrow(/line 4: "n\/a"/)
+  await expect(read('0.1,0,1e9\n0.3,0,2e9\n0.2,0,3e9\n')).rejects.toThrow(/neither rises nor falls; correct "columns"/)
+})
+
 const RADIO_LOG = ['F0', 'F1']
   .map((tick) => `sent in slot ${tick} 1C2D\n\n3 frames, clock 1.5\n12, -7\n-3, 40\n`)
   .join('')

@@ -59,6 +59,9 @@ export function tableDraft(
   const hasDelay = keys.some((key) => /^(?:delay|length)/.test(key))
   // A trace of a VNA has a magnitude too.
   const isTrace = !hasDelay && /^(?:f|freq|frequency|stimulus)$/.test(wordsOf(table.columns[0])[0])
+  // A logbook may note a power too.
+  const namesPair = table.columns.some((heading) => wordsOf(heading).some((word) => /^[pa]?[vh]{2}$/.test(word)))
+  if (!hasDelay && !namesPair && !keys.some((key) => /(?:Deg|Rad)$/.test(key))) return undefined
   if (isTrace || (!keys.some(isPowerKey) && !(hasDelay && keys.length > 1))) return undefined
   const lines = [...assigned].map(([key, parts]): Line => {
     const names = parts.map(({ name }) => name)

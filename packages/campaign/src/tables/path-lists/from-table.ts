@@ -7,6 +7,7 @@ import type { PathListKeys } from '../../file/campaign-keys.ts'
 import type { Locator } from '../../file/check.ts'
 import { isNo } from '../../file/values.ts'
 import { LARGEST_OF_PLACE, placeCell } from '../headings.ts'
+import { NumberStore } from './number-store.ts'
 import { PLACE_COLUMNS, type StoredLocation, type StoredPaths } from './stored-paths.ts'
 import { expectedHeadings, findColumns } from './table-columns.ts'
 import { isAmplitude, rangeOf } from './units.ts'
@@ -19,7 +20,7 @@ type PlaceColumns = Record<string, number[]>
 /** The rows of one location, while the file is read. */
 interface Group {
   first: TableRow
-  values: number[]
+  values: NumberStore
   lines: number[]
   problem?: string
 }
@@ -66,16 +67,22 @@ function requireOneExclusion(table: Table, row: TableRow, { first }: Group, [col
   throw malformed(table.where(row, column), `this differs from line ${first.line}; ${advice}`)
 }
 
+/** A copy of a row. Its cells are slices of a piece of the file, and would keep all of that piece in memory. */
+const detached = (row: TableRow): TableRow => structuredClone(row)
+
 function groupRows(table: Table, paths: Map<string, number[]>, place: PlaceColumns): Group[] {
   const readers = [...paths].map(([key, columns]) => numberReader(table, key, columns))
   const telling = [...place.area, ...place.location]
   const groups = new Map<string, Group>()
+  let previous: Group | undefined
   table.forEachRow((row) => {
     const empty = place.location.find((column) => !row.cells[column])
     if (empty !== undefined) throw invalid(table.where(row, empty), 'it is empty; every path needs its location')
     const takes = place.take.map((column) => table.number(row, column) ?? 1)
     const key = keyOf(...telling.map((column) => row.cells[column]), ...takes)
-    const group = groups.get(key) ?? { first: row, values: [], lines: [] }
+    const group = groups.get(key) ?? { first: detached(row), values: new NumberStore(), lines: [] }
+    if (group !== previous) previous?.values.rest()
+    previous = group
     groups.set(key, group)
     if (group.problem) return
     try {
@@ -84,7 +91,7 @@ function groupRows(table: Table, paths: Map<string, number[]>, place: PlaceColum
       group.lines.push(row.line)
     } catch (error) {
       if (!(error instanceof PolarstreamError)) throw error
-      Object.assign(group, { values: [], lines: [], problem: error.message })
+      Object.assign(group, { values: new NumberStore(), lines: [], problem: error.message })
     }
   })
   return [...groups.values()]
@@ -119,7 +126,14 @@ export async function pathsFromTable(path: string, keys: PathListKeys): Promise<
     }
     const where = (row: number, column: number) => table.where({ line: lines[row] }, firstColumns[column])
     const polarizedAngle = first.cells[place.polarized_angle[0]]
-    return { place: placeOf(table, first, place, keys.file), locate, values, where, problem, polarizedAngle }
+    return {
+      place: placeOf(table, first, place, keys.file),
+      locate,
+      values: values.take(),
+      where,
+      problem,
+      polarizedAngle,
+    }
   })
   return {
     keys: [...paths.keys()],

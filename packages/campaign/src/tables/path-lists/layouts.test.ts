@@ -15,6 +15,7 @@ test.each([
   ['old.paths.p2m', '1 2 3 4'],
   ['new.txt', '1 2 3 4'],
   ['qdOutput.json', '0-1-0 0-1-1 0-1-2 0-1-3'],
+  ['formatted.json', '0-1-0 0-1-1 0-1-2 0-1-3'],
   ['Tx0Rx1.txt', '0-1-0 0-1-1 0-1-2 0-1-3'],
 ])("the ray tracer's own %s needs no keys", async (file, ids) => {
   const campaign = await pathList(file)
