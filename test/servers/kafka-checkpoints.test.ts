@@ -75,9 +75,9 @@ async function survivors(): Promise<string[]> {
 }
 
 /** Has the broker compact the changelog now, not in an hour, and waits until it has. */
-async function compact(): Promise<void> {
+async function compact(settings = {}, isDone = (_: StoredRecord[]) => true): Promise<void> {
   const topic = site.bus.nameOf('path-extraction-state')
-  const eager = { 'cleanup.policy': 'compact', 'segment.ms': '1', 'min.cleanable.dirty.ratio': '0' }
+  const eager = { 'cleanup.policy': 'compact', 'segment.ms': '1', 'min.cleanable.dirty.ratio': '0', ...settings }
   const configEntries = Object.entries(eager).map(([name, value]) => ({ name, value }))
   const admin = new kafkajs.Kafka({ ...kafka.connection, logLevel: kafkajs.logLevel.NOTHING }).admin()
   await admin.connect()
@@ -89,8 +89,8 @@ async function compact(): Promise<void> {
   await until('each key is there once', async () => {
     // The newest segment is left alone, so a stray record starts another.
     await site.bus.transport.send([{ topic, partition: PARTITION, key: 'stray', value: null }])
-    const keys = (await recordsOf('path-extraction-state')).flatMap(({ key }) => (key === 'stray' ? [] : [key]))
-    return new Set(keys).size === keys.length
+    const records = (await recordsOf('path-extraction-state')).filter(({ key }) => key !== 'stray')
+    return new Set(records.map(({ key }) => key)).size === records.length && isDone(records)
   })
 }
 
@@ -105,8 +105,10 @@ async function instance(options: Partial<StageOptions> = {}) {
     cacheBytes: 0,
     ...options,
   })
-  await member.assign([{ topic: 'sweeps', partition: PARTITION }])
+  const assign = () => member.assign([{ topic: 'sweeps', partition: PARTITION }])
+  await assign()
   return {
+    assign,
     /** As a group would deliver from the offset `from`. */
     async read(from = 0) {
       const records = await recordsOf('sweeps', from)
@@ -166,6 +168,26 @@ test('the late checkpoint of an instance that has lost its partition replaces no
   await next.tick()
   expect(await outputs()).toEqual(['abc'])
   expect(await survivors()).toContain('2/open/["x"]')
+})
+
+test('an instance that has slept until the tombstones were gone does not bring back what they deleted', async () => {
+  const sleeper = await instance({ keepDone: 0 })
+  await site.publish([take('a')])
+  await sleeper.read()
+  await sleeper.tick(TIDY_MS)
+  const owner = await instance({ keepDone: 0 })
+  await site.publish([take('b'), take('c')])
+  await owner.read()
+  await owner.tick(TIDY_MS)
+  await owner.tick()
+  await compact({ 'delete.retention.ms': '0' }, (records) => records.every(({ value }) => value !== null))
+
+  const now = Date.now
+  const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + 2 * 3_600_000)
+  const starts = await sleeper.assign().finally(() => clock.mockRestore())
+  expect(starts).toEqual([{ topic: 'sweeps', partition: PARTITION, next: 3 }])
+  await sleeper.tick(10 * IDLE_MS)
+  expect(await outputs()).toEqual(['abc'])
 })
 
 test('offsets that another member has committed too far skip no message', async () => {

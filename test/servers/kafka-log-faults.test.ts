@@ -162,6 +162,12 @@ test('added partitions split no take, also where only the first release has run 
   expect(await services.metric('polarstream_forwarded_total')).toBeGreaterThan(0)
   await site.publish(raw.map((messages) => revised(messages, ({ revision }) => ({ revision: revision + 2 }))))
   assertSameResults((await expectAllResults(site)).out, expected)
+
+  // With its checkpoints rebuilt, the stage uses all partitions.
+  await services.stop()
+  await site.bus.admin.deleteTopics([state])
+  await startStages(site).healthy()
+  expect((await expectAllResults(site)).stderr).not.toMatch(/sweeps has grown/)
 })
 
 test('export names a sounder that was corrected for only some locations', async () => {

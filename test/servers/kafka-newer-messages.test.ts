@@ -1,39 +1,21 @@
 // What a service does with messages and state of a newer release.
-import { Publisher, readDeadLetters, runStage } from '@polarstream/bus'
-import { resolveSettings } from '@polarstream/core'
-import { defineAnalysis } from '@polarstream/core/node'
-import { MessageError } from '@polarstream/schemas'
+import { join } from 'node:path'
+import { Publisher, readDeadLetters } from '@polarstream/bus'
 import { STAGES } from '@polarstream/topology'
-import { afterAll, afterEach, beforeAll, beforeEach, expect, test, vi } from 'vitest'
-import { readJson, scratchFolders } from '../support/cli.ts'
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest'
+import { readJson, scratchFolders, startCli } from '../support/cli.ts'
+import { firstRelease } from '../support/first-release.ts'
 import { Installation } from '../support/installation.ts'
 import { startKafka, type TestKafka } from '../support/stack.ts'
 import { analyzed, assertSameResults, messagesOf, simulateInto } from '../support/stored-campaign.ts'
 import { until } from '../support/until.ts'
-
-/** Stages in this process play an older release: they refuse these types of message in the first release's words. */
-const unknownTypes = vi.hoisted(() => new Set<string>())
-vi.mock('@polarstream/schemas/codec', async (original) => {
-  const codec = await original<typeof import('@polarstream/schemas/codec')>()
-  const fingerprintOf = (bytes: Uint8Array) => Buffer.from(bytes.subarray(2, 10)).toString('hex')
-  const unknown = new Set<string>()
-  function decodeMessage(bytes: Uint8Array) {
-    if (!unknown.has(fingerprintOf(bytes))) {
-      const message = codec.decodeMessage(bytes)
-      if (!unknownTypes.has(message.type)) return message
-      unknown.add(fingerprintOf(bytes))
-    }
-    throw new MessageError('MESSAGE_UNKNOWN_SCHEMA', `its schema (fingerprint ${fingerprintOf(bytes)}) is unknown`)
-  }
-  return { ...codec, decodeMessage }
-})
 
 const scratch = scratchFolders(afterAll)
 let kafka: TestKafka
 let site: Installation
 
 beforeAll(async () => {
-  kafka = await startKafka()
+  ;[kafka] = await Promise.all([startKafka(), firstRelease()])
 })
 afterAll(() => kafka?.remove())
 beforeEach(async () => {
@@ -41,18 +23,18 @@ beforeEach(async () => {
 })
 afterEach(() => site.close())
 
-async function runOlderStagesUntil(letters: number): Promise<void> {
-  const stop = new AbortController()
-  const running = STAGES.map(async (stage) => {
-    const code = (await stage.load())(defineAnalysis('live', resolveSettings()))
-    await runStage({ ...site.context, signal: stop.signal }, { ...stage, stageFor: async () => code, idleMs: 500 })
-  })
-  await until('all is refused', async () => (await readDeadLetters(site.context)).length === letters)
-  stop.abort()
-  await Promise.all(running)
+async function runFirstReleaseUntil(letters: number): Promise<void> {
+  const cli = join(await firstRelease(), 'dist/cli.js')
+  const runs = STAGES.map(({ name }) => startCli(['service', name], site.env, cli))
+  try {
+    await until('all is refused', async () => (await readDeadLetters(site.context)).length === letters)
+  } finally {
+    for (const { child } of runs) child.kill()
+    await Promise.all(runs.map(({ exited }) => exited))
+  }
 }
 
-test('an upgraded service processes what it could not read before, also from fragments, and clears the letters', async () => {
+test('an upgraded service processes what the first release could not read, also from fragments, and clears the letters', async () => {
   const shape = { locations: 2, azimuths: 2, snapshots: 2, elements: 32, taps: 2048 }
   const folder = await simulateInto(scratch(), { campaign: 'c', ...shape })
   const [raw] = await messagesOf(folder)
@@ -62,9 +44,8 @@ test('an upgraded service processes what it could not read before, also from fra
   expect(records[1]).toHaveLength(2)
   // Last slices first, with other messages between the slices of each.
   await publisher.send([...records.flatMap((slices) => slices.slice(1)), ...records.map(([first]) => first)])
-  unknownTypes.add('Snapshot').add('Take')
-  // 8 snapshots and 4 Takes are unknown, and 4 sweeps then lack their Take.
-  await runOlderStagesUntil(16)
+  // It knows none of today's 8 snapshots, 4 sweeps and 4 Takes.
+  await runFirstReleaseUntil(16)
 
   const early = await site.cli('export', 'c', '--out', scratch(), '--wait', '1')
   expect([early.code, early.stderr]).toEqual([1, expect.stringMatching(/8 messages of a newer release.*upgraded/)])
@@ -93,6 +74,10 @@ test('checkpoints and analyses of a newer release stop a program with a clear me
   await send('delay-profile-state', '0/0/position/', { version: 99 })
   const { run } = site.service('delay-profile')
   expect([await run.exited, run.stderr]).toEqual([1, expect.stringMatching(/checkpoint in .* newer polarstream/)])
+
+  await send('path-extraction-state', '0/0/position/', { version: 2, schemas: ['0102030405060708'] })
+  const other = site.service('path-extraction').run
+  expect([await other.exited, other.stderr]).toEqual([1, expect.stringMatching(/whose messages have more fields/)])
 
   await send('analyses', 'any', { version: 99, campaign: 'c' })
   const { code, stderr } = await site.cli('export', 'c', '--out', scratch())

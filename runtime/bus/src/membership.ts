@@ -23,6 +23,8 @@ export interface Member {
   /** Gets the whole new share of the partitions, and returns where to read on. The group's offsets play no part. */
   assign(assignment: TopicPartition[]): Promise<TopicPosition[]>
   processBatch(topic: Topic, batch: Batch): Promise<void>
+  /** The broker has gone away. Unlike the others, this may be called at any time. */
+  onOutage?(): void
   /** About twice a second, and once more at a clean stop. */
   tick(commit: Commit): Promise<void>
 }
@@ -63,7 +65,10 @@ export async function runMember(context: RunContext, group: string, topics: Topi
         inTurn(async () => {
           if (!signal.aborted) await member.processBatch(topicOf.get(batch.topic) as Topic, batch)
         }),
-      onOutage: (error) => log.warn({ reason: error.message }, 'waiting for a server'),
+      onOutage(error) {
+        log.warn({ reason: error.message }, 'waiting for a server')
+        member.onOutage?.()
+      },
       onFatal: (error) => failed.abort(error),
     }),
   )

@@ -18,6 +18,12 @@ interface Refused {
   revision?: number
 }
 
+/** The number of the take in a record's key, or NaN. The ids before it may hold slashes. */
+function takeIn(key: string | undefined, { campaign, location }: DeadLetter): number {
+  const ids = `${campaign}/${location}/`
+  return key?.startsWith(ids) ? Number.parseInt(key.slice(ids.length), 10) : NaN
+}
+
 export class MendedLetters {
   /** Each refused record is read once. */
   readonly #refused = new WeakMap<DeadLetter, Refused | undefined>()
@@ -32,7 +38,7 @@ export class MendedLetters {
     if (isSamePartition && Number(letter.offset) >= Math.max(...offsets)) return false
     // A whole retake replaces everything of the earlier takes.
     const take = completed && (message.type === 'Take' || message.type === 'Sweep') ? message.body.take : 1
-    if (take > 1 && Number((await this.#read(letter))?.key.split('/')[2]) < take) return true
+    if (take > 1 && takeIn((await this.#read(letter))?.key, letter) < take) return true
     if (letter.code === 'MESSAGE_CONFLICT' && message.type === 'Take' && isSamePartition) {
       const refused = await this.#read(letter)
       return refused?.key === route.key && message.body.revision > (refused.revision ?? Infinity)

@@ -5,7 +5,7 @@ import type { Topic } from '@polarstream/topology'
 import type { OutgoingRecord, PartitionRange } from '@polarstream/transport'
 import type { RunContext } from '../context.ts'
 import { NO_OWNER, type Refusal } from '../dead-letters.ts'
-import { firstOffsetAfter, isReplaced, lostTailText } from '../lost-tail.ts'
+import { firstOffsetAfter, isReplaced, lostTailText, StaleStateError } from '../lost-tail.ts'
 import { refOf } from '../message-store.ts'
 import type { Outbox } from '../outbox.ts'
 import { type Changelog, catchUp } from './changelog.ts'
@@ -70,4 +70,26 @@ export async function findLostTail(context: RunContext, topic: Topic, changelog:
   const reason = `${lostTailText(context, topic, partition)}, from just before ${until}; send the files of that time again`
   // The letter is filed under the checkpoint, because each lost offset may get a letter of its own.
   return { asOf, letter: lossOf(changelog.topic, partition, position, 'RECORDS_LOST', reason) }
+}
+
+/** Reads a member's changelogs, and throws if they are no longer as it has left them. All its records must be acknowledged. */
+export async function catchUpOwn(context: RunContext, changelogs: Changelog[]): Promise<void> {
+  const { bus } = context
+  await catchUp(context, changelogs)
+  for (const { topic, partition, home, intactPosition } of changelogs) {
+    if (intactPosition !== undefined) throw new StaleStateError(lostTailText(context, topic, home))
+    if (home !== partition % bus.partitions(topic)) {
+      throw new StaleStateError(`partitions were added to ${bus.nameOf(topic)}`)
+    }
+  }
+}
+
+/** Withdraws the checkpoints that count on earlier ones which the broker has lost. */
+export async function repairChangelogs(context: RunContext, outbox: Outbox, changelogs: Changelog[]): Promise<void> {
+  await outbox.flush()
+  await catchUp(context, changelogs)
+  for (const changelog of changelogs) {
+    const { intactPosition = Infinity, position } = changelog
+    if (intactPosition < position) await rewind(context, outbox, changelog, intactPosition)
+  }
 }

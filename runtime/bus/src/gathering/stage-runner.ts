@@ -1,7 +1,7 @@
 import type { AnyStage, Stage, Topic } from '@polarstream/topology'
 import type { Batch } from '@polarstream/transport'
 import { type RunContext, withRetry } from '../context.ts'
-import { lostTailText, restartWhenStale, StaleStateError } from '../lost-tail.ts'
+import { isReplaced, lostTailText, restartWhenStale, StaleStateError } from '../lost-tail.ts'
 import { type Commit, type Member, runMember, type TopicPartition, type TopicPosition } from '../membership.ts'
 import { MessageStore, unlessGone } from '../message-store.ts'
 import { Outbox } from '../outbox.ts'
@@ -9,7 +9,7 @@ import { Changelog, catchUp, isStageKey } from './changelog.ts'
 import { partitionsInUse } from './partition-counts.ts'
 import { PartitionProcessor, type StageResources } from './partition-processor.ts'
 import type { ProcessorContext } from './processor.ts'
-import { findLostTail, rewind } from './recovery.ts'
+import { catchUpOwn, findLostTail, repairChangelogs, rewind } from './recovery.ts'
 import { StageLetters } from './stage-letters.ts'
 import { StateStore } from './state-store.ts'
 
@@ -35,6 +35,7 @@ export class StageMember implements Member {
   readonly #committed = new Map<number, number>()
   readonly #needCleanUp = new Set<StateStore>()
   #cleanedUpMs: number
+  #mayHaveLostTails = false
   #saving: Promise<void> = Promise.resolve()
 
   constructor(
@@ -65,7 +66,7 @@ export class StageMember implements Member {
     await this.saved()
     this.#checkpoint()
     await outbox.flush()
-    await this.#readChangelogs()
+    await catchUpOwn(context, this.#changelogs())
     const inUse = await partitionsInUse(context, options)
     const changelogs = assignment.map(
       ({ partition }) =>
@@ -79,7 +80,11 @@ export class StageMember implements Member {
     store.release()
     const restored = changelogs.map(async (changelog) => {
       const { partition } = changelog
-      await this.#rewindIfTailIsLost(changelog, ranges[partition].high)
+      const loss = await findLostTail(context, options.input, changelog, ranges[partition].high)
+      if (loss) {
+        letters.refuse(loss.letter)
+        await rewind(context, outbox, changelog, loss.asOf)
+      }
       const stateStore = new StateStore(changelog, this.#nowMs, options.computationVersion)
       await stateStore.restore()
       const processor = new PartitionProcessor(this.#resources, partition, stateStore, inUse)
@@ -127,16 +132,13 @@ export class StageMember implements Member {
     return this.#saving
   }
 
-  /** Call it after a StaleStateError. It withdraws the checkpoints that count on records which the broker has lost. */
-  async repair(): Promise<void> {
-    const { outbox } = this.#resources
-    await outbox.flush()
-    const changelogs = this.#changelogs()
-    await catchUp(this.context, changelogs)
-    for (const changelog of changelogs) {
-      const { intactPosition = Infinity, position } = changelog
-      if (intactPosition < position) await rewind(this.context, outbox, changelog, intactPosition)
-    }
+  onOutage(): void {
+    this.#mayHaveLostTails = true
+  }
+
+  /** Call it after a StaleStateError. */
+  repair(): Promise<void> {
+    return repairChangelogs(this.context, this.#resources.outbox, this.#changelogs())
   }
 
   #changelogs(): Changelog[] {
@@ -148,24 +150,15 @@ export class StageMember implements Member {
     return [...this.#processors].map(([partition, { stateStore }]) => ({ topic, partition, next: stateStore.position }))
   }
 
-  /** All checkpoints must be acknowledged. Throws if the topic is no longer as this instance has left it. */
-  async #readChangelogs(): Promise<void> {
-    const { bus } = this.context
-    await catchUp(this.context, this.#changelogs())
-    for (const { topic, partition, home, intactPosition } of this.#changelogs()) {
-      if (intactPosition !== undefined) throw new StaleStateError(lostTailText(this.context, topic, home))
-      if (home !== partition % bus.partitions(topic)) {
-        throw new StaleStateError(`partitions were added to ${bus.nameOf(topic)}`)
+  /** A partition that has lost records and grown back to the same length delivers nothing, so it must be looked at. */
+  async #checkTails(): Promise<void> {
+    const { context, options } = this
+    for (const [partition, { stateStore }] of this.#processors) {
+      if (stateStore.lastRecord && (await isReplaced(context, options.input, partition, stateStore.lastRecord))) {
+        throw new StaleStateError(lostTailText(context, options.input, partition))
       }
     }
-  }
-
-  async #rewindIfTailIsLost(changelog: Changelog, high: number): Promise<void> {
-    const { outbox, letters } = this.#resources
-    const loss = await findLostTail(this.context, this.options.input, changelog, high)
-    if (!loss) return
-    letters.refuse(loss.letter)
-    await rewind(this.context, outbox, changelog, loss.asOf)
+    this.#mayHaveLostTails = false
   }
 
   /** Every position is committed after an assignment, which puts right any offsets that were reset or have expired. */
@@ -175,7 +168,7 @@ export class StageMember implements Member {
     if (await commit(offsets)) for (const { partition, next } of offsets) this.#committed.set(partition, next)
   }
 
-  /** A key is idle only if nothing for it is in the backlog: so never while this stage is behind or cut off. */
+  /** A key is idle only if no message for it can be waiting, so none is settled while the stage is behind or offline. */
   async #settleIdle(): Promise<void> {
     const { context, options } = this
     let ranges: { high: number }[] | undefined
@@ -214,7 +207,8 @@ export class StageMember implements Member {
 
   /** Right after a checkpoint: drops from memory what the changelog has, and from the changelog what is replaced. */
   async #cleanUp(): Promise<void> {
-    await this.#readChangelogs()
+    await catchUpOwn(this.context, this.#changelogs())
+    if (this.#mayHaveLostTails) await this.#checkTails()
     for (const stateStore of this.#needCleanUp) {
       // Another instance may have got further with the partition before it learnt that it had lost it.
       if (stateStore.changelog.position > stateStore.position) await stateStore.restore()

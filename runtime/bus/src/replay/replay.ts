@@ -8,7 +8,7 @@ import { AnalysisRegistry, differingSettings, type ReplayRun } from '../analyses
 import type { RunContext } from '../context.ts'
 import { dismissDeadLetters, readDeadLetters } from '../dead-letter-log.ts'
 import { deadLetterWriter, ownerOf } from '../dead-letters.ts'
-import { runMember } from '../membership.ts'
+import { isStop, runMember } from '../membership.ts'
 import { Outbox } from '../outbox.ts'
 import { TopicReader } from '../partition-reader.ts'
 import { type InputEnds, inputEnds, type PlanOptions, ReplayPlan } from './plan.ts'
@@ -159,5 +159,8 @@ class Replay {
 
 /** Analyses a stored campaign under a new name. Resolves when all its results are acknowledged. */
 export function replayCampaign(context: RunContext, options: ReplayOptions): Promise<ReplayOutcome> {
-  return new Replay(context, options).run()
+  return new Replay(context, options).run().catch((error) => {
+    if (!isStop(error, context.signal)) throw error
+    throw new PolarstreamError('NOT_FOUND', 'the replay was stopped before its end; run the same command again')
+  })
 }
