@@ -21,6 +21,7 @@ test.each([
   ['oversampled.npy', 'snapshot, tap', [RATE, 'chipRateHz'], { peak: 144 }],
   ['parts.npy', 'snapshot, tap, iq', [RATE], {}],
   ['levels.npz', 'snapshot, tap', [], {}],
+  ['ranged.mat', 'snapshot, tap', [RATE], { snapshots: 5 }],
   ['unsigned.npy', 'snapshot, tap', [RATE, 'values'], {}],
   ['horn.npy', 'azimuth, frequency', [STEP], { sweeps: 72 }],
   // Without the unused edges, the band has 57 of 64 frequencies, and so its taps are longer.

@@ -38,6 +38,7 @@ def write_sionna():
     np.savez("sionna.npz", a=a[..., None], **rest)
     with h5py.File("sionna-parts.h5", "w") as file:
         file.update(rest | {"a": np.array([a.real, a.imag])})
+    np.savez("sionna-named.npz", a_real=a.real, a_imag=a.imag, **rest)
     np.savez("sionna-batch.npz", a=a[None, ..., None], **{name: values[None] for name, values in rest.items()})
 
 
@@ -58,6 +59,10 @@ def write_quadriga():
         # MATLAB drops a last dimension of length 1.
         links[0, rx] = (coeff[:, :, 0] if rx == 2 else coeff, DELAY_S[rx, own][:, None], angles)
     scipy.io.savemat("quadriga.mat", {"c": links}, do_compression=True)
+    # The receivers are the snapshots of one track.
+    track = {"delay": DELAY_S, "AoA": AZIMUTH, "EoA": 90 - ZENITH, "coeff": AMPLITUDE}
+    track = {name: (values * VALID).T for name, values in track.items()}
+    scipy.io.savemat("quadriga-track.mat", track | {"coeff": track["coeff"][None, None]})
 
 
 def write_own_layouts():

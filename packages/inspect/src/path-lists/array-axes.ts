@@ -1,6 +1,6 @@
 // Names the dimensions of the arrays of a path list: `path`, the axes that tell locations apart, and fixed indices.
 import { type Family, nameWith } from '../families.ts'
-import { sum } from '../numbers.ts'
+import { sizeOf, sum } from '../numbers.ts'
 import { type ArrayColumn, valuesAt } from './array-columns.ts'
 
 export type Axis = string | number
@@ -37,16 +37,20 @@ function pathDimension(column: ArrayColumn): number {
   const [{ shape, pairs }] = column.samples
   const isPadding = (value: number) => !value || value === -1
   const scores = long.map((axis) => {
-    const stride = shape.slice(axis + 1).reduce((total, size) => total * size, 1)
-    let [resumed, rises, steps] = [0, 0, 0]
+    const stride = sizeOf({ shape: shape.slice(axis + 1) })
+    const steps: number[] = []
     for (let at = 0; at + stride < pairs.length / 2; at++) {
-      if (Math.floor(at / stride) % shape[axis] === shape[axis] - 1) continue
+      const index = Math.floor(at / stride) % shape[axis]
       const [here, next] = [pairs[2 * at], pairs[2 * (at + stride)]]
-      if (isPadding(here) && !isPadding(next) && Math.floor(at / stride) % shape[axis] > 0) resumed++
-      // Neighbouring receivers have nearly the same paths, so a step along the paths is the larger one.
-      if (!isPadding(here) && !isPadding(next)) [rises, steps] = [rises + Math.abs(next - here), steps + 1]
+      if (index === shape[axis] - 1 || isPadding(next)) continue
+      // A first delay of 0 may be a path's.
+      if (isPadding(here) && index > 0) return -1
+      if (!isPadding(here)) steps.push(next - here)
     }
-    return (resumed > 0 ? 0 : 1e9) + (steps > 0 ? rises / steps / (column.range.most - column.range.least || 1) : 0)
+    const rising = steps.length > 2 && steps.every((step) => step >= 0)
+    // Neighbouring receivers have nearly the same paths, so a step along the paths is the larger one.
+    const largest = Math.max(column.range.most, 0) || 1
+    return Number(rising) + (sum(steps.map(Math.abs)) / steps.length / largest || 0)
   })
   const best = Math.max(...scores)
   // Without a clear sign, the paths run along the last dimension.
@@ -60,11 +64,10 @@ export function leadingAxes(column: ArrayColumn, program: string | undefined): A
   const names = NAMES.slice(family.slots.length)
   // QuaDRiGa's delays are [Rx antenna, Tx antenna, path, snapshot], or [path, snapshot].
   const quadriga = program === 'QuaDRiGa' && shape.length > 2
-  const path = quadriga
-    ? 2
-    : program === 'Sionna' || program === 'DeepMIMO'
-      ? shape.findLastIndex((size, at) => size > 1 || at === 0)
-      : pathDimension(column)
+  const isLong = (size: number) => size > 1
+  let path = pathDimension(column)
+  if (program === 'QuaDRiGa') path = quadriga ? 2 : Math.max(0, shape.findIndex(isLong))
+  else if (program) path = Math.max(0, shape.findLastIndex(isLong))
   return shape.map((size, axis) =>
     axis === path ? 'path' : size === 1 || (quadriga && axis < 2) ? 0 : (names.shift() ?? 0),
   )
@@ -101,27 +104,28 @@ export function axesLike(
  * The dimensions of the Rx and the Tx antennas of an amplitude, if they look like polarizations: two elements of one
  * polarization receive a path equally strongly.
  */
-export function polarizationDimensions(column: ArrayColumn, axes: Axis[], partsFirst: boolean): (number | undefined)[] {
+export function polarizationDimensions(
+  parts: ArrayColumn[],
+  axes: Axis[],
+  partsFirst: boolean,
+): (number | undefined)[] {
+  const { shape } = parts[0]
   const fixed = [...axes.keys()].filter(
     (at) => axes[at] === 0 && !(partsFirst && at === 0) && at < axes.indexOf('path'),
   )
   const [rx, tx] = fixed.slice(-2)
-  const energy = (dimension: number, index: number) =>
-    sum(valuesAt(column, new Map([[dimension, index]])).map((value) => value ** 2 || 0))
-  const offDiagonal = (index: number) =>
-    sum(
-      valuesAt(
-        column,
-        new Map([
-          [rx, index],
-          [tx, 0],
-        ]),
-      ).map((value) => value ** 2 || 0),
-    )
-  const differ = (a: number, b: number) => Math.abs(a - b) > 0.05 * (a + b)
   if (tx === undefined) return []
-  const both = column.shape[rx] === 2 && column.shape[tx] === 2 && differ(offDiagonal(0), offDiagonal(1))
-  return [rx, tx].map((at) =>
-    both || (column.shape[at] === 2 && differ(energy(at, 0), energy(at, 1))) ? at : undefined,
-  )
+  const energyAt = (rxIndex: number, txIndex: number) => {
+    const antennas = new Map([
+      [rx, rxIndex],
+      [tx, txIndex],
+    ])
+    return sum(parts.flatMap((part) => valuesAt(part, antennas)).map((value) => value ** 2 || 0))
+  }
+  const first = energyAt(0, 0)
+  const differs = (other: number) => Math.abs(first - other) > 0.05 * (first + other)
+  return [
+    shape[rx] === 2 && differs(energyAt(1, 0)) ? rx : undefined,
+    shape[tx] === 2 && differs(energyAt(0, 1)) ? tx : undefined,
+  ]
 }

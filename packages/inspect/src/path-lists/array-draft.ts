@@ -4,6 +4,7 @@ import { BLANK } from '@polarstream/campaign/drafting'
 import { type DataFile, openDataFile } from '@polarstream/formats'
 import type { Draft, Line, Spell } from '../draft.ts'
 import { familiesOf } from '../families.ts'
+import { sizeOf } from '../numbers.ts'
 import { entriesOf } from '../recording/neighbours.ts'
 import { type Axis, axesLike, columnText, leadingAxes, polarizationDimensions } from './array-axes.ts'
 import { type ArrayColumn, candidateFamilies, mayBeColumn, readColumn, valuesAt } from './array-columns.ts'
@@ -15,19 +16,28 @@ const DEEPMIMO_FILE = /^(\w+?)(_t\d+_tx\d+_r\d+\.\w+)$/
 /** The rows of DeepMIMO 3's `channels{n}.p`. The first is the phase. */
 const DEEPMIMO_ROWS = ['', 'delayS', 'pVvDb', 'azimuthDeg', 'zenithDeg', 'departureAzimuthDeg', 'departureZenithDeg']
 const MOST_ROWS = 12
+const FEWEST_TAPS = 16
 
 function programOf(columns: ArrayColumn[]): string | undefined {
   const has = (...names: string[]) =>
     names.every((name) => columns.some((column) => column.name.toLowerCase() === name))
-  if (has('tau', 'a') && (has('theta_r') || has('phi_r') || columns.some(({ shape }) => shape.length >= 5)))
-    return 'Sionna'
+  const hasAntennas = has('a') && columns.some(({ shape }) => shape.length >= 5)
+  if (has('tau') && (has('theta_r') || has('phi_r') || hasAntennas)) return 'Sionna'
   if (has('coeff', 'delay')) return 'QuaDRiGa'
   return has('aoa_az', 'aoa_el', 'power') || has('doa_phi', 'toa') ? 'DeepMIMO' : undefined
 }
 
-function amplitudeLines(column: ArrayColumn, axes: Axis[], program: string | undefined): Line[] {
-  const partsFirst = program === 'Sionna' && !column.range.complex && column.shape[0] === 2 && axes[0] === 0
-  const [rx, tx] = polarizationDimensions(column, axes, partsFirst)
+/** `parts` is one column, or its real and its imaginary part. */
+function amplitudeLines(parts: ArrayColumn[], axes: Axis[], program: string | undefined): Line[] {
+  const [column] = parts
+  const partsFirst =
+    program === 'Sionna' &&
+    parts.length === 1 &&
+    column.shape.length > 5 &&
+    !column.range.complex &&
+    column.shape[0] === 2 &&
+    axes[0] === 0
+  const [rx, tx] = polarizationDimensions(parts, axes, partsFirst)
   const indices = (dimension: number | undefined) => (dimension === undefined ? [0] : [0, 1])
   const antennas = axes.some(
     (axis, at) => axis === 0 && column.shape[at] > 1 && ![rx, tx].includes(at) && !(partsFirst && at === 0),
@@ -41,7 +51,10 @@ function amplitudeLines(column: ArrayColumn, axes: Axis[], program: string | und
   return indices(tx).flatMap((from) =>
     indices(rx).map((to): Line => {
       const own = axes.map((axis, at) => (at === rx ? to : at === tx ? from : axis))
-      const value = partsFirst ? [0, 1].map((part) => columnText(column, own.with(0, part))) : columnText(column, own)
+      const texts = partsFirst
+        ? [0, 1].map((part) => columnText(column, own.with(0, part)))
+        : parts.map((part) => columnText(part, own))
+      const value = texts.length > 1 ? texts : texts[0]
       return { key: `a${'VH'[from]}${'vh'[to]}`, value, remark: from + to === 0 ? remark : undefined }
     }),
   )
@@ -141,6 +154,9 @@ export async function arrayDraft(
   const [leader] =
     (byKey.find(([key]) => /^(?:delay|length)/.test(key)) ?? byKey.find(([key]) => isPowerKey(key)))?.[1] ?? []
   if (!leader || isDelayAxis(leader)) return undefined
+  // A recording may keep a delay and a level for each of its snapshots.
+  const holdsResponses = file.variables.some((info) => info.complex && sizeOf(info) >= FEWEST_TAPS * sizeOf(leader))
+  if (!program && holdsResponses) return undefined
   const leading = leadingAxes(leader, program)
   const fitting = perPath.filter(
     (column) => column.family.slots.length <= leader.family.slots.length && axesLike(column, leader, leading, program),
@@ -148,8 +164,8 @@ export async function arrayDraft(
   const assigned = [...assignKeys(fitting)]
   const lines = assigned.flatMap(([key, parts]): Line[] => {
     const axes = parts.map((part) => axesLike(part, leader, leading, program) ?? [])
-    const onlyAmplitude = key === 'aVv' && parts.length === 1 && !assigned.some(([other]) => /^a(?!Vv)[VH]/.test(other))
-    if (onlyAmplitude) return amplitudeLines(parts[0], axes[0], program)
+    const onlyAmplitude = key === 'aVv' && !assigned.some(([other]) => /^a(?!Vv)[VH]/.test(other))
+    if (onlyAmplitude) return amplitudeLines(parts, axes[0], program)
     const texts = parts.map((part, at) => columnText(part, axes[at]))
     return [
       {

@@ -69,6 +69,7 @@ def write_axes():
     np.save("csi.npy", csi)
     np.save("parts.npy", np.stack([taps(5, 64).real, taps(5, 64).imag], -1))
     np.savez("levels.npz", pdp_db=20 * np.log10(abs(taps(5, 64))) - 60, delay_ns=np.arange(64) * 10.0)
+    savemat("ranged.mat", {"h": taps(5, 64), "delay": rng.uniform(1e-7, 2e-7, 5), "power": rng.uniform(-80, -70, 5)})
     np.save("unsigned.npy", abs(taps(5, 64)))
     # Snapshots with one strong burst look like taps too.
     np.save("square.npy", noise((64, 64), -20) + np.outer(taps(64, first=30), taps(64)))
@@ -76,7 +77,8 @@ def write_axes():
 
 def write_sweeps():
     even = 5e9 + 1e6 * np.arange(100)
-    for name, f in {"even": even, "falling": even[::-1], "uneven": even + 1e6 * np.maximum(np.arange(-50, 50), 0)}.items():
+    uneven = even + 1e6 * np.maximum(np.arange(-50, 50), 0)
+    for name, f in {"even": even, "falling": even[::-1], "uneven": uneven}.items():
         h = np.exp(-2j * np.pi * f[:, None] * [90e-9, 140e-9]) @ [1, 0.5] + noise(100, -30)
         savemat(f"{name}.mat", {"freq": f, "S21": h, "S11": noise(100, 0)})
     rows = zip(even, spectrum(100), strict=True)
