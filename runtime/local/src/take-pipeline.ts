@@ -30,7 +30,7 @@ export async function runTakePipeline(
     else emit(message as TakeOutput)
   }
   for (const definition of stages) {
-    const stage = (await definition.load())(analysis, { pictures })
+    const stage = (await definition.load())(analysis, { pictures, inMemory: true })
     const forgetDone = definition.keepDone !== Infinity
     runners.set(definition, new DirectRunner(stage, { forward, refuse: warn, forgetDone }))
   }

@@ -25,7 +25,7 @@ export function describeFailure(error: unknown): { code: string; reason: string 
 
 export async function runKeyJob(stage: Stage, { analysis, messages }: KeyJob): Promise<KeyOutcome> {
   const { outputs, refusals }: KeyOutcome = { outputs: [], refusals: [] }
-  const runner = new DirectRunner((await stage.load())(analysis), {
+  const runner = new DirectRunner((await stage.load())(analysis, { inMemory: true }), {
     forward: (message) => void outputs.push(message as WholeMessage),
     refuse: (reason, index) => refusals.push({ index, code: 'MESSAGE_CONFLICT', reason }),
   })

@@ -5,8 +5,11 @@ import { type DataTopic, type RoutedType, type Topic, topicsOf } from './topics.
 // biome-ignore lint/suspicious/noExplicitAny: a runner never looks inside a state
 export type AnyStage = GatheringStage<MessageType, any>
 
-/** With `pictures` false, a stage may leave out what only a page would show. */
-export type StageFactory = (analysis: Analysis, options?: { pictures?: boolean }) => AnyStage
+/**
+ * With `pictures` false, a stage may leave out what only a page would show. With `inMemory`, the runner cannot lose a
+ * message, so the stage need not take a checksum to recognise it later.
+ */
+export type StageFactory = (analysis: Analysis, options?: { pictures?: boolean; inMemory?: boolean }) => AnyStage
 
 /** What a runner must know of a stage. */
 export interface StageDefinition {

@@ -35,12 +35,12 @@ export function acceptTake(state: TakeState, take: Take, ref: MessageRef, contex
 /** Whether a loaded message is the one that an entry was made for. */
 export function isNotedSweep(entry: SweepEntry, { type, body }: Message): boolean {
   if (type !== 'Sweep' || slotOf(body) !== slotOf(entry) || body.snapshots !== entry.snapshots) return false
-  if (!entry.checksums) return firstReleaseDigest(body.lagSums) === entry.digest
+  if (!entry.checksums) return entry.digest === undefined || firstReleaseDigest(body.lagSums) === entry.digest
   const checksums = sweepChecksums(body)
   return Object.entries(entry.checksums).every(([name, checksum]) => checksums[name] === checksum)
 }
 
-/** The first release's digest covers few of the bytes, so its entries are checked against the message itself. */
+/** For an entry without checksums they come from its message. The first release's digest covers too few bytes. */
 async function checksumsOf(entry: SweepEntry, context: StageContext): Promise<SweepChecksums | undefined> {
   if (entry.checksums) return entry.checksums
   const [stored] = await context.load([entry.ref])
@@ -48,22 +48,28 @@ async function checksumsOf(entry: SweepEntry, context: StageContext): Promise<Sw
 }
 
 /** Two reductions of the same samples may differ in which optional fields they have, but not in a field of both. */
-async function compare(earlier: SweepEntry, sweep: Sweep, checksums: SweepChecksums, context: StageContext) {
+async function compare(earlier: SweepEntry, sweep: Sweep, context: StageContext) {
   const known = await checksumsOf(earlier, context)
   if (!known) return earlier.digest === firstReleaseDigest(sweep.lagSums) ? 'better' : 'conflict'
+  const checksums = sweepChecksums(sweep)
   const names = Object.keys(checksums)
   if (names.some((name) => name in known && known[name] !== checksums[name])) return 'conflict'
   return names.length > Object.keys(known).length ? 'better' : 'duplicate'
 }
 
 /** Returns the sweep's entry and what the sweep adds to it, unless the sweep is of no use. */
-export async function acceptSweep(state: TakeState, sweep: Sweep, ref: MessageRef, context: StageContext) {
+export async function acceptSweep(
+  state: TakeState,
+  sweep: Sweep,
+  ref: MessageRef,
+  context: StageContext,
+  inMemory: boolean,
+) {
   const slot = slotOf(sweep)
   const earlier: SweepEntry | undefined = state.sweeps[slot]
   if (earlier && earlier.snapshots > sweep.snapshots) return undefined
-  const checksums = sweepChecksums(sweep)
   if (earlier?.snapshots === sweep.snapshots) {
-    const outcome = await compare(earlier, sweep, checksums, context)
+    const outcome = await compare(earlier, sweep, context)
     if (outcome === 'conflict') {
       const which = `the sweep ${describeSweep(sweep)} at location ${sweep.location}`
       context.refuse(ref, `${which} came before with other samples; send a new measurement as a new take`)
@@ -75,6 +81,8 @@ export async function acceptSweep(state: TakeState, sweep: Sweep, ref: MessageRe
     }
   }
   const { txPol, rxPols, elements, taps, snapshots } = sweep
+  // Checksums would add about a tenth to the time of `analyze`, which meets no duplicates.
+  const checksums = inMemory && !earlier ? undefined : sweepChecksums(sweep)
   const entry = { txPol, ...pointingOf(sweep), rxPols, elements, taps, snapshots, ref, checksums, accounted: false }
   state.sweeps[slot] = entry
   const replaced = earlier?.ref ?? state.lost?.[slot]

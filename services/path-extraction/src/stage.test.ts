@@ -94,15 +94,15 @@ test('a noise window is averaged in place of the median, and one outside the rec
   })
 })
 
-test('a change to any field of a sweep is a conflict', async () => {
+test.each([false, true])('a change to any field of a sweep is a conflict (in memory: %s)', async (inMemory) => {
   const { lagSums, meanSnapshot, portPowers } = sweeps[0].body as Sweep
   const flipped = (bytes: Uint8Array) => bytes.map((byte, at) => (at === 1 ? byte ^ 1 : byte))
   const changes = [
     ...[{ lagSums: flipped(lagSums) }, { meanSnapshot: flipped(meanSnapshot) }, { scale: 2 }],
     ...[{ portPowers: portPowers.toReversed() }, { samplesAtPeak: 999 }, { nonFiniteSamples: 1 }],
   ]
-  const run = extraction()
-  await run.push([take, ...sweeps, ...changes.map((change) => changed(sweeps[0], change))])
+  const run = extraction({}, { inMemory })
+  await run.push([take, ...sweeps, sweeps[0], ...changes.map((change) => changed(sweeps[0], change))])
   expect([run.results, run.refusals.length]).toEqual([[whole], changes.length])
 })
 

@@ -74,7 +74,7 @@ const isOutdated = ({ computationVersion = 0 }: TakeState) => computationVersion
 /** Gathers the sweeps of each take. It emits progress, and a result when the take is complete or idle. */
 export function pathExtractionStage(
   analysis: Analysis,
-  options: ExtractorOptions = {},
+  { inMemory = false, ...options }: ExtractorOptions & { inMemory?: boolean } = {},
 ): GatheringStage<'Take' | 'Sweep', TakeState> {
   const extract = extractor(analysis, options)
   return {
@@ -83,7 +83,7 @@ export function pathExtractionStage(
     async handle(known, { type, body }, ref, context) {
       const state = known ?? { take: null, takeDigest: '', sweeps: {}, stale: false }
       const added =
-        type === 'Take' ? acceptTake(state, body, ref, context) : await acceptSweep(state, body, ref, context)
+        type === 'Take' ? acceptTake(state, body, ref, context) : await acceptSweep(state, body, ref, context, inMemory)
       if (!added || !state.take) return state
 
       const planned = plannedSweeps(state)

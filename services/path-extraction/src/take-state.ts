@@ -12,6 +12,7 @@ import {
 
 export interface SweepEntry extends ShapedSweepId, StoredMessage {
   snapshots: number
+  /** A runner that keeps its messages in memory does without them. */
   checksums?: SweepChecksums
   /** The first release stored this in place of `checksums`. */
   digest?: number

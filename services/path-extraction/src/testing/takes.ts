@@ -29,10 +29,10 @@ export async function inputsOf({ take, sweeps }: TakeSource): Promise<Input[]> {
   return inputs
 }
 
-export function extraction(settings: Partial<Settings> = {}) {
+export function extraction(settings: Partial<Settings> = {}, options: { inMemory?: boolean } = {}) {
   const results: LocationResult[] = []
   const refusals: string[] = []
-  const runner = new DirectRunner(pathExtractionStage(defineAnalysis('test', resolveSettings(settings))), {
+  const runner = new DirectRunner(pathExtractionStage(defineAnalysis('test', resolveSettings(settings)), options), {
     forward: (message) => void (message.type === 'LocationResult' && results.push(message.body)),
     refuse: (reason) => refusals.push(reason),
   })
