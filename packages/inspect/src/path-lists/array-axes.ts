@@ -115,17 +115,21 @@ export function polarizationDimensions(
   )
   const [rx, tx] = fixed.slice(-2)
   if (tx === undefined) return []
-  const energyAt = (rxIndex: number, txIndex: number) => {
+  const magnitudesAt = (rxIndex: number, txIndex: number) => {
     const antennas = new Map([
       [rx, rxIndex],
       [tx, txIndex],
     ])
-    return sum(parts.flatMap((part) => valuesAt(part, antennas)).map((value) => value ** 2 || 0))
+    const [real, imaginary] = partsFirst
+      ? [0, 1].map((part) => valuesAt(parts[0], new Map([...antennas, [0, part]])))
+      : parts.map((part) => valuesAt(part, antennas))
+    return real.map((value, path) => Math.hypot(value, imaginary?.[path] ?? 0) || 0)
   }
-  const first = energyAt(0, 0)
-  const differs = (other: number) => Math.abs(first - other) > 0.05 * (first + other)
+  const first = magnitudesAt(0, 0)
+  const differs = (other: number[]) =>
+    sum(first.map((value, path) => Math.abs(value - other[path]))) > 0.05 * sum(first)
   return [
-    shape[rx] === 2 && differs(energyAt(1, 0)) ? rx : undefined,
-    shape[tx] === 2 && differs(energyAt(0, 1)) ? tx : undefined,
+    shape[rx] === 2 && differs(magnitudesAt(1, 0)) ? rx : undefined,
+    shape[tx] === 2 && differs(magnitudesAt(0, 1)) ? tx : undefined,
   ]
 }

@@ -1,55 +1,13 @@
 // The keys for an array's geometry, a rotator's azimuths and a gimbal's tilts.
 import { BLANK } from '@polarstream/campaign/drafting'
 import { RAD_PER_DEG } from '@polarstream/core'
-import type { DataFile } from '@polarstream/formats'
-import { LIMITS } from '@polarstream/schemas'
 import { blank, type Line, offer, type Value } from '../draft.ts'
 import { leafOf } from '../families.ts'
-import { rounded, sizeOf } from '../numbers.ts'
-import { type Found, realValues } from '../side-values.ts'
+import { rounded } from '../numbers.ts'
+import type { Found } from '../side-values.ts'
 import { dividesCircle } from './readings.ts'
 
 const LIGHT_M_PER_S = 299_792_458
-/** Positions further apart than this are stops, and not the elements of an array. */
-const WIDEST_SPACING_M = 0.3
-
-export interface Positions {
-  path: string
-  variable: string
-  /** How many there are. */
-  count: number
-  /** How many at their start lie close enough together for an array. */
-  close: number
-}
-
-/** An array of 2 or 3 coordinates for each position, with a name that says so. */
-export async function findPositions(file: DataFile): Promise<Positions | undefined> {
-  const info = file.variables.find(
-    ({ name, shape, complex, unreadable }) =>
-      !complex &&
-      !unreadable &&
-      /pos|coord|xy/.test(leafOf(name || file.path.replace(/\.\w+$/, ''))) &&
-      shape.length === 2 &&
-      [2, 3].includes(Math.min(...shape)) &&
-      sizeOf({ shape }) < 2 ** 20,
-  )
-  const numbers = info && (await realValues(file, info.name))
-  if (!info || !numbers) return undefined
-  const [count, dimensions] = [Math.max(...info.shape), Math.min(...info.shape)]
-  const at = (position: number, axis: number) =>
-    numbers[info.shape[0] === count ? position * dimensions + axis : axis * count + position]
-  const gap = (position: number) =>
-    Math.hypot(...Array.from({ length: dimensions }, (_, axis) => at(position, axis) - at(position - 1, axis)))
-  let close = 1
-  while (close < Math.min(count, LIMITS.elements) && gap(close) > 0 && gap(close) < WIDEST_SPACING_M) close++
-  return { path: file.path, variable: info.name, count, close }
-}
-
-export function positionsLine({ variable, count }: Positions, file: string, elements: number): Line {
-  const value = { file, ...(variable && { variable }), ...(count > elements && { count: elements }) }
-  const which = count > elements ? `the first ${elements} of these ${count} positions` : 'these positions'
-  return { key: 'elementPositionsM', value, guess: `${which}, taken to be the elements' in metres` }
-}
 
 /** The spacing of a vector of coordinates, in the unit that its name gives, or that makes it nearest to half a wavelength. */
 function spacingOf({ name, numbers }: Found, carrierHz: number | undefined): { metres: Value; unit?: string } {

@@ -1,21 +1,19 @@
-import { statSync } from 'node:fs'
-import { dirname, join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import { describeFrequencies, unevenComplaint } from '@polarstream/campaign/drafting'
-import { PolarstreamError } from '@polarstream/core'
-import { type DataFile, type OpenOptions, openDataFile } from '@polarstream/formats'
-import { flow, type Inspection, type Line, type Spell } from '../draft.ts'
+import type { DataFile, OpenOptions } from '@polarstream/formats'
+import type { Inspection, Line, Spell } from '../draft.ts'
 import { familiesOf, nameWith } from '../families.ts'
 import { listVariables } from '../listing.ts'
 import { sizeOf } from '../numbers.ts'
 import { smallValues } from '../side-values.ts'
 import { type Choice, chooseVariable } from './choose-variable.ts'
+import { evidenceOf } from './evidence.ts'
 import { type Examination, examine, responsesUnder } from './examine.ts'
-import { findPositions, positionsLine } from './guess-antennas.ts'
-import { type Axis, type AxisContext, guessAxes } from './guess-axes.ts'
+import { type Axis, guessAxes } from './guess-axes.ts'
 import { guessMembers, LOCATION } from './guess-members.ts'
 import { findPlaces, locationLines } from './locations.ts'
-import { entriesOf, numberedLike, sweepPattern } from './neighbours.ts'
-import { plotProfile } from './plot.ts'
+import { numberedLike, sweepPattern } from './neighbours.ts'
+import { positionsLine, positionsNear } from './positions.ts'
 import { recordingKeys } from './recording-keys.ts'
 import { alignmentLines } from './response-signs.ts'
 import { profileOf } from './samples.ts'
@@ -26,23 +24,6 @@ export interface RecordingOptions {
   spell: Spell
   /** The files that may be locations too. By default they are those beside it whose names differ only in numbers. */
   candidates?: string[]
-}
-
-const SMALL_FILE_BYTES = 2 ** 22
-
-/** In the file itself, or in a small one beside it with a name that says so. */
-async function positionsNear(file: DataFile) {
-  const folder = dirname(resolve(file.path))
-  const paths = entriesOf(folder).filter((name) => /pos|coord|geom/i.test(name) && /\.(?:mat|np[yz]|h5)$/i.test(name))
-  let positions = await findPositions(file)
-  for (const path of paths.slice(0, 3).map((name) => join(folder, name))) {
-    if (positions || (statSync(path, { throwIfNoEntry: false })?.size ?? Infinity) > SMALL_FILE_BYTES) continue
-    const other = await openDataFile(path).catch((error) => {
-      if (!(error instanceof PolarstreamError)) throw error
-    })
-    positions = other ? await findPositions(other).finally(() => other.close()) : undefined
-  }
-  return positions
 }
 
 const fixedOf = (axes: Axis[], isFixed: (axis: Axis) => boolean) =>
@@ -78,22 +59,6 @@ function variableLines(variable: string, { family, imaginaryOf, rivals }: Choice
   return imaginaryOf
     ? [...lines, { key: 'imaginaryVariable', value: imaginaryOf(variable), guess: 'from its name' }]
     : lines
-}
-
-async function evidenceOf(
-  examined: Examination,
-  axes: Axis[],
-  context: AxisContext,
-  profile: Float64Array | undefined,
-  tapNs?: number,
-) {
-  if (!profile) return ['', 'No m-sequence was found in the samples, so no delay profile can be drawn yet.']
-  const lines = ['', `The delay profile with axes: ${flow(axes)}`, '', ...plotProfile(profile, 8, tapNs)]
-  const { runnerUp } = examined
-  if (!runnerUp) return lines
-  const other = (await guessAxes(runnerUp, context)).axes
-  const powers = profileOf(await responsesUnder(examined, runnerUp))
-  return [...lines, '', `The next best reading is close. It is axes: ${flow(other)}`, '', ...plotProfile(powers, 4)]
 }
 
 /** Why `analyze` would refuse the frequencies, if it would. */
