@@ -128,20 +128,14 @@ export class Telemetry {
   }
 
   #counter(name: string, help: string, ...labels: string[]) {
-    return new Counter({
-      name: `polarstream_${name}`,
-      help,
-      labelNames: ['stage', ...labels],
-      registers: [this.registry],
-    })
+    return new Counter(this.#metricOptions(name, help, labels))
   }
 
   #gauge(name: string, help: string, ...labels: string[]) {
-    return new Gauge({
-      name: `polarstream_${name}`,
-      help,
-      labelNames: ['stage', ...labels],
-      registers: [this.registry],
-    })
+    return new Gauge(this.#metricOptions(name, help, labels))
+  }
+
+  #metricOptions(name: string, help: string, labels: string[]) {
+    return { name: `polarstream_${name}`, help, labelNames: ['stage', ...labels], registers: [this.registry] }
   }
 }
