@@ -5,7 +5,6 @@ import {
   type Settings,
   type SweepGrid,
   settingsOf,
-  toDb,
 } from '@polarstream/core'
 import { type DelayProfiles, delayProfiles } from '@polarstream/paper'
 import type { Analysis, LocationResult, Path, Sweep, Take } from '@polarstream/schemas'
@@ -31,10 +30,9 @@ const ascending = (a: number | null, b: number | null) => (a ?? 0) - (b ?? 0)
 const byPlace = (a: Path, b: Path) =>
   ascending(a.delayNs, b.delayNs) || ascending(a.azimuthDeg, b.azimuthDeg) || ascending(a.elevationDeg, b.elevationDeg)
 
-function whyNoPaths({ peak, noise, marginDb }: DelayProfiles, settings: Settings): string {
+function whyNoPaths({ peak, rangeDb, marginDb }: DelayProfiles, settings: Settings): string {
   if (peak === 0)
     return 'every sample is zero; check the receiver, that the right variable is read, and that no `scale` is needed'
-  const rangeDb = toDb(peak / noise)
   const asked =
     marginDb > settings.noiseMarginDb
       ? `with so little averaging, noise itself reaches ${marginDb.toFixed(1)} dB`
@@ -78,7 +76,7 @@ function fromSweeps(take: Take, grid: SweepGrid, settings: Settings, options: Ex
     findings,
     ...channel,
     notes: [...limits.notes, ...profiles.notes, ...found.notes, ...(channel?.notes ?? [])],
-    dynamicRangeDb: profiles.peak > 0 ? toDb(profiles.peak / profiles.noise) : null,
+    dynamicRangeDb: profiles.peak > 0 ? profiles.rangeDb : null,
     pictures: options.pictures === false || profiles.peak === 0 ? null : picturesOf(grid, profiles, settings),
   }
 }
