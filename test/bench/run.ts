@@ -4,7 +4,18 @@ import { availableParallelism, cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 
 const SPEED = ['analyze', 'reduction', 'scaling', 'area-update', 'kafka-throughput', 'latency']
-const OTHERS = ['formats', 'path-list', 'accuracy', 'coverage', 'history', 'replay', 'soak', 'waiting-memory', 'flush']
+const OTHERS = [
+  'formats',
+  'path-list',
+  'accuracy',
+  'coverage',
+  'history',
+  'replay',
+  'soak',
+  'van-start',
+  'waiting-memory',
+  'flush',
+]
 
 const args = process.argv.slice(2)
 const firstFlag = args.findIndex((arg) => ![...SPEED, ...OTHERS].includes(arg))

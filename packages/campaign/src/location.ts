@@ -23,5 +23,5 @@ export interface RecordingSpec {
 export interface CampaignLocation {
   /** Identity and place. It has no recording yet, but a path list is already in it. */
   take: Take
-  source: RecordingSpec | { pathListFile: string }
+  source: RecordingSpec | { pathListFile: string } | { archiveFolder: string }
 }

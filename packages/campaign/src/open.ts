@@ -1,4 +1,6 @@
 // What a worker thread needs. Nothing here loads zod or yaml.
+import { readdir } from 'node:fs/promises'
+import { join } from 'node:path'
 import { PolarstreamError, type TakeSource } from '@polarstream/core'
 import type { CampaignLocation } from './location.ts'
 import { BY_NOISE } from './recording/gains.ts'
@@ -18,6 +20,10 @@ export async function openLocation(
 ): Promise<TakeSource> {
   if (take.problem !== null) throw new PolarstreamError('FILE_MALFORMED', take.problem)
   if ('pathListFile' in source) return { take, sweeps: [], close: async () => {} }
+  if ('archiveFolder' in source) {
+    const { openArchivedSweeps } = await import('./archive/take-folder.ts')
+    return { take, sweeps: await openArchivedSweeps(source.archiveFolder), close: async () => {} }
+  }
   const { recording, notes, fileFindings, sweeps, close } = await openRecording(source, growing)
   const systemGainDb = systemGainOf(source, recording.layout.taps)
   return { take: { ...take, recording, fileFindings, systemGainDb, notes: [...take.notes, ...notes] }, sweeps, close }
@@ -26,6 +32,8 @@ export async function openLocation(
 /** The files of a location that exist now, as absolute paths. */
 export async function locationFiles({ source }: CampaignLocation): Promise<string[]> {
   if ('pathListFile' in source) return [source.pathListFile]
+  if ('archiveFolder' in source)
+    return (await readdir(source.archiveFolder)).map((name) => join(source.archiveFolder, name))
   const patterns = [source.data.file, source.data.calibration?.file, source.data.correlator?.reference?.file]
   if (source.data.gains !== BY_NOISE) patterns.push(source.data.gains)
   const found = await Promise.all(patterns.map((pattern) => (pattern ? existingFiles(pattern, source) : [])))

@@ -6,6 +6,7 @@ import type {
   Polarization,
   Recording,
   RxPolarizations,
+  Snapshot,
   Sweep,
   SweepId,
   Take,
@@ -37,6 +38,8 @@ export interface SweepSource extends SweepShape {
    * `into` may be WebAssembly memory, so a reader that can should read straight into it.
    */
   read(into: Float32Array): Promise<void>
+  /** Only for a sweep of an archive, which is there as messages and cannot be `read`. It may have no snapshots. */
+  stored?: { sweep: Sweep; snapshots(): Promise<Snapshot[]> }
 }
 
 /** One take, from files or from the simulator. Sweeps are best read in the order listed. */

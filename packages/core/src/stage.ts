@@ -61,6 +61,8 @@ export type ResultMessage = Message<'LocationResult' | 'AreaResult' | 'Progress'
 /** The end of the flow. Messages may come twice, and in any order but that of one area's results. */
 export interface ResultSink {
   accept(message: ResultMessage): void
+  /** Drops all that it has of one analysis, or with null of the whole campaign, because an operator has deleted it. */
+  forget?(campaign: string, analysis: string | null): void
   /** Resolves when all that was accepted is safe. A runner commits offsets only then. */
   flush(): Promise<void>
 }

@@ -17,6 +17,7 @@ const REPAIR_EVERY_MS = 10_000
 
 export interface AreaAggregator {
   accept(message: Message<'LocationResult' | 'Exclusion'>): void
+  forget(campaign: string, analysis: string | null): void
   changedAreas(options: { intervals: boolean; limit: number }): AreaResult[]
 }
 
@@ -72,6 +73,15 @@ class AreaPublisher implements ResultSink {
     this.#aggregators.set(campaign, aggregator)
     aggregator.accept(message)
     this.#changed.add(aggregator)
+  }
+
+  forget(campaign: string, analysis: string | null): void {
+    this.#aggregators.get(campaign)?.forget(campaign, analysis)
+    for (const areas of [this.#own, this.stored.latest]) {
+      for (const [key, area] of areas) {
+        if (area.campaign === campaign && (analysis ?? area.analysis.name) === area.analysis.name) areas.delete(key)
+      }
+    }
   }
 
   async flush(): Promise<void> {

@@ -1,6 +1,7 @@
 import { keyOf, PolarstreamError, SETTING_NAMES, settingsOf } from '@polarstream/core'
 import type { Analysis } from '@polarstream/schemas'
 import { type RunContext, withRetry } from './context.ts'
+import { deletionNoteIn } from './deletions.ts'
 import { Publisher } from './publisher.ts'
 import { readRecords } from './records.ts'
 import { requireKnownVersion } from './versions.ts'
@@ -98,6 +99,9 @@ export class AnalysisRegistry {
     for await (const { value } of readRecords(this.context, 'analyses', 0, Math.max(low, this.#readTo), high)) {
       const entry = entryOf(value)
       if (entry) this.#note(entry)
+      const deleted = deletionNoteIn(value)
+      if (deleted?.analysis === null) this.#campaigns.delete(deleted.campaign)
+      else if (deleted) this.#campaigns.get(deleted.campaign)?.delete(deleted.analysis)
     }
     this.#readTo = high
   }

@@ -2,6 +2,7 @@ import { routeOf, type Topic } from '@polarstream/topology'
 import type { Batch, StoredRecord } from '@polarstream/transport'
 import { type RunContext, withRetry } from './context.ts'
 import { misplaced, type Refusal } from './dead-letters.ts'
+import { deletionsOf } from './deletions.ts'
 import { type Arrival, intake, slicesInMemory } from './intake.ts'
 import { isReplacedBefore, lostTailText, markOf, type RecordMark } from './lost-tail.ts'
 import { MessageStore } from './message-store.ts'
@@ -53,8 +54,13 @@ export class PartitionReader {
       this.#lastRecord = markOf(record)
       this.context.meter?.consumed(1, record.value?.length ?? 0)
       const arrival = await this.#admit(record)
-      if (arrival && routeOf(arrival.message).topic === this.topic) yield arrival
-      else if (arrival) this.refuse({ ...arrival, ...misplaced(arrival.message), topic: this.topic })
+      if (
+        arrival &&
+        !(await deletionsOf(this.context).coversMessage(this.context, this.topic, arrival.ref, arrival.message))
+      ) {
+        if (routeOf(arrival.message).topic === this.topic) yield arrival
+        else this.refuse({ ...arrival, ...misplaced(arrival.message), topic: this.topic })
+      }
       this.position = record.offset + 1
     }
     this.position = Math.max(this.position, end)

@@ -24,10 +24,18 @@ export interface SinkOptions extends Pick<Sink, 'name' | 'accepts'> {
 }
 
 /** Hands results to a sink. One that makes it throw is refused, so that it cannot hold up the others. */
-async function feed(sink: ResultSink, topic: Topic, arrivals: AsyncIterable<Arrival>, refuse: (r: Refusal) => void) {
+async function feed(
+  sink: ResultSink,
+  topic: Topic,
+  arrivals: AsyncIterable<Arrival>,
+  refuse: (r: Refusal) => void,
+  committed = 0,
+) {
   for await (const { message, ref, value } of arrivals) {
     try {
-      sink.accept(message as ResultMessage)
+      if (message.type !== 'Deletion') sink.accept(message as ResultMessage)
+      // Once is enough: after a restart, the sink is not given what was deleted.
+      else if (parseRef(ref).offsets[0] >= committed) sink.forget?.(message.body.campaign, message.body.analysis)
     } catch (error) {
       refuse({ ...ownerOf(message), topic, ref, value, code: 'STAGE_FAILED', reason: String(error) })
     }
@@ -53,7 +61,8 @@ class SinkMember implements Member {
     const sink = await options.openSink()
     this.#sink = sink
     this.#shares = []
-    for (const topic of new Set(assignment.map((place) => place.topic))) {
+    // `locations` comes first, because a deletion in it must not drop the areas that were stored after it.
+    for (const topic of topicsOf(options.accepts)) {
       const offsets = await withRetry(context, () => bus.admin.committed(bus.nameOf(options.name), bus.nameOf(topic)))
       const ranges = await withRetry(context, () => bus.ranges(topic))
       for (const { partition } of assignment.filter((place) => place.topic === topic)) {
@@ -66,7 +75,7 @@ class SinkMember implements Member {
         reader.position = Math.max(low, topic === 'progress' && committed <= high ? committed : 0)
         this.#shares.push({ reader, refuse, committed })
         // To the end, not to the committed offset: a flush in between would bring back what was replaced since.
-        await feed(sink, topic, reader.until(high), refuse)
+        await feed(sink, topic, reader.until(high), refuse, committed)
       }
     }
     await withRetry(context, () => sink.flush())

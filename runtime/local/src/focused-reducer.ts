@@ -19,6 +19,9 @@ export class FocusedReducer {
 
   /** The sweeps are valid until the next call. */
   async reduce({ take, sweeps: sources }: TakeSource, layout: Layout, settings: Settings): Promise<Sweep[]> {
+    const { campaign } = take
+    const archived = sources.flatMap(({ stored }) => (stored ? [{ ...stored.sweep, campaign }] : []))
+    if (archived.length > 0) return archived
     const focus = new BeamFocus(layout.taps, layout.azimuthsDeg.length)
     const everywhere = new Uint8Array(layout.taps).fill(1)
     let spareMs = 0

@@ -1,3 +1,7 @@
+export { type ArchiveOptions, archiveCampaign } from './archive.ts'
+export { chooseDeadLetters, type LetterChoice } from './dead-letters.ts'
 export { publishExclusion } from './exclude.ts'
 export { collectResults, type ExportOptions } from './export.ts'
+export { type CampaignListing, listCampaigns } from './list.ts'
 export { notStored } from './not-stored.ts'
+export { readStatus, type Status } from './status.ts'

@@ -52,6 +52,7 @@ const ROUTES: { [T in RoutedType]: { topic: DataTopic; key(body: MessageBodies[T
   Sweep: { topic: 'sweeps', key: takeKey },
   LocationResult: { topic: 'locations', key: ({ take }) => take.campaign },
   Exclusion: { topic: 'locations', key: ({ campaign }) => campaign },
+  Deletion: { topic: 'locations', key: ({ campaign }) => campaign },
   Progress: { topic: 'progress', key: ({ campaign }) => campaign },
   AreaResult: { topic: 'areas', key: ({ campaign, analysis, area }) => keyOf(campaign, analysis.name, area) },
   DeadLetter: {

@@ -212,6 +212,14 @@ export interface DeadLetter {
   head: Uint8Array
 }
 
+/** Tells the readers of results that an operator has deleted a campaign or an analysis. The results before it in its partition no longer count. Only `polarstream delete` writes it. */
+export interface Deletion {
+  /** Campaign id. */
+  campaign: string
+  /** The name of the analysis, or null for the whole campaign with its exclusions. */
+  analysis: string | null
+}
+
 /** The decision of an operator to keep a location out of area figures, or to take it in again. It holds for every take and analysis. */
 export interface Exclusion {
   /** Campaign id. */
@@ -754,6 +762,7 @@ export type AddedKeys<T> =
 export interface MessageBodies {
   AreaResult: AreaResult
   DeadLetter: DeadLetter
+  Deletion: Deletion
   Exclusion: Exclusion
   Fragment: Fragment
   LocationResult: LocationResult

@@ -79,8 +79,9 @@ export async function survey(sources: SweepSource[], known: SweepDigests): Promi
   for (const source of sources) {
     const key = sweepKey(source)
     const floats = scratch.subarray(0, sweepFloats(source))
-    await source.read(floats)
-    const whole = sweepDigest(source, floats)
+    const archived = source.stored?.sweep
+    if (!archived) await source.read(floats)
+    const whole = archived ? digestOf(archived.lagSums, archived.meanSnapshot) : sweepDigest(source, floats)
     found.sweeps[key] = [source.snapshots, whole]
     const [snapshots, digest] = known[key] ?? []
     if (digest === whole) continue

@@ -14,6 +14,12 @@ export async function sweepMessages(
   sweep: SweepSource,
   { reduce }: SendMode,
 ): Promise<Message<'Snapshot' | 'Sweep'>[]> {
+  if (sweep.stored) {
+    const ids = { campaign, location, take }
+    const snapshots = reduce ? [] : await sweep.stored.snapshots()
+    if (snapshots.length === 0) return [{ type: 'Sweep', body: { ...sweep.stored.sweep, ...ids } }]
+    return snapshots.map((snapshot) => ({ type: 'Snapshot', body: { ...snapshot, ...ids } }))
+  }
   const verticalLine = !recording || hasLineBeams(recording)
   // One snapshot is smaller than its reduced form. A vertical line's is reduced all the same, because sites whose vans
   // all reduce have been able to run without the delay-profile service.

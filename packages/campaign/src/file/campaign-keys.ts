@@ -123,6 +123,12 @@ const baseStation = mapOf({
   heightM: optional(between(-1e3, 1e5), 'Height of its antenna in metres. Without it, distances are along the ground.'),
 })
 
+const archivedKeys = mapOf({
+  folder: text.describe('The folder of one take, relative to the campaign file.'),
+  area: optional(identifier, 'Replaces the stored area.'),
+  exclude: optional(flagOrReason, 'true, a reason or false; replaces the stored exclusion.'),
+})
+
 export const campaignKeys = mapOf({
   campaign: identifier.describe('Name of the campaign.'),
   simulated: optional(flag, 'Marks every result as simulated.'),
@@ -136,6 +142,7 @@ export const campaignKeys = mapOf({
     z.array(pathListKeys, 'must be a list'),
     'Paths from other tools, which enter at the statistics.',
   ),
+  archived: optional(z.array(archivedKeys, 'must be a list'), 'Takes that "polarstream archive" has written.'),
   baseStations: optional(z.array(baseStation, 'must be a list'), 'Where the transmitters stand, for the distances.'),
 })
 

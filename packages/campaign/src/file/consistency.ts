@@ -53,7 +53,7 @@ export function doubtsAbout(locations: CampaignLocation[]): string[] {
       spellings.set(key, first)
       if (first !== take[kind]) doubts.add(`"${first}" and "${take[kind]}" count as two ${kind}s; is one misspelt?`)
     }
-    if ('pathListFile' in source) continue
+    if (!('data' in source)) continue
     const { axes, frequencyStepHz, frequencyOffsetHz } = source.data
     for (const key of ['frequencyStepHz', 'frequencyOrder', 'ignoreBins'] as const) {
       if (source.data[key] && !axes.includes('frequency')) doubts.add(`${key} is not used where no axis is "frequency"`)

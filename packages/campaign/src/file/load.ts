@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises'
 import { dirname, extname, join, resolve } from 'node:path'
 import { PolarstreamError } from '@polarstream/core'
 import { readText } from '@polarstream/formats'
+import { archivedLocations } from '../archive/list-archived.ts'
 import { invalid } from '../failures.ts'
 import type { CampaignLocation } from '../location.ts'
 import { resolveName } from '../recording/name-pattern.ts'
@@ -129,6 +130,10 @@ export async function loadCampaign(fileOrFolder: string, { allowEmpty = false } 
     warnings: unconfirmedGuesses(text, fileName),
   }
   const listed = [...(await recordedLocations(loading)), ...(await pathListLocations(loading))]
+  if (listed.length === 0 && keys.archived && (keys.sounder || keys.data)) {
+    loading.warnings.push(`${fileName}: "sounder" and "data" do not apply to archived takes, so they are not used`)
+  }
+  listed.push(...(await archivedLocations(keys, locate, loading.folder)))
   if (listed.length === 0 && !allowEmpty) {
     const logbook = keys.locations && !Array.isArray(keys.locations) && keys.locations.file
     const mend = logbook ? `add a row to ${logbook}` : 'add one under "locations", such as - { id: L1, file: L1.npy }'

@@ -6,6 +6,7 @@ import { registerDemo } from './demo.ts'
 import { registerExclude } from './exclude.ts'
 import { registerExport } from './export.ts'
 import { registerInspect } from './inspect.ts'
+import { registerArchive, registerDeadLetters, registerDelete, registerList, registerStatus } from './operator.ts'
 import { registerReplay } from './replay.ts'
 import { registerService } from './service.ts'
 import { registerSimulate } from './simulate.ts'
@@ -24,4 +25,9 @@ export const COMMANDS: ((program: Command) => void)[] = [
   registerExport,
   registerReplay,
   registerExclude,
+  registerList,
+  registerStatus,
+  registerDeadLetters,
+  registerArchive,
+  registerDelete,
 ]

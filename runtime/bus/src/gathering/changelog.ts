@@ -1,9 +1,10 @@
 // The checkpoints of one input partition, in a compacted topic. changelog-index.ts explains the keys of its records.
 import { type MessageRef, STATE_VERSION } from '@polarstream/core'
-import type { Stage, Topic } from '@polarstream/topology'
+import { STAGES, type Stage, type Topic } from '@polarstream/topology'
 import type { OutgoingRecord, PartitionRange } from '@polarstream/transport'
 import { type RunContext, withRetry } from '../context.ts'
 import type { Owner } from '../dead-letters.ts'
+import { deletionsOf } from '../deletions.ts'
 import { markOf, type RecordMark, StaleStateError } from '../lost-tail.ts'
 import { isGone, MessageStore, refOf } from '../message-store.ts'
 import { Publisher } from '../publisher.ts'
@@ -110,7 +111,18 @@ export class Changelog {
     return [...this.index.versions.keys()].filter((key) => key !== POSITION_KEY && isStageKey(key))
   }
 
+  /** A state counts as absent once an operator has deleted the messages that it was made from. */
+  async isDeleted({ campaign, lastRef }: KeyState): Promise<boolean> {
+    const input = STAGES.find(({ changelog }) => changelog === this.topic)?.input
+    return input !== undefined && deletionsOf(this.context).covers(this.context, input, lastRef, campaign)
+  }
+
   async load(key: string): Promise<KeyState | undefined> {
+    const keyState = await this.#loadStored(key)
+    return keyState && !(await this.isDeleted(keyState)) ? keyState : undefined
+  }
+
+  async #loadStored(key: string): Promise<KeyState | undefined> {
     const version = this.index.current(key)
     if (!version || version.kind === 'gone') return undefined
     const ref = refOf(this.home, version.offsets)

@@ -4,6 +4,7 @@ import { type AnyStage, routeOf } from '@polarstream/topology'
 import type { Batch, PartitionRange, StoredRecord } from '@polarstream/transport'
 import { type RunContext, withRetry } from '../context.ts'
 import { misplaced, NO_OWNER, ownerOf } from '../dead-letters.ts'
+import { deletionsOf } from '../deletions.ts'
 import { type Assembly, addSlice, assemblyKey } from '../fragments.ts'
 import { type Arrival, intake } from '../intake.ts'
 import { isReplacedBefore, lostTailText, markOf, StaleStateError } from '../lost-tail.ts'
@@ -57,7 +58,7 @@ export class PartitionProcessor {
       if (this.stateStore.position < record.offset) await this.#skipGap(record.offset)
       context.meter?.consumed(1, record.value?.length ?? 0)
       const arrival = await this.#admit(record)
-      if (arrival && this.#belongsHere(arrival)) await this.#process(arrival)
+      if (arrival && !(await this.#isDeleted(arrival)) && this.#belongsHere(arrival)) await this.#process(arrival)
       this.stateStore.position = record.offset + 1
       this.stateStore.lastRecord = markOf(record)
       if (performance.now() - yieldedMs > YIELD_EVERY_MS) {
@@ -71,7 +72,8 @@ export class PartitionProcessor {
 
   async settle(key: string, keyState: KeyState): Promise<void> {
     const { context, store, processorContext, stageFor } = this.resources
-    if (isStageKey(key)) {
+    if (await this.stateStore.changelog.isDeleted(keyState)) this.stateStore.set(key, { ...keyState, phase: 'gone' })
+    else if (isStageKey(key)) {
       const stage = await stageFor(keyState.campaign as string)
       this.stateStore.set(key, await settle(stage, processorContext, key, keyState))
       context.log.info({ key }, 'idle, so reported as it is')
@@ -119,6 +121,11 @@ export class PartitionProcessor {
     const range = (await withRetry(context, () => context.bus.ranges(store.topic)))[this.partition]
     this.skipExpired({ ...range, low: Math.min(range.low, next) })
     this.stateStore.position = next
+  }
+
+  #isDeleted({ ref, message }: Arrival): Promise<boolean> {
+    const { context, store } = this.resources
+    return deletionsOf(context).coversMessage(context, store.topic, ref, message)
   }
 
   /** If not, the message is refused or forwarded. */

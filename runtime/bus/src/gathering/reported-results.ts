@@ -2,6 +2,7 @@ import { keyOf } from '@polarstream/core'
 import type { LocationResult } from '@polarstream/schemas'
 import { STAGES } from '@polarstream/topology'
 import { type RunContext, withRetry } from '../context.ts'
+import { deletionsOf } from '../deletions.ts'
 import { readRecords } from '../records.ts'
 
 /** Which of a location's results a message is. */
@@ -23,13 +24,14 @@ export const compareVersions = (a: ResultVersion, b: ResultVersion): number =>
 export async function reportedResults(context: RunContext, campaign: string): Promise<Map<string, ResultVersion>> {
   const keyStart = `/${keyOf(campaign).slice(0, -1)},`
   const byRecordKey = new Map<string, { location: string; result?: ResultVersion }>()
-  for (const { changelog } of STAGES.filter(({ usesSettings }) => usesSettings)) {
+  for (const { input, changelog } of STAGES.filter(({ usesSettings }) => usesSettings)) {
     for (const { partition, low, high } of await withRetry(context, () => context.bus.ranges(changelog))) {
       for await (const { key, value } of readRecords(context, changelog, partition, low, high)) {
         // A key that ends in a number is that of a fragment. The rare state that is so large is left out.
         if (!key?.includes(keyStart) || /#\d+$/.test(key)) continue
-        const { campaign: owner, location, result } = JSON.parse(value?.toString() ?? '{}')
-        if (owner === campaign) byRecordKey.set(key, { location, result })
+        const { campaign: owner, location, result, lastRef } = JSON.parse(value?.toString() ?? '{}')
+        const counts = owner === campaign && !(await deletionsOf(context).covers(context, input, lastRef, campaign))
+        if (counts) byRecordKey.set(key, { location, result })
         else byRecordKey.delete(key)
       }
     }

@@ -49,7 +49,8 @@ export class StateStore {
     const open = new Set(this.changelog.keysIn('open'))
     this.#entries.clear()
     for (const key of open) {
-      this.#entries.set(key, { keyState: (await this.changelog.load(key)) as KeyState, touchedMs: this.nowMs() })
+      const keyState = await this.changelog.load(key)
+      if (keyState) this.#entries.set(key, { keyState, touchedMs: this.nowMs() })
     }
     this.evictSaved()
   }
@@ -62,7 +63,7 @@ export class StateStore {
 
   async get(key: string): Promise<KeyState | undefined> {
     const keyState = this.#entries.get(key)?.keyState ?? (await this.changelog.load(key))
-    return keyState?.phase === 'gone' ? undefined : keyState
+    return !keyState || keyState.phase === 'gone' || (await this.changelog.isDeleted(keyState)) ? undefined : keyState
   }
 
   set(key: string, keyState: KeyState): void {

@@ -14,6 +14,7 @@ export const monitorService: SinkService = {
     const monitor = await startMonitor(config.monitor(), (warning) => context.log.warn({}, warning))
     try {
       context.log.info({ url: monitor.url }, 'the live page is up')
+      process.stdout.write(`Live page: ${monitor.url}\n`)
       const log = new DeadLetterLog(context)
       let refreshedMs = -Infinity
       await followResults(context, sinkNamed('monitor'), {

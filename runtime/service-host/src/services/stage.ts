@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8'
-import { AnalysisRegistry, differingSettings, type RunContext, runStage } from '@polarstream/bus'
-import { LIVE_ANALYSIS, resolveSettings } from '@polarstream/core'
+import { AnalysisRegistry, deletionsOf, differingSettings, type RunContext, runStage } from '@polarstream/bus'
+import { keyOf, LIVE_ANALYSIS, resolveSettings } from '@polarstream/core'
 import { defineAnalysis } from '@polarstream/core/node'
 import type { Analysis } from '@polarstream/schemas'
 import type { AnyStage, Stage, StageFactory } from '@polarstream/topology'
@@ -11,15 +11,17 @@ function stagesByCampaign(context: RunContext, create: StageFactory, wanted: Ana
   const registry = new AnalysisRegistry(context)
   const stages = new Map<string, AnyStage>()
   return async (campaign: string): Promise<AnyStage> => {
-    if (!stages.has(campaign)) {
+    // A campaign that is sent again after its deletion begins anew.
+    const key = keyOf(campaign, (await deletionsOf(context).of(context, campaign)).length)
+    if (!stages.has(key)) {
       const stored = await registry.claim(campaign, wanted)
       const kept = differingSettings(stored, wanted)
       if (kept.length > 0) {
         context.log.warn({ campaign, kept }, 'this campaign began with other settings and keeps them; use replay')
       }
-      stages.set(campaign, create({ ...wanted, settingsJson: stored.settingsJson }))
+      stages.set(key, create({ ...wanted, settingsJson: stored.settingsJson }))
     }
-    return stages.get(campaign) as AnyStage
+    return stages.get(key) as AnyStage
   }
 }
 
