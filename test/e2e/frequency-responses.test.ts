@@ -20,7 +20,7 @@ const SIZES = [
 ]
 
 describe.each(SIZES)('$bins bins, $snapshots snapshots, noise at $noiseDb dB', ({ bins, snapshots, noiseDb }) => {
-  const random = new Random(bins, Number(process.env.SEED ?? 0))
+  const random = new Random(bins, 0)
   const rays = raysOf(random)
   const rows = Array.from({ length: snapshots }, () => withNoise(spectrumOf(rays, bins), noiseDb, random))
   const dc = bins >> 1

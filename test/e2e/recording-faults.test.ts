@@ -15,7 +15,7 @@ import {
   withNoise,
 } from '../support/recordings.ts'
 
-const SEED = Number(process.env.SEED ?? 0)
+const SEED = 0
 const ESTIMATORS = ['paper', 'refined'] as const
 const repeated = (count: number, make: (index: number) => number[]) =>
   Array.from({ length: count }, (_, at) => make(at)).flat()

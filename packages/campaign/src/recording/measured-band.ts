@@ -1,6 +1,7 @@
 // Which bins of a frequency response were measured, and in which order they are stored.
 import { median } from '@polarstream/core'
 import { powerAt } from '../signal/bin-interpolator.ts'
+import { gcd } from '../signal/spurious-bins.ts'
 
 export type FrequencyOrder = 'rising' | 'falling' | 'fft'
 
@@ -31,8 +32,6 @@ export function guardBins(powers: number[]): number {
   const sharp = weak > 1 && powers[weak] > (GUARD_STEP * Math.max(...powers.slice(0, weak))) / 4
   return sharp && weak < powers.length / 3 ? weak : 0
 }
-
-const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b))
 
 /**
  * The places, among all bins from the lowest frequency, that the impulse response is made of: those between the guard

@@ -12,6 +12,7 @@ const LEAST_POWER_SHARE = 0.005
 const LONGEST_RUN = 3
 /** Evenly spaced spurs, such as pilots, look like weak paths. A second survey trusts only taps above this share of the peak. */
 const STRONG_PATH_SHARE = 0.05
+const LEAST_COMB = { bins: 4, share: 0.6 }
 const MOST_BINS = { share: 1 / 6, count: 96 }
 
 const sumOf = (values: number[]) => values.reduce((sum, value) => sum + value, 0)
@@ -53,6 +54,19 @@ function runLength(bins: number[], k: number): number {
   return last - first + 1
 }
 
+export const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b))
+
+/**
+ * All of a comb of which most bins are spurious. A pilot in a fade does not stand out, and if it alone is kept, the
+ * interpolation of the others explains it with false paths.
+ */
+function withWholeComb(spurs: number[], bins: number): number[] {
+  const stride = spurs.reduce((common, k) => gcd(common, Math.abs(k - spurs[0])), 0)
+  if (spurs.length < LEAST_COMB.bins || stride <= LONGEST_RUN) return spurs
+  const comb = Array.from({ length: bins }, (_, k) => k).filter((k) => (k - spurs[0]) % stride === 0)
+  return spurs.length >= LEAST_COMB.share * comb.length ? comb : spurs
+}
+
 /**
  * The spurious bins of one port, ascending, from a few of its responses in which the `missing` bins are filled already.
  * They are taken out in rounds, the largest first, since a spur makes its neighbours look wrong too.
@@ -85,9 +99,13 @@ export function spuriousBins(interpolator: BinInterpolator, responses: Float64Ar
         ),
       ),
     )
-  // Near the band's edges the prediction is poor, and the window leaves little of a spur.
-  const large = found.filter((k) => excessAt(k) * interpolator.window[k] ** 2 > LEAST_POWER_SHARE * meanPower)
-  const spurs = large.filter((k) => runLength(large, k) <= LONGEST_RUN)
-  const matter = spurs.length > 0 && refill(spurs).floor * fromDb(LEAST_FLOOR_RISE_DB) < first.floor
+  const large = found.filter((k) => excessAt(k) > LEAST_POWER_SHARE * meanPower)
+  const spurs = withWholeComb(
+    large.filter((k) => runLength(large, k) <= LONGEST_RUN),
+    bins,
+  )
+  // Near the band's edges the prediction is poor and the window leaves little, so bins there prove nothing by themselves.
+  const certain = spurs.some((k) => excessAt(k) * interpolator.window[k] ** 2 > LEAST_POWER_SHARE * meanPower)
+  const matter = certain && refill(spurs).floor * fromDb(LEAST_FLOOR_RISE_DB) < first.floor
   return matter ? spurs.sort((a, b) => a - b) : []
 }
