@@ -27,6 +27,7 @@ CHIP_RATE_HZ = 100e6
 TAPS_PER_CHIP = 2
 ROLL_OFF = 0.5
 PATHS = 12
+SCATTERERS = 6000
 PORT_GAIN_DB = 0.3
 PORT_PHASE_DEG = 3.0
 POSITION_ERROR_WAVELENGTHS = 0.005
@@ -181,7 +182,7 @@ def write_scene(path: Path, random: np.random.Generator, sounder: Sounder, optio
     paths = draw_paths(random, sounder, 6 + random.uniform(0, span_chips, PATHS), 10 ** -random.uniform(0, 2, PATHS))
     scatterers = paths
     if options.diffuse > 0:
-        chips = 6 + random.exponential(span_chips / 4, 1000) % span_chips
+        chips = 6 + random.exponential(span_chips / 4, SCATTERERS) % span_chips
         tail = draw_paths(random, sounder, chips, np.ones(len(chips)))
         tail[:, 3:] *= options.diffuse / (1 - options.diffuse) * paths[:, 3:].sum() / tail[:, 3:].sum()
         scatterers = np.vstack([paths, tail])

@@ -10,6 +10,8 @@ import { residualAround } from './model-error.ts'
 const MOST_INCOHERENT_SHARE = 1 / 3
 /** Empirical: discrete paths, even on a diffuse tail, leave under −13 dB of their energy within their own cells. */
 const MOST_MISFIT = 0.05
+/** The nearest delay after a path, in widths of the pulse, whose cell does not overlap the path's. */
+const DIFFUSE_GAP_WIDTHS = 2
 
 export function incoherenceFindings(incoherentShare: number): Finding[] {
   if (incoherentShare <= MOST_INCOHERENT_SHARE) return []
@@ -26,7 +28,10 @@ export function clusterFindings(model: Model): Finding[] {
   let [sum, weights] = [0, 0]
   // Squared weights let the few paths that set the figures decide.
   for (const path of model.components) {
-    sum += residualAround(model, path).misfit * path.energy ** 2
+    // The ports of an array that does not turn take in diffuse power from all directions. That lasts, and a cluster ends.
+    const later = { ...path, delayTaps: path.delayTaps + DIFFUSE_GAP_WIDTHS * model.pulse.widthTaps }
+    const diffuse = model.sounder.elementPositionsM ? residualAround(model, later).misfit : 0
+    sum += (residualAround(model, path).misfit - diffuse) * path.energy ** 2
     weights += path.energy ** 2
   }
   if (pairs.size < 2 || !(sum > MOST_MISFIT * weights)) return []

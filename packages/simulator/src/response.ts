@@ -66,7 +66,11 @@ export class Channel {
     const leak = sounder.xpdDb === null ? 0 : Math.sqrt(fromDb(-sounder.xpdDb))
     const [hIntoV, vIntoH] = [anyPhase(leak), anyPhase(leak)]
     this.#waves = this.#scatterers.map((path) => {
-      const stepRad = 2 * Math.PI * (sounder.elementSpacingWavelengths ?? 0) * Math.sin(path.elevationDeg * RAD_PER_DEG)
+      const stepRad =
+        2 *
+        Math.PI *
+        ((!this.#array && sounder.elementSpacingWavelengths) || 0) *
+        Math.sin(path.elevationDeg * RAD_PER_DEG)
       const steering = portGains[0].map((_, element) => polar(1, stepRad * element))
       const atPorts = (v: Complex, h: Complex) => {
         const parts: number[] = []

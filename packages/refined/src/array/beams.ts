@@ -2,7 +2,7 @@
 import { type DirectionGrid, Steering, type Vector } from '@polarstream/array'
 import { energyOf, type Look } from '../observations.ts'
 import type { GeneralArray } from './general-array.ts'
-import { MAIN_LOBE_GAIN } from './path-fitter.ts'
+import { MAIN_LOBE_GAIN } from './scan-beam.ts'
 
 /** A scan covers a direction if some look has it within 6 dB of the antenna's peak. A still array may see it 20 dB down. */
 const LEAST_GAIN = { scanned: 0.5, still: 0.1 }

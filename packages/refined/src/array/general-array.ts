@@ -6,7 +6,8 @@ import type { SweepGrid } from '@polarstream/core'
 import { type Component, type Correlation, type Lobes, Model, type Place } from '../model.ts'
 import { energyOf, type Look, type Observations } from '../observations.ts'
 import { noiseCeiling } from './noise-ceiling.ts'
-import { ScanBeam, startingArray } from './scan-beam.ts'
+import { ScanBeam } from './scan-beam.ts'
+import { startingArray } from './starting-beam.ts'
 
 /**
  * Errors of the ports scatter a path's model error evenly over the M beams of an array, and the highest of them has about
@@ -36,6 +37,8 @@ export interface GeneralComponent extends Component, GeneralPlace {
   seenEnergies: Float64Array
   unitEnergies: Float64Array
 }
+
+type Timing = Pick<GeneralComponent, 'delayTaps' | 'leadsTaps'>
 
 /** What the steps in this folder work on. `GeneralModel` puts them together. */
 export abstract class GeneralArray extends Model {
@@ -77,17 +80,19 @@ export abstract class GeneralArray extends Model {
   }
 
   /** The delay at which an element sees a path in a look. */
-  delayAt(
-    { delayTaps, leadsTaps }: Pick<GeneralComponent, 'delayTaps' | 'leadsTaps'>,
-    look: Look,
-    element: number,
-  ): number {
+  delayAt({ delayTaps, leadsTaps }: Timing, look: Look, element: number): number {
     const leadTaps = leadsTaps ? leadsTaps[look.pointing * this.data.elements + element] : 0
     return delayTaps + this.driftsTaps[look.index] - leadTaps
   }
 
+  /** Brings a path's `amplitudes` in a look into line with its waves. */
+  measureAmplitudes({ waves, amplitudes }: GeneralComponent, { channels }: Look): void {
+    const size = 2 * this.data.elements
+    for (const { index } of channels) amplitudes[2 * index] = Math.sqrt(energyOf(waves, index * size, size))
+  }
+
   /** Fills a look's part of `into` with the residual behind the filter that is matched to a path's pulse, or to its slope. */
-  filter(path: GeneralComponent, look: Look, by: 'weights' | 'slopes', into: Float64Array): void {
+  filter(path: Timing, look: Look, by: 'weights' | 'slopes', into: Float64Array): void {
     const { window, data } = this
     const first = 2 * look.channels[0].index * data.elements
     if (!path.leadsTaps) {
@@ -123,22 +128,26 @@ export abstract class GeneralArray extends Model {
   }
 
   apply(path: GeneralComponent, sign: 1 | -1, lobes: Lobes = 'all'): void {
-    const { window, data } = this
     if (lobes === 'all' && sign < 0) path.sideLobeDelayTaps = path.delayTaps
-    const inSideLobes = { delayTaps: path.sideLobeDelayTaps, leadsTaps: path.leadsTaps }
-    for (const look of data.looks) {
-      const main = path.mainGains[look.index] > 0
-      if ((!main && lobes === 'main') || look.channels.every(({ index }) => path.amplitudes[2 * index] === 0)) continue
-      const place = main ? path : inSideLobes
-      const first = 2 * look.channels[0].index * data.elements
-      const wave = this.#steering.subarray(0, 2 * look.channels.length * data.elements)
-      for (let at = 0; at < wave.length; at++) wave[at] = sign * path.waves[first + at]
-      if (!path.leadsTaps) window.moveTo(this.delayAt(place, look, 0)).spread(wave, first)
-      for (let element = 0; path.leadsTaps && element < data.elements; element++) {
-        window.moveTo(this.delayAt(place, look, element))
-        for (let at = 2 * element; at < wave.length; at += 2 * data.elements)
-          window.spread(wave.subarray(at, at + 2), first + at)
-      }
+    for (const look of this.data.looks)
+      if (lobes === 'all' || path.mainGains[look.index] > 0) this.applyLook(path, sign, look)
+  }
+
+  /** `apply` for one look. */
+  applyLook(path: GeneralComponent, sign: 1 | -1, look: Look): void {
+    if (look.channels.every(({ index }) => path.amplitudes[2 * index] === 0)) return
+    const { window } = this
+    const { elements } = this.data
+    const place =
+      path.mainGains[look.index] > 0 ? path : { delayTaps: path.sideLobeDelayTaps, leadsTaps: path.leadsTaps }
+    const first = 2 * look.channels[0].index * elements
+    const wave = this.#steering.subarray(0, 2 * look.channels.length * elements)
+    for (let at = 0; at < wave.length; at++) wave[at] = sign * path.waves[first + at]
+    if (!path.leadsTaps) window.moveTo(this.delayAt(place, look, 0)).spread(wave, first)
+    for (let element = 0; path.leadsTaps && element < elements; element++) {
+      window.moveTo(this.delayAt(place, look, element))
+      for (let at = 2 * element; at < wave.length; at += 2 * elements)
+        window.spread(wave.subarray(at, at + 2), first + at)
     }
   }
 
@@ -182,10 +191,12 @@ export abstract class GeneralArray extends Model {
     const byBeam = this.beam.envelopeBetween(path.direction, place.direction, this.sideLobeLevel)
     const coupling = Math.min(1, byArray) * byBeam
     if (this.array.hasMeasuredPattern || this.beam.widthsDeg.every((deg) => deg === Infinity)) return coupling
-    // Fitted paths can hide this error from the measured share, so it does not depend on that.
-    const onFlank = 1 / (1 + (this.beam.gap(path.direction, place.direction) / SHAPE_ERROR.reachBeams) ** 8)
+    // Fitted paths can hide these errors from the measured share, so they do not depend on that.
+    const onFlank =
+      SHAPE_ERROR.share / (1 + (this.beam.gap(path.direction, place.direction) / SHAPE_ERROR.reachBeams) ** 8)
+    const inSideLobe = (this.sideLobeLevel * this.beam.lobesBetween(path.direction, place.direction)) ** 2
     const atSameDelay = this.pulse.at(this.gapTaps(path, place)) ** 2
-    return Math.max(coupling, (SHAPE_ERROR.share / errorShare) * nearBeam * onFlank * atSameDelay)
+    return Math.max(coupling, ((onFlank + inSideLobe) / errorShare) * nearBeam * atSameDelay)
   }
 
   correlate(path: GeneralComponent, by: 'weights' | 'slopes', visit: Correlation): void {

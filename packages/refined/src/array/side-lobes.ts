@@ -1,5 +1,5 @@
 // A strong path traces the antenna's pattern as the scan passes over it. Side lobes show on both sides of every such path,
-// and a real neighbour only on one side of one. So the lower side of each path, and the median over paths, leave the pattern.
+// and a real neighbour only on one side of one. So the lower side of each path, and the upper quartile over paths, leave the pattern.
 import { quantile } from '../noise.ts'
 import { energyOf } from '../observations.ts'
 import type { GeneralArray, GeneralComponent } from './general-array.ts'
@@ -38,6 +38,6 @@ export function learnSideLobes(model: GeneralArray): boolean {
   const strongest = model.components.toSorted((a, b) => b.energy - a.energy).slice(0, MOST_PATHS)
   const levels = strongest.map((path) => levelOf(model, path))
   // The pointings meet a lobe beside its top, hence the slack.
-  model.sideLobeLevel = Math.min(1, PATTERN_SLACK * quantile(levels, 0.5))
+  model.sideLobeLevel = Math.min(1, PATTERN_SLACK * quantile(levels, 0.75))
   return model.sideLobeLevel < 1
 }

@@ -4,7 +4,7 @@
 // With z = Bᴴf and G = BᴴB, the fit alternates between φ(s) = arg(γᴴz(s)) and γ = (ΣG)⁻¹ Σ exp(−jφ(s))·z(s).
 import { Steering, type Vector } from '@polarstream/array'
 import type { Look } from '../observations.ts'
-import type { GeneralArray } from './general-array.ts'
+import type { GeneralArray, GeneralComponent } from './general-array.ts'
 
 /** The phases start from the best look, so they are nearly right at once. */
 const ALTERNATIONS = 2
@@ -24,6 +24,17 @@ function solve(gram: Float64Array, z: Float64Array, into: Float64Array): [number
   into[2] = (vv * z[2] - gram[2] * z[0] - gram[3] * z[1]) / determinant
   into[3] = (vv * z[3] - gram[2] * z[1] + gram[3] * z[0]) / determinant
   return [determinant / hh, determinant / vv]
+}
+
+/** Re aᴴb and Im aᴴb. */
+export function product(a: Float64Array, b: Float64Array): [number, number] {
+  let re = 0
+  let im = 0
+  for (let at = 0; at < a.length; at += 2) {
+    re += a[at] * b[at] + a[at + 1] * b[at + 1]
+    im += a[at] * b[at + 1] - a[at + 1] * b[at]
+  }
+  return [re, im]
 }
 
 const quadruples = (count: number) => Array.from({ length: count }, () => new Float64Array(4))
@@ -52,6 +63,16 @@ export class WaveFit {
     this.phases = new Float64Array(2 * looks.length)
     this.#z = quadruples(looks.length)
     this.#grams = quadruples(looks.length)
+  }
+
+  /** Sets `norms` for a path's delay in a look. */
+  measurePulse(path: GeneralComponent, look: Look): void {
+    const { model } = this
+    const { elements } = model.data
+    for (let element = 0; element < elements; element++)
+      this.norms[look.index * elements + element] = Math.sqrt(
+        model.window.moveTo(model.delayAt(path, look, element)).energy,
+      )
   }
 
   aim(direction: Vector, pointings: Iterable<number>): this {
