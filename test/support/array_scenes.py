@@ -213,7 +213,8 @@ def main() -> None:
     header = "location,delay_ns,azimuth_deg,elevation_deg,p_vv,p_vh,p_hv,p_hh"
     files = {"true-paths.csv": [header], "true-channel.csv": [header]}
     for scene, location in enumerate(ids):
-        scatterers = write_scene(folder / f"{location}.npy", np.random.default_rng([options.seed, scene]), sounder, options)
+        random = np.random.default_rng([options.seed, scene])
+        scatterers = write_scene(folder / f"{location}.npy", random, sounder, options)
         rows = [",".join([location, *(f"{value:.7g}" for value in row)]) for row in scatterers]
         files["true-paths.csv"] += rows[:PATHS]
         files["true-channel.csv"] += rows
