@@ -67,6 +67,13 @@ describe.skipIf(!TEST_DATA)('the refined estimator on measured data (skipped wit
     expect(Number(locations[0].unexplained_power_share)).toBeLessThan(0.01)
   })
 
+  test('a resonant tile gives the XPR of its energies, though the model does not hold there', async () => {
+    const { paths, locations } = await measured('openris-all')
+    expect(Math.abs(Number(locations[0].xpr_tx_v_db) - 17.8)).toBeLessThan(1)
+    // No VH response at any angle exceeds -74.1 dB, and two paths that overlap may each lie a little above their sum.
+    expect(10 * Math.log10(Math.max(...paths.map((path) => Number(path.p_vh))))).toBeLessThan(-73)
+  })
+
   test("a factory's changing snapshots get the warning", async () => {
     expect((await measured('iiot')).locations[0].verdict).toMatch(/snapshots differ so much that their mean keeps only/)
   })

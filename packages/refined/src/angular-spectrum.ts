@@ -82,28 +82,29 @@ function overlap(u: Float64Array, v: Float64Array): number {
   return re * re + im * im
 }
 
-/** [i][j]: Σ over looks |bᵢᴴbⱼ|². */
-function couplings(grid: GridDirection[]): Float32Array {
-  const count = grid.length
-  const matrix = new Float32Array(count * count)
+/** Gives [j]: Σ over looks |bᵢᴴbⱼ|². Most directions never get any power, so a row is made when it is first needed. */
+function couplingsOf(grid: GridDirection[]): (i: number) => Float32Array {
+  const rows: Float32Array[] = []
   const steady = grid.map(({ steerings }) => steerings.every((steering) => steering === steerings[0]))
-  for (let i = 0; i < count; i++) {
+  const coupling = (i: number, j: number) => {
     const { energies, steerings } = grid[i]
-    for (let j = i; j < count; j++) {
-      const other = grid[j]
-      let sum = 0
-      if (steady[i] && steady[j]) {
-        for (let look = 0; look < energies.length; look++) sum += energies[look] * other.energies[look]
-        sum *= overlap(steerings[0], other.steerings[0])
-      } else {
-        for (let look = 0; look < energies.length; look++)
-          sum += energies[look] * other.energies[look] * overlap(steerings[look], other.steerings[look])
-      }
-      matrix[i * count + j] = sum
-      matrix[j * count + i] = sum
+    const other = grid[j]
+    let sum = 0
+    if (steady[i] && steady[j]) {
+      for (let look = 0; look < energies.length; look++) sum += energies[look] * other.energies[look]
+      return sum * overlap(steerings[0], other.steerings[0])
     }
+    for (let look = 0; look < energies.length; look++)
+      sum += energies[look] * other.energies[look] * overlap(steerings[look], other.steerings[look])
+    return sum
   }
-  return matrix
+  return (i) => {
+    if (rows[i]) return rows[i]
+    const row = new Float32Array(grid.length)
+    for (let j = 0; j < row.length; j++) row[j] = rows[j] ? rows[j][i] : coupling(i, j)
+    rows[i] = row
+    return row
+  }
 }
 
 /** [direction]: Σ bᴴ·R·b over looks and channels. */
@@ -129,17 +130,18 @@ function beamPowers(looks: Look[], covariances: Covariance[], grid: GridDirectio
 /** [direction], in proportion to the power from there. `covariances` is by channel. */
 export function angularSpectrum(looks: Look[], covariances: Covariance[], grid: GridDirection[]): Float64Array {
   const count = grid.length
-  const matrix = couplings(grid)
+  const couplings = couplingsOf(grid)
   const unexplained = beamPowers(looks, covariances, grid)
   const spectrum = new Float64Array(count)
   // The strongest beams go first, so that a path's power does not start at the directions beside it.
   const order = [...grid.keys()].sort((a, b) => unexplained[b] - unexplained[a])
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
     for (const i of order) {
-      const step = Math.max(-spectrum[i], unexplained[i] / matrix[i * count + i] || 0)
-      if (step === 0) continue
+      if (spectrum[i] === 0 && !(unexplained[i] > 0)) continue
+      const row = couplings(i)
+      const step = Math.max(-spectrum[i], unexplained[i] / row[i] || 0)
       spectrum[i] += step
-      for (let j = 0, at = i * count; j < count; j++, at++) unexplained[j] -= step * matrix[at]
+      for (let j = 0; j < count; j++) unexplained[j] -= step * row[j]
     }
   }
   return spectrum

@@ -14,6 +14,8 @@ export const ERROR_SHARE = { lowest: 0.001, highest: 0.1, onTrial: 0.005 } as co
 const MEASURED_PATHS = { most: 15, least: 5 }
 /** Empirical: from the lower quartile of their misfits to what the worst of them may show. */
 const MISFIT_MARGIN = 3
+/** To save time, terms under this share of the energy that is tested are left out. */
+const NEGLIGIBLE_SHARE = 1e-3
 
 export function residualAround<C extends Component>(
   { data, pulse, driftsTaps, noise }: Model,
@@ -76,6 +78,7 @@ export function modelErrorAt(model: Model, share: number, place: Candidate): num
     if (path.energy <= place.energy) continue
     const gapTaps = model.gapTaps(place, path)
     const byDelay = share / (1 + (gapTaps / pulse.widthTaps) ** 2) + 2 * pulse.leftoverAt(gapTaps)
+    if (path.energy * byDelay < NEGLIGIBLE_SHARE * place.energy) continue
     error += path.energy * byDelay * model.errorCoupling(path, place, share)
   }
   return error

@@ -138,7 +138,7 @@ export abstract class Model {
   abstract steering(place: Place, look: Look): Float64Array
   /** The angle between two places, in beamwidths. */
   abstract gapBeams(a: Place, b: Place): number
-  /** The share, 0 to 1, of a path's model error that shows in the direction of `place`. */
+  /** How much of a path's model error shows in the direction of `place`; about 1 in its own direction. */
   abstract errorCoupling(path: Component, place: Place, errorShare: number): number
   /** Corrects the antenna's pattern from the strongest paths. Returns whether it changed. */
   abstract learnPattern(): boolean

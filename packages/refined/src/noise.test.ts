@@ -1,7 +1,7 @@
 import { Random } from '@polarstream/core'
 import type { SimulationOptions } from '@polarstream/simulator'
 import { expect, test } from 'vitest'
-import { exceedanceLevel } from './noise.ts'
+import { exceedanceLevel, medianInPlace, quantile } from './noise.ts'
 import { estimateOf, pathAt, takeOf } from './testing/scenes.ts'
 
 test('the noise limit is a bound, and not a uselessly high one', () => {
@@ -14,6 +14,14 @@ test('the noise limit is a bound, and not a uselessly high one', () => {
   const share = draws.filter((draw) => draw > level).length / draws.length
   expect(share).toBeLessThan(0.01)
   expect(share).toBeGreaterThan(0.01 / 50)
+})
+
+test('selection finds the median that sorting does, also among equal values', () => {
+  const random = new Random(2)
+  for (let length = 1; length < 60; length++) {
+    const values = Float64Array.from({ length }, () => random.index(length % 3 === 0 ? 3 : 1000))
+    expect(medianInPlace(values.slice())).toBe(quantile(values, 0.5))
+  }
 })
 
 test.each<[string, SimulationOptions]>([

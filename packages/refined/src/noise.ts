@@ -1,6 +1,5 @@
 import { STRONG_TAPS } from '@polarstream/kernel'
 import type { DelayScan, Model } from './model.ts'
-import { energyOf } from './observations.ts'
 
 /** Noise is taken to be no lower than this share of the highest power, so that noise-free data has a threshold too. */
 const LOWEST_NOISE = 1e-8
@@ -10,6 +9,30 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   const position = share * (sorted.length - 1)
   const low = sorted[Math.floor(position)]
   return low + (position % 1) * (sorted[Math.ceil(position)] - low)
+}
+
+/** The same as `quantile(values, 0.5)` by Hoare's selection, which is several times faster than sorting. */
+export function medianInPlace(values: Float64Array): number {
+  const middle = values.length >> 1
+  for (let low = 0, high = values.length - 1; low < high; ) {
+    const pivot = values[middle]
+    let left = low
+    let right = high
+    while (left <= right) {
+      while (values[left] < pivot) left++
+      while (values[right] > pivot) right--
+      if (left > right) break
+      const value = values[left]
+      values[left++] = values[right]
+      values[right--] = value
+    }
+    if (right < middle) low = left
+    if (left > middle) high = right
+  }
+  if (values.length % 2 === 1) return values[middle]
+  let below = values[0]
+  for (let at = 1; at < middle; at++) if (values[at] > below) below = values[at]
+  return (below + values[middle]) / 2
 }
 
 /** `quietTaps`: the first and last signal-free tap, whose mean is the noise; null takes the median of all. */
@@ -25,8 +48,10 @@ export function scanDelays(
   const peaks = new Float64Array(channelCount)
   for (let cell = 0; cell < cells; cell++) {
     window.moveTo(cell * cellTaps).filter(window.weights, 0, filtered)
-    for (let channel = 0; channel < channelCount; channel++) {
-      const power = energyOf(filtered, 2 * channel * elements, 2 * elements) / elements
+    for (let channel = 0, at = 0; channel < channelCount; channel++) {
+      let energy = 0
+      for (const end = at + 2 * elements; at < end; at += 2) energy += filtered[at] ** 2 + filtered[at + 1] ** 2
+      const power = energy / elements
       powers[cell * channelCount + channel] = power
       if (power > peaks[channel]) peaks[channel] = power
     }
@@ -42,7 +67,7 @@ export function scanDelays(
   const lowest = LOWEST_NOISE * peaks.reduce((highest, peak) => Math.max(highest, peak))
   const levels = peaks.map((_, channel) => {
     for (let at = 0; at < quiet.length; at++) column[at] = powers[quiet[at] * channelCount + channel]
-    const level = quietTaps ? column.reduce((sum, power) => sum + power) / column.length : quantile(column, 0.5)
+    const level = quietTaps ? column.reduce((sum, power) => sum + power) / column.length : medianInPlace(column)
     return Math.max(lowest, quietTaps ? level : level / medianOverMean)
   })
   const lowering = Math.min(1, (noiseCeiling * channelCount) / levels.reduce((sum, level) => sum + level))

@@ -103,7 +103,11 @@ export function energyOf(floats: Float32Array | Float64Array, start = 0, count =
 /** [tap][channel]: the mean of |h|² over the elements. */
 export function channelProfiles({ samples, taps, channelCount, elements }: Observations): Float64Array {
   const powers = new Float64Array(taps * channelCount)
-  for (let at = 0; at < powers.length; at++) powers[at] = energyOf(samples, 2 * at * elements, 2 * elements) / elements
+  for (let to = 0, at = 0; to < powers.length; to++) {
+    let energy = 0
+    for (const end = at + 2 * elements; at < end; at += 2) energy += samples[at] ** 2 + samples[at + 1] ** 2
+    powers[to] = energy / elements
+  }
   return powers
 }
 

@@ -48,6 +48,9 @@ function tabulated({ azimuthsDeg, elevationsDeg, gainsDb }: MeasuredPattern): Ga
   }
 }
 
+/** Every quarter of a degree, the nearest to boresight first, so that a flat top peaks there. */
+const CUT_OFFSETS_DEG = Float64Array.from({ length: 1440 }, (_, step) => (step % 2 ? -step - 1 : step) / 8)
+
 /** What self-calibration changes in a pattern. */
 export interface PatternCorrection {
   /** Factor on the beamwidth in azimuth. */
@@ -74,11 +77,15 @@ export class Pattern {
     readonly correction: PatternCorrection = { stretch: 1, steepness: 0, sideLobes: [] },
   ) {
     this.#gainDb = gainDb
-    // Nearest to boresight first, so that a flat top peaks there.
-    const offsetsDeg = Array.from({ length: 1440 }, (_, step) => (step % 2 ? -step - 1 : step) / 8)
-    const cutDb = offsetsDeg.map((offsetDeg) => gainDb(offsetDeg / correction.stretch, 0, correction.steepness))
-    const [peakDb, lowestDb] = [Math.max(...cutDb), Math.min(...cutDb)]
-    this.peakOffsetDeg = offsetsDeg[cutDb.indexOf(peakDb)]
+    const cutDb = new Float64Array(CUT_OFFSETS_DEG.length)
+    let [peak, lowestDb] = [0, Infinity]
+    for (let at = 0; at < cutDb.length; at++) {
+      cutDb[at] = gainDb(CUT_OFFSETS_DEG[at] / correction.stretch, 0, correction.steepness)
+      if (cutDb[at] > cutDb[peak]) peak = at
+      lowestDb = Math.min(lowestDb, cutDb[at])
+    }
+    const peakDb = cutDb[peak]
+    this.peakOffsetDeg = CUT_OFFSETS_DEG[peak]
     this.peakAmplitude = Math.exp(peakDb * NEPERS_PER_DB)
     this.beamwidthDeg = Math.max(0.5, cutDb.filter((db) => db >= peakDb - 3).length / 4)
     const limitDb = Math.max(DEEPEST_MAIN_LOBE_DB, lowestDb - peakDb + 1)
@@ -97,15 +104,18 @@ export class Pattern {
     return Math.round((2 * Math.abs(wrapSigned(offsetDeg - this.peakOffsetDeg, 360))) / this.beamwidthDeg)
   }
 
-  /** The same as `amplitude`, or the side lobe that the paths have shown there if that is higher. */
+  /** The side lobe that the paths have shown at an offset, over the peak's amplitude; 0 for none. */
+  sideLobeAt(offsetDeg: number, widening: number): number {
+    const { sideLobes } = this.correction
+    // Side lobes move outwards as the beam widens.
+    return sideLobes.length === 0 ? 0 : (sideLobes[this.sideLobeIndex(wrapSigned(offsetDeg, 360) / widening)] ?? 0)
+  }
+
+  /** The same as `amplitude`, or the side lobe there if that is higher. */
   envelope(offsetDeg: number, elevationDeg: number, widening = 1): number {
     const amplitude = this.amplitude(offsetDeg, elevationDeg, widening)
-    const { sideLobes } = this.correction
-    if (sideLobes.length === 0) return amplitude
-    // A first side lobe moves outwards as the beam widens, and a back lobe stays where it is.
-    const nearest = this.sideLobeIndex(wrapSigned(offsetDeg, 360) / widening)
-    const level = Math.max(sideLobes[nearest] ?? 0, sideLobes[this.sideLobeIndex(offsetDeg)] ?? 0)
-    return Math.max(amplitude, level * this.amplitude(this.peakOffsetDeg, elevationDeg))
+    const level = this.sideLobeAt(offsetDeg, widening)
+    return level === 0 ? amplitude : Math.max(amplitude, level * this.amplitude(this.peakOffsetDeg, elevationDeg))
   }
 
   /**

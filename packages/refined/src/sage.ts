@@ -65,7 +65,9 @@ export class Sage {
   #rounds(first: number): void {
     const model = this.#model
     let best = { paths: 0, errorShare: 1 }
+    let revised = true
     for (let round = first, idle = 0; round < ROUNDS.most && idle < ROUNDS.idle; round++) {
+      const before = model.components.length
       this.#addPaths()
       if (round === 0) this.#checkPulseWidth()
       if (model.components.length === 0) break
@@ -74,7 +76,9 @@ export class Sage {
         this.#renewDetector()
         this.#refit(PASSES.round)
       }
-      if (this.#reviseSounder(round < ROUNDS.withPulse)) this.#refit(PASSES.round)
+      // With the same paths, a sounder that needed no correction in the last round needs none now.
+      revised = (revised || model.components.length > before) && this.#reviseSounder(round < ROUNDS.withPulse)
+      if (revised) this.#refit(PASSES.round)
       this.#errorShare = errorShare(this.#residuals())
       const removed = this.#removePaths()
       // A better model of the sounder can remove many false paths at once; the count then starts again.

@@ -2,27 +2,32 @@
 // weights that cancel, and so more power than the samples hold. What they add up to is still well determined.
 import { POWER_KEYS, type PowerKey } from '@polarstream/core'
 import type { Component, Model } from './model.ts'
-import { ERROR_SHARE, residualAround } from './model-error.ts'
+import { residualAround } from './model-error.ts'
 import { energyOf } from './observations.ts'
 
-/** Paths nearer than this many resolution cells belong to one group. */
-const GROUP_CELLS = 1
-/** The model holds around a group if the residual there is within 3 dB of the noise, or 30 dB under its strongest path. */
-const FITS_OVER_NOISE = 2
 /**
- * How many times more energy the paths may have apart than together, in any pair. Two equal paths reach these factors
- * at correlations of −0.75 and −0.33.
+ * Paths belong to one group within a pulse width in delay and, empirically, this many beamwidths. One wave whose pulse
+ * is not the model's gives paths from one direction, whereas real neighbours mostly differ in direction too.
  */
-const MOST_CANCELLATION = { whereModelHolds: 4, elsewhere: 1.5 }
+const GROUP_BEAMS = 0.3
+/** Empirical: the model holds around a group if the residual there is within 6 dB of the noise. */
+const FITS_OVER_NOISE = 4
+/**
+ * Empirical: how many times more energy the paths may have apart than together, in any pair. Real paths can cancel
+ * too, so a fit that leaves only noise is believed much further.
+ */
+const MOST_CANCELLATION = { whereModelHolds: 10, elsewhere: 1.5 }
 
 function groupsOf(model: Model): Component[][] {
+  const isNear = (a: Component, b: Component) =>
+    Math.abs(model.gapTaps(a, b)) < model.pulse.widthTaps && model.gapBeams(a, b) < GROUP_BEAMS
   const left = new Set(model.components)
   const groups: Component[][] = []
   for (const first of left) {
     const group = [first]
     left.delete(first)
     for (const member of group) {
-      for (const other of left) if (model.gapCells(member, other) < GROUP_CELLS && left.delete(other)) group.push(other)
+      for (const other of left) if (isNear(member, other) && left.delete(other)) group.push(other)
     }
     groups.push(group)
   }
@@ -61,11 +66,11 @@ function groupFactors(model: Model, group: Component[]): PairFactors | null {
     }
     return apart > 0 ? together / apart : 1
   })
-  const { overNoise, misfit } = residualAround(
+  const { overNoise } = residualAround(
     model,
     group.reduce((best, path) => (path.energy > best.energy ? path : best)),
   )
-  const holds = overNoise < FITS_OVER_NOISE || misfit < ERROR_SHARE.lowest
+  const holds = overNoise < FITS_OVER_NOISE
   const most = holds ? MOST_CANCELLATION.whereModelHolds : MOST_CANCELLATION.elsewhere
   if (factors.every((factor) => factor * most > 1)) return null
   return Object.fromEntries(POWER_KEYS.map((key, at) => [key, factors[at]])) as PairFactors

@@ -66,21 +66,36 @@ export class DelayWindow {
   filter(taps: Float64Array, offset: number, into: Float64Array): void {
     const { samples } = this.data
     const { length } = into
-    for (let k = 0; k < this.count; k++) {
+    const { count, starts } = this
+    // Two taps at a time halve the passes over `into`; a triangle has no more than two or three.
+    for (let k = 0; k < count; k += 2) {
+      const other = Math.min(k + 1, count - 1)
+      const first = starts[k] + offset
+      const second = starts[other] + offset
       const weight = taps[k]
-      const start = this.starts[k] + offset
-      if (k === 0) for (let at = 0; at < length; at++) into[at] = weight * samples[start + at]
-      else for (let at = 0; at < length; at++) into[at] += weight * samples[start + at]
+      const otherWeight = other > k ? taps[other] : 0
+      for (let at = 0; at < length; at++)
+        into[at] = (k > 0 ? into[at] : 0) + weight * samples[first + at] + otherWeight * samples[second + at]
     }
   }
 
   /** Adds the pulse times `values` to the samples: the reverse of `filter`. */
   spread(values: Float64Array, offset: number): void {
     const { samples } = this.data
-    for (let k = 0; k < this.count; k++) {
-      const weight = this.weights[k]
-      const start = this.starts[k] + offset
-      for (let at = 0; at < values.length; at++) samples[start + at] += weight * values[at]
+    const { length } = values
+    const { count, starts, weights } = this
+    let k = 0
+    for (; k + 1 < count; k += 2) {
+      const first = starts[k] + offset
+      const second = starts[k + 1] + offset
+      const weight = weights[k]
+      const otherWeight = weights[k + 1]
+      for (let at = 0; at < length; at++) {
+        const value = values[at]
+        samples[first + at] += weight * value
+        samples[second + at] += otherWeight * value
+      }
     }
+    if (k < count) for (let at = 0; at < length; at++) samples[starts[k] + offset + at] += weights[k] * values[at]
   }
 }

@@ -4,6 +4,8 @@ import { wrap } from '@polarstream/core'
 
 /** The normal deviate that noise passes with a probability of 1e-6, or at one tap of a thousand profiles of 1,000. */
 const SIGNAL_DEVIATE = 4.75
+/** A tail that has been found is followed until it falls to one standard deviation of the noise. */
+const TAIL_DEVIATE = 1
 /** A window of this many chips finds a tail that is 6 dB too weak for its single taps. */
 const WINDOW_CHIPS = 16
 /** The noise level has settled after this many steps, in each of which the signal found so far is left out. */
@@ -29,8 +31,9 @@ export interface SignalTaps {
   noise: number
 }
 
-/** What the mean of `count` unit exponentials passes as rarely as `SIGNAL_DEVIATE` (Wilson and Hilferty 1931). */
-const thresholdOf = (count: number): number => (1 - 1 / (9 * count) + SIGNAL_DEVIATE / (3 * Math.sqrt(count))) ** 3
+/** What the mean of `count` unit exponentials passes as rarely as a normal variable passes `deviate` (Wilson and Hilferty 1931). */
+const thresholdOf = (count: number, deviate: number): number =>
+  (1 - 1 / (9 * count) + deviate / (3 * Math.sqrt(count))) ** 3
 
 /** The same count as the scatter of the profile shows it. It is lower where ports or snapshots share their noise. */
 function observedCount(profile: Float64Array, lagTaps: number): number {
@@ -46,18 +49,22 @@ function observedCount(profile: Float64Array, lagTaps: number): number {
 /** Marks the taps that stand out by themselves, and then those around which the remaining taps stand out together. */
 function markSignal(profile: Float64Array, noise: number, count: number, tapsPerChip: number): Uint8Array {
   const taps = profile.length
-  const tapLimit = noise * thresholdOf(count)
+  const tapLimit = noise * thresholdOf(count, SIGNAL_DEVIATE)
   const marks = new Uint8Array(taps)
   for (let tap = 0; tap < taps; tap++) marks[tap] = profile[tap] > tapLimit ? 1 : 0
   const half = Math.min(Math.round((WINDOW_CHIPS * tapsPerChip) / 2), taps >> 3)
   // A window's filter leaves neighbouring taps alike, so only every second chip counts as independent.
-  const windowLimit = (2 * half + 1) * noise * thresholdOf(count * Math.max(1, half / tapsPerChip))
+  const [start, end] = [SIGNAL_DEVIATE, TAIL_DEVIATE].map(
+    (deviate) => (2 * half + 1) * noise * thresholdOf(count * Math.max(1, half / tapsPerChip), deviate),
+  )
   const limited = (tap: number) => Math.min(profile[wrap(tap, taps)], tapLimit)
   let sum = 0
   for (let tap = -half - 1; tap < half; tap++) sum += limited(tap)
-  for (let tap = 0; tap < taps; tap++) {
+  // The axis is circular, so a tail is followed over its end.
+  for (let tap = 0, inTail = false; tap < taps || (inTail && tap < 2 * taps); tap++) {
     sum += limited(tap + half) - limited(tap - half - 1)
-    if (sum > windowLimit && profile[tap] > 0) marks[tap] = 1
+    inTail = sum > (inTail ? end : start)
+    if (inTail && profile[tap % taps] > 0) marks[tap % taps] = 1
   }
   return marks
 }

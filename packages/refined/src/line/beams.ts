@@ -1,4 +1,4 @@
-import { wrapSigned } from '@polarstream/core'
+import { wrap } from '@polarstream/core'
 import type { Look } from '../observations.ts'
 import type { Line } from './line.ts'
 
@@ -44,8 +44,10 @@ export class Beams {
   }
 
   nearest(stepRad: number): number {
-    const gapsRad = this.stepsRad.map((beamRad) => Math.abs(wrapSigned(beamRad - stepRad, 2 * Math.PI)))
-    return gapsRad.indexOf(Math.min(...gapsRad))
+    const beam = Math.round((stepRad * this.#model.data.elements) / Math.PI) + this.#side
+    const count = this.stepsRad.length
+    // Where the two ends are one beam, the fan is circular.
+    return count === 2 * this.#model.data.elements ? wrap(beam, count) : Math.max(0, Math.min(count - 1, beam))
   }
 
   /**

@@ -30,6 +30,8 @@ export class LineDetector implements Detector {
   readonly #azimuths: GridAzimuth[]
   readonly #beams: Beams
   readonly #diffuse: DiffuseLevel
+  /** [beam][azimuth], at the delay that is being searched. */
+  readonly #energies: Float64Array
   #cells: number[]
 
   constructor(model: Line, scan: DelayScan, falseAlarmRate: number) {
@@ -37,6 +39,7 @@ export class LineDetector implements Detector {
     this.#scan = scan
     this.#beams = new Beams(model)
     this.#azimuths = azimuthGrid(model, scan, falseAlarmRate / (scan.cells * this.#beams.stepsRad.length))
+    this.#energies = new Float64Array(this.#beams.stepsRad.length * this.#azimuths.length)
     this.#diffuse = new DiffuseLevel(model, scan, this.#azimuths)
     this.#cells = [...Array(scan.cells).keys()].filter((cell) => this.#mayHoldPath(cell))
   }
@@ -46,13 +49,11 @@ export class LineDetector implements Detector {
     this.#cells = this.#cells.filter((cell) => {
       const delayTaps = cell * this.#scan.cellTaps
       const powers = this.#beams.powersAt(delayTaps, this.#model.data.looks)
-      const energies = powers.map((beam) => this.#azimuths.map((azimuth) => energyIn(azimuth, beam)))
-      const alive = energies.some((row) =>
-        row.some((energy, at) => energy > KEEP_SHARE * this.#azimuths[at].noiseThreshold),
-      )
+      const highest = this.#fillEnergies(powers)
+      const alive = highest > KEEP_SHARE
       if (alive) this.#diffuse.measure(cell, powers)
       else this.#diffuse.forget(cell)
-      if (alive) peaks.push(...this.#peaksOf(energies, delayTaps))
+      if (highest > 1) this.#addPeaks(delayTaps, peaks)
       return alive
     })
     return peaks.filter((peak) => peak.energy > this.thresholdAt(peak)).sort((a, b) => b.energy - a.energy)
@@ -74,7 +75,15 @@ export class LineDetector implements Detector {
   }
 
   #nearestAzimuth(place: LinePlace): GridAzimuth {
-    return this.#azimuths.reduce((best, azimuth) => (gapDeg(azimuth, place) < gapDeg(best, place) ? azimuth : best))
+    let [nearest, leastDeg] = [this.#azimuths[0], Infinity]
+    for (const azimuth of this.#azimuths) {
+      const turns = (azimuth.azimuthDeg - place.azimuthDeg) / 360
+      const itsDeg = 360 * Math.abs(turns - Math.round(turns))
+      if (itsDeg >= leastDeg) continue
+      nearest = azimuth
+      leastDeg = itsDeg
+    }
+    return nearest
   }
 
   #mayHoldPath(cell: number): boolean {
@@ -90,22 +99,42 @@ export class LineDetector implements Detector {
     )
   }
 
-  /** The local maxima of [beam][azimuth] that pass the noise threshold. */
-  #peaksOf(energies: number[][], delayTaps: number): LineCandidate[] {
+  /** Fills `#energies` from the powers, [beam][look]. Returns the highest ratio to the noise threshold. */
+  #fillEnergies(powers: Float64Array[]): number {
     const azimuths = this.#azimuths
-    const peaks: LineCandidate[] = []
-    energies.forEach((row, beam) => {
-      row.forEach((energy, at) => {
-        if (energy <= azimuths[at].noiseThreshold) return
-        for (const side of [-1, 1]) {
-          const next = wrap(at + side, azimuths.length)
-          // Across a gap in the scan the next azimuth is no neighbour.
-          const adjacent = gapDeg(azimuths[next], azimuths[at]) < 0.75 * this.#model.pattern.beamwidthDeg
-          if ((adjacent && row[next] > energy) || energies[wrap(beam + side, energies.length)][at] > energy) return
-        }
-        peaks.push({ delayTaps, stepRad: this.#beams.stepsRad[beam], azimuthDeg: azimuths[at].azimuthDeg, energy })
-      })
-    })
-    return peaks
+    let highest = 0
+    for (let beam = 0, to = 0; beam < powers.length; beam++) {
+      for (let at = 0; at < azimuths.length; at++, to++) {
+        const energy = energyIn(azimuths[at], powers[beam])
+        this.#energies[to] = energy
+        if (energy > highest * azimuths[at].noiseThreshold) highest = energy / azimuths[at].noiseThreshold
+      }
+    }
+    return highest
+  }
+
+  /** Adds the local maxima of `#energies` that pass the noise threshold. */
+  #addPeaks(delayTaps: number, peaks: LineCandidate[]): void {
+    const azimuths = this.#azimuths
+    const energies = this.#energies
+    const count = azimuths.length
+    const { stepsRad } = this.#beams
+    const isHigherAt = (beam: number, at: number, side: number) => {
+      const energy = energies[beam * count + at]
+      if (energies[wrap(beam + side, stepsRad.length) * count + at] > energy) return true
+      const next = wrap(at + side, count)
+      // Across a gap in the scan the next azimuth is no neighbour.
+      return (
+        energies[beam * count + next] > energy &&
+        gapDeg(azimuths[next], azimuths[at]) < 0.75 * this.#model.pattern.beamwidthDeg
+      )
+    }
+    for (let beam = 0; beam < stepsRad.length; beam++) {
+      for (let at = 0; at < count; at++) {
+        const energy = energies[beam * count + at]
+        if (energy <= azimuths[at].noiseThreshold || isHigherAt(beam, at, -1) || isHigherAt(beam, at, 1)) continue
+        peaks.push({ delayTaps, stepRad: stepsRad[beam], azimuthDeg: azimuths[at].azimuthDeg, energy })
+      }
+    }
   }
 }

@@ -1,17 +1,18 @@
 // Two beamwidths do not say how steeply a beam falls or how high its side lobes are, so the strongest paths tell.
-// Medians and geometric means keep one path with a close neighbour from deciding.
-import { quantile } from '../noise.ts'
+// No single path decides, because it may have a close neighbour.
 import type { Pattern } from '../pattern.ts'
 import { type AzimuthCut, azimuthCut } from './azimuth-cut.ts'
 import type { Line, LineComponent } from './line.ts'
 
+/** These only limit the time taken: the paths that are looked at, and how many without side lobes end the search. */
 const MOST_PATHS = 12
-/** A uniform aperture has a first side lobe of −13.3 dB, which a taper only lowers. */
-const HIGHEST_SIDE_LOBE = 0.217
-/** It has its first null 1.13 beamwidths from the peak, and a taper moves that out to 1.4. */
+const CONFIRMING_PATHS = 4
+/** Four equal elements have a first side lobe of −11.3 dB. More elements or a taper only lower it. */
+const HIGHEST_SIDE_LOBE = 0.272
+/** A uniform aperture has its first null 1.13 beamwidths from the peak, and a taper moves that out to 1.4. */
 const MAIN_LOBE_BEAMWIDTHS = 1.2
-/** From the Gaussian beam to beyond that of a uniform aperture, which has about 0.25. */
-const STEEPNESSES = [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35]
+/** Up to beyond that of a uniform aperture, which has about 0.25. */
+const STEEPNESSES = [0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35]
 const STRETCHES = Array.from({ length: 13 }, (_, step) => 1.035 ** (step - 6))
 /** Empirical: a steeper beam must leave this many times less misfit than the best Gaussian one, if one path shows it. */
 const LEAST_GAIN = 2
@@ -20,7 +21,7 @@ const SMALL_MISFIT = 1e-4
 /** Empirical: samples that are less alike than this hold another path, or too much noise. */
 const LEAST_SIMILARITY = 0.9
 /** Rotator steps seldom meet the top of a side lobe, and its two sides differ, so it is taken to be 2 dB higher. */
-const SIDE_LOBE_MARGIN = 1.26
+export const SIDE_LOBE_MARGIN = 1.26
 
 /** The amplitude of the path, and the share of the main lobe's energy that the pattern leaves unexplained. */
 function fitCut(pattern: Pattern, { points }: AzimuthCut, widening: number, moveDeg: number) {
@@ -69,18 +70,25 @@ function withSteepness(pattern: Pattern, cuts: AzimuthCut[]): Pattern {
   // A path's amplitude and azimuth and the beamwidth take three points, so the steepness needs a fourth.
   const lobes = cuts.map((cut) => mainLobeOf(pattern, cut)).filter(({ points }) => points.length > 3)
   if (lobes.length === 0 || pattern.correction.steepness > 0) return pattern
-  const fits = STEEPNESSES.map((steepness) => {
-    const steeper = pattern.corrected({ steepness })
+  const fitAt = (steepness: number) => {
+    const steeper = steepness > 0 ? pattern.corrected({ steepness }) : pattern
     const byLobe = lobes.map((lobe) => misfitsOf(steeper, lobe))
     const misfits = STRETCHES.map((_, at) =>
       byLobe.reduce((product, own) => product * (SMALL_MISFIT + own[at]) ** (1 / lobes.length), 1),
     )
     return { steepness, at: innerMinimum(misfits), misfit: Math.min(...misfits) }
-  })
-  const { steepness, at, misfit } = fits.reduce((best, one) => (one.misfit < best.misfit ? one : best))
+  }
+  const gaussian = fitAt(0)
+  let best = gaussian
+  for (const steepness of STEEPNESSES) {
+    const fit = fitAt(steepness)
+    if (fit.misfit >= best.misfit) break
+    best = fit
+  }
+  const { steepness, at, misfit } = best
   // A beam with side lobes is not Gaussian, so it needs no further proof.
   const gain = pattern.correction.sideLobes.length > 0 ? 1 : LEAST_GAIN ** (1 / Math.sqrt(lobes.length))
-  const isBetter = gain * misfit < fits[0].misfit
+  const isBetter = gain * misfit < gaussian.misfit
   if (!isBetter || at === null) return pattern
   return pattern.corrected({ steepness, stretch: pattern.correction.stretch * STRETCHES[at] })
 }
@@ -122,8 +130,8 @@ function withSideLobes(pattern: Pattern, cuts: AzimuthCut[]): Pattern {
     const seen = byCut
       .flatMap((own) => [-1, 1].map((side) => Math.max(...near.map((one) => own.get(side * one) ?? 0))))
       .filter((level) => level > 0)
-    // What only one side of one path shows may be a neighbour.
-    return seen.length < 2 ? 0 : Math.min(HIGHEST_SIDE_LOBE, SIDE_LOBE_MARGIN * quantile(seen, 0.5))
+    // What only one side of one path shows may be a neighbour, so the second highest counts.
+    return seen.length < 2 ? 0 : SIDE_LOBE_MARGIN * seen.sort((a, b) => b - a)[1]
   })
   const known = (index: number) => pattern.correction.sideLobes[index] ?? 0
   if (levels.every((level, index) => level <= SIDE_LOBE_MARGIN * known(index))) return pattern
@@ -131,19 +139,17 @@ function withSideLobes(pattern: Pattern, cuts: AzimuthCut[]): Pattern {
   return pattern.corrected({ sideLobes: levels.map((_, index) => Math.max(known(index), ...levels.slice(index))) })
 }
 
-/** The much weaker paths with the same delay and elevation, within a quarter of a resolution cell. */
+/** The much weaker paths with the same delay and elevation. */
 function possibleSideLobes(model: Line, path: LineComponent): LineComponent[] {
   return model.components.filter(
-    (other) =>
-      other.energy < HIGHEST_SIDE_LOBE ** 2 * path.energy &&
-      model.gapCells(path, { ...other, azimuthDeg: path.azimuthDeg } as LineComponent) < 0.25,
+    (other) => other.energy < HIGHEST_SIDE_LOBE ** 2 * path.energy && model.differsInAzimuthAlone(path, other),
   )
 }
 
 /** Returns whether the model's pattern has changed. Paths that may then be side lobes go, and must be found again. */
 export function learnPattern(model: Line): boolean {
   const { pattern } = model
-  if (!model.turns) return false
+  if (!model.turns || model.patternHolds) return false
   const strongest = model.components.toSorted((a, b) => b.energy - a.energy).slice(0, MOST_PATHS)
   const cuts = strongest.map((path) => {
     const own = [path, ...possibleSideLobes(model, path)]
@@ -158,6 +164,7 @@ export function learnPattern(model: Line): boolean {
   )
   model.pattern = withSideLobes(pattern, clean)
   if (!model.sounder.pattern) model.pattern = withSteepness(model.pattern, clean)
+  model.patternHolds = clean.length >= CONFIRMING_PATHS && model.pattern.correction.sideLobes.length === 0
   if (model.pattern === pattern) return false
   for (const path of new Set(model.components.flatMap((one) => possibleSideLobes(model, one)))) model.remove(path)
   return true

@@ -31,6 +31,8 @@ export interface LineComponent extends Component, LinePlace {
 export abstract class Line extends Model {
   declare components: LineComponent[]
   pattern: Pattern
+  /** Whether enough paths have shown that the stated pattern has nothing to learn. */
+  patternHolds = false
   /** ψ of a wave from the zenith. */
   readonly zenithStepRad: number
   readonly #steering: Float64Array
@@ -114,6 +116,11 @@ export abstract class Line extends Model {
     return (wrapSigned(a.stepRad - b.stepRad, 2 * Math.PI) * this.data.elements) / (2 * Math.PI)
   }
 
+  /** Whether two places have the same delay and elevation, within a quarter of a resolution cell. */
+  differsInAzimuthAlone(a: LinePlace, b: LinePlace): boolean {
+    return (this.gapTaps(a, b) / this.pulse.widthTaps) ** 2 + this.#gapInElevation(a, b) ** 2 < 0.25 ** 2
+  }
+
   gapBeams(a: LinePlace, b: LinePlace): number {
     const byAzimuth = wrapSigned(a.azimuthDeg - b.azimuthDeg, 360) / this.pattern.beamwidthDeg
     return Math.sqrt(this.#gapInElevation(a, b) ** 2 + byAzimuth ** 2)
@@ -125,6 +132,11 @@ export abstract class Line extends Model {
     const byElevation = offBeam + (1 - offBeam) / (1 + this.#gapInElevation(place, path) ** 4)
     // The amplitude pattern is taken as a power: it is wider than the beam, whose errors lie on its flanks.
     const offsetDeg = pattern.peakOffsetDeg + place.azimuthDeg - path.azimuthDeg
-    return (byElevation * pattern.envelope(offsetDeg, 0, path.widening)) / pattern.peakAmplitude
+    const byAzimuth = pattern.envelope(offsetDeg, 0, path.widening) / pattern.peakAmplitude
+    // The more a beam has widened, the less its shape is known.
+    const coupling = byElevation * byAzimuth * path.widening ** 2
+    // Where side lobes are known to be, what is no higher than they are cannot be told from them.
+    const sideLobe = this.differsInAzimuthAlone(path, place) ? pattern.sideLobeAt(offsetDeg, path.widening) : 0
+    return Math.max(coupling, sideLobe ** 2 / errorShare)
   }
 }

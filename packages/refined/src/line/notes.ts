@@ -1,5 +1,6 @@
 import { toDb } from '@polarstream/core'
 import { NOTABLE_BEAMWIDTH_SHARE, portNotes } from '../notes.ts'
+import { SIDE_LOBE_MARGIN } from './learn-pattern.ts'
 import type { Line } from './line.ts'
 
 /** Side lobes nearer to the stated floor are allowed for without a remark. */
@@ -20,7 +21,7 @@ function beamNotes({ pattern, sounder, turns }: Line): string[] {
 }
 
 function sideLobeNotes({ pattern, sounder }: Line): string[] {
-  const levelDb = toDb(Math.max(0, ...pattern.correction.sideLobes) ** 2)
+  const levelDb = toDb((Math.max(0, ...pattern.correction.sideLobes) / SIDE_LOBE_MARGIN) ** 2)
   if (!sounder.antenna || sounder.pattern || levelDb < sounder.antenna.floorDb + NOTABLE_SIDE_LOBE_DB) return []
   return [`The paths show side lobes of ${Math.round(levelDb)} dB; the refined estimator allowed for them.`]
 }

@@ -107,6 +107,8 @@ export class PathFitter {
       window.moveTo(path.delayTaps + driftsTaps[look.index])
       this.#pulseNorms[look.index] = Math.sqrt(window.energy)
       this.#slopeEnergies[look.index] = window.slopeEnergy
+      // Side lobes are fitted too seldom to come back from an overshoot.
+      const factor = path.mainGains[look.index] > 0 ? relaxation : 1
       for (const { index, rxPol } of look.channels) {
         const first = rxPol * filtered.length
         window.filter(window.weights, index * filtered.length, filtered)
@@ -122,8 +124,8 @@ export class PathFitter {
           tiltRe += (at / 2 - middle) * partIm
           tiltIm -= (at / 2 - middle) * partRe
         }
-        path.projections[2 * index] = relaxation * re + (1 - relaxation) * path.amplitudes[2 * index]
-        path.projections[2 * index + 1] = relaxation * im + (1 - relaxation) * path.amplitudes[2 * index + 1]
+        path.projections[2 * index] = factor * re + (1 - factor) * path.amplitudes[2 * index]
+        path.projections[2 * index + 1] = factor * im + (1 - factor) * path.amplitudes[2 * index + 1]
         if (path.mainGains[look.index] === 0) continue
         this.#byStep[2 * index] = tiltRe
         this.#byStep[2 * index + 1] = tiltIm
