@@ -8,6 +8,7 @@ const OTHERS = [
   'formats',
   'path-list',
   'accuracy',
+  'arrays',
   'coverage',
   'history',
   'replay',
