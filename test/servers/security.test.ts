@@ -175,6 +175,8 @@ describe.each(TRANSPORTS)('accounts with the rights that the manual lists, on %s
     await allow('services', TOPIC, '', CREATE, READ, WRITE, DESCRIBE_CONFIGS)
     await allow('guest', TOPIC, '', DESCRIBE)
     await allow('guest', TOPIC, 'agent-ledger', READ, WRITE)
+    // The other client's van lacks these, as one whose rights were given for the first release does.
+    if (name === 'kafkajs') await allow('guest', TOPIC, 'agent-index', READ, WRITE)
     for (const topic of ['sweeps', 'impulse-responses']) await allow('guest', TOPIC, topic, WRITE)
     await allow('reader', TOPIC, '', READ)
     // It creates the topics, and then finds that it may not join its group.
@@ -191,6 +193,12 @@ describe.each(TRANSPORTS)('accounts with the rights that the manual lists, on %s
       expect(exported.code, exported.stderr).toBe(0)
       assertSameResults(out, await analyzed(folder))
       await awaitAreas(site, 'guarded')
+      const replayed = await site.cli('replay', 'guarded', '--analysis', 'narrow', '--set', 'delayRangeDb=20')
+      expect(replayed.code, replayed.stderr).toBe(0)
+      for (const command of [['status'], ['delete', 'guarded', '--analysis', 'narrow', '--yes']]) {
+        const { code, stderr } = await site.cli(...command)
+        expect(code, stderr).not.toBe(1)
+      }
     } finally {
       await site.close()
     }
