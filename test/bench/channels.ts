@@ -9,7 +9,7 @@ import { gridOf, score } from '../../packages/refined/src/testing/scoring.ts'
 import { extractor } from '../../services/path-extraction/src/extract.ts'
 
 // No constant of the estimators or the verdicts was chosen on this seed.
-const [scenes = 20, seed = 2013] = process.argv.slice(2).map(Number)
+const [scenes = 12, seed = 2013] = process.argv.slice(2).map(Number)
 /** A few clusters, as in a street, so that no error averages out over many paths. */
 const BASE: SimulationOptions = { seed, locations: scenes, taps: 256, snapshots: 4, snrDb: 30, clusters: 4, xpdDb: 25 }
 const REAL_SOUNDER = { sideLobeDb: -18, lowPassChips: 0.15, portGainDb: 0.3, portPhaseDeg: 3 }

@@ -6,10 +6,10 @@ import { residualAround } from './model-error.ts'
 import { energyOf } from './observations.ts'
 
 /**
- * Paths belong to one group within a pulse width in delay and, empirically, this many beamwidths. One wave whose pulse
+ * Paths belong to one group within a pulse width in delay and half a beamwidth. One wave whose pulse
  * is not the model's gives paths from one direction, whereas real neighbours mostly differ in direction too.
  */
-const GROUP_BEAMS = 0.3
+const GROUP_BEAMS = 0.5
 /** Empirical: the model holds around a group if the residual there is within 6 dB of the noise. */
 const FITS_OVER_NOISE = 4
 /**
