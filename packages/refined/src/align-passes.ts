@@ -5,9 +5,9 @@ import { wrap } from '@polarstream/core'
 import type { DelayScan, Model } from './model.ts'
 import type { Look } from './observations.ts'
 
-/** In cells of half the pulse's width. A smaller offset is left to the calibration on the paths. */
+/** Empirical, in cells of half the pulse's width. A smaller offset is left to the calibration on the paths. */
 const OFFSET_CELLS = { least: 0.4, most: 4 }
-/** The profiles must peak at this many delays, or the offset could be that between a V path and an H path. */
+/** Empirical: the profiles must peak at this many delays, or the offset could be that between a V path and an H path. */
 const LEAST_PEAKS = 4
 
 export function alignPasses({ data, driftsTaps }: Model, { cells, cellTaps, powers, noise }: DelayScan): void {

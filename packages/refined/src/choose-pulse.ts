@@ -1,3 +1,5 @@
+// The pulse is chosen among a few shapes and any width, by how well it fits the strongest paths' own responses.
+// The constants here are empirical.
 import type { Component, Model } from './model.ts'
 import { energyOf } from './observations.ts'
 import { PULSE_SHAPES, Pulse } from './pulse.ts'
@@ -9,6 +11,7 @@ const MOST_PATHS = 12
 /** How many times less misfit another pulse must leave. A few paths, which may be pairs, rarely overrule the sounder. */
 const GAIN = { overFitted: 1.15, overStated: 1.6, overStatedWithFewPaths: 4 }
 const FEW_PATHS = 3
+/** The search starts again if the first paths show a pulse this many times wider. */
 const MUCH_WIDER = 1.5
 /** Each can nearly triple the width. */
 const MOST_WIDENINGS = 4

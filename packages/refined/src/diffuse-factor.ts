@@ -1,10 +1,10 @@
 // How far diffuse power raises the detection threshold. The constants are empirical.
 
-/** One delay's level is too uncertain, so this many resolution cells are pooled. */
+/** Empirical: one delay's level is too uncertain, so this many resolution cells are pooled. */
 const POOLED_WIDTHS = 6
 /**
  * Diffuse power is mostly co-polar and alike in neighbouring sweeps, so it has higher peaks than noise of the same
- * mean: the pooled level counts more than once. The level at the delay itself guards against a short burst.
+ * mean: the pooled level counts more than once. The level at the delay itself guards against a short burst. Both are empirical.
  */
 const WEIGHTS = { pooled: 2.7, own: 0.8 }
 

@@ -9,7 +9,7 @@ import type { GridDirection, Model } from './model.ts'
 import { quantile } from './noise.ts'
 import { channelProfiles, type Observations } from './observations.ts'
 
-/** A pair whose sweeps see the diffuse part this much weaker than the best pair's do has not measured it. */
+/** As for a path: a pair whose sweeps see the diffuse part 12 dB weaker than the best pair's has not measured it. */
 const LEAST_RELATIVE_GAIN = 1 / 16
 
 /** Power above the noise, at the taps where the sum over channels shows any. */

@@ -6,10 +6,10 @@ import { residualAround } from './model-error.ts'
 
 /** A cross-polar power under this many standard deviations of its estimate is known only as a bound. */
 const BOUND_SIGMAS = 3
-/** A pass whose best sweep sees a path this much weaker, in amplitude, than the other's has not measured it. */
+/** Empirical: a pass whose best sweep sees a path 12 dB weaker than the other's has not measured it. */
 const LEAST_RELATIVE_GAIN = 0.25
 
-/** At most 20 dB of the antenna's gain is taken out: a stray fit far off the beam must not outweigh all real paths. */
+/** Empirical: at most 20 dB of the antenna's gain is taken out, so that no stray fit outweighs all real paths. */
 const LEAST_GAIN = 0.1
 
 const BOUND_KEYS: Partial<Record<PowerKey, 'pVhBound' | 'pHvBound'>> = { pVh: 'pVhBound', pHv: 'pHvBound' }

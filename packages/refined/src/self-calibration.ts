@@ -8,9 +8,11 @@ import { energyOf } from './observations.ts'
  * number of parameters grows. Once a correction has begun, its later steps need less. The values are empirical.
  */
 const SIGNIFICANCE = { beamwidth: 12, ports: 3, drift: 2.2, begun: 1.3 }
+/** A wider beam says nothing about the azimuth. */
 export const WIDEST_BEAM_DEG = 180
+/** The jackknife needs three paths when one is left out. */
 const LEAST_PATHS = 4
-/** A weaker path's magnitudes are raised by the noise, which would widen the beam. */
+/** Empirical, 20 dB: a weaker path's magnitudes are raised by the noise, which would widen the beam. */
 const LEAST_ENERGY_OVER_RESIDUAL = 100
 
 /** One path's Gauss-Newton terms for some parameters, each taken by itself. */

@@ -1,9 +1,9 @@
 import { wrap } from '@polarstream/core'
 import type { Component, Model } from './model.ts'
 
-/** Shapes are compared this many widths either side of a path. */
+/** Shapes are compared this many widths either side of a path, which takes in a sinc's first two side lobes. */
 const SPAN_WIDTHS = 3.5
-/** Sweeps that have drifted further from the path's best one would blur the pulse. */
+/** Empirical: sweeps that have drifted further from the path's best one would blur the pulse. */
 const IN_STEP_WIDTHS = 0.1
 
 /** A path's own response, [tap from `firstTap`][re, im]. */

@@ -2,27 +2,13 @@
 // The inner loops here and in their helpers avoid array destructuring, which makes V8 slow to compile them.
 import { wrapSigned } from '@polarstream/core'
 import type { Lobes } from '../model.ts'
-import { energyOf, type Look } from '../observations.ts'
+import { energyOf } from '../observations.ts'
 import type { Line, LineComponent } from './line.ts'
+import { clamp, MAX_MOVE, PatternFit } from './pattern-fit.ts'
 import { Polarization } from './polarization.ts'
 
 /** Empirical: a side lobe may be this much higher in amplitude (1.6 dB) than the pattern says. */
 const SIDE_LOBE_SLACK = 1.2
-/** A path is not placed where even the best sweep sees it with less than this amplitude: its power would be a guess. */
-const LEAST_COVERAGE = 0.4
-/** The longest move of one step, in resolution cells: the objective is nearly quadratic within it. */
-const MAX_MOVE = 0.25
-
-/** The step of the differences that stand for the pattern's derivatives, in beamwidths. */
-const PATTERN_STEP = 0.02
-
-/**
- * A free width lets a path take in a neighbour. So unless the antenna has shown the side lobes of an aperture, a beam
- * widens only where it matters: from 30° of elevation on.
- */
-const LEAST_WIDENING = 1.15
-
-const clamp = (value: number, limit: number): number => Math.max(-limit, Math.min(limit, value))
 
 export class PathFitter {
   readonly #model: Line
@@ -36,7 +22,7 @@ export class PathFitter {
   readonly #polarization: Polarization
   readonly #filtered: Float64Array
   readonly #next: Float64Array
-  #elevationDeg = 0
+  readonly #patternFit: PatternFit
 
   constructor(model: Line) {
     const { looks, channelCount, elements } = model.data
@@ -48,6 +34,7 @@ export class PathFitter {
     this.#pulseNorms = new Float64Array(looks.length)
     this.#slopeEnergies = new Float64Array(looks.length)
     this.#polarization = new Polarization(looks)
+    this.#patternFit = new PatternFit(model, this.#polarization.sizes, this.#pulseNorms, this.#gains)
     this.#filtered = new Float64Array(2 * elements)
   }
 
@@ -57,8 +44,7 @@ export class PathFitter {
     this.#aim(path, lobes)
     this.#project(path, relaxation)
     this.#polarization.fit(path)
-    this.#fitAzimuth(path)
-    if (lobes === 'all') this.#fitWidening(path)
+    this.#patternFit.fit(path, lobes)
     if (lobes === 'all') next.fill(0)
     else next.set(path.amplitudes)
     this.#fitAmplitudes(path)
@@ -74,7 +60,6 @@ export class PathFitter {
   #aim(path: LineComponent, lobes: Lobes): void {
     const { pattern, data, noise } = this.#model
     const elevationDeg = this.#model.elevationDeg(path)
-    this.#elevationDeg = elevationDeg
     if (lobes === 'main') {
       this.#gains.set(path.mainGains)
       return
@@ -140,81 +125,6 @@ export class PathFitter {
         this.#byDelay[2 * index + 1] = im
       }
     }
-  }
-
-  /** The pattern's gain in a look, for the path moved in azimuth and with the beam widened. */
-  #gainAt(path: LineComponent, look: Look, moveDeg: number, widening: number): number {
-    return this.#model.pattern.amplitude(path.azimuthDeg + moveDeg - look.azimuthDeg, this.#elevationDeg, widening)
-  }
-
-  /**
-   * The Gauss-Newton step that fits the pattern to the magnitudes in the main lobe, in units of the given small change
-   * of azimuth or widening. Each pass has an amplitude of its own, which is projected out.
-   */
-  #patternStep(path: LineComponent, stepDeg: number, factor: number): number {
-    let gradient = 0
-    let curvature = 0
-    let energy = 0
-    for (let pass = 0; pass < 2; pass++) {
-      let gg = 0
-      let gd = 0
-      let dd = 0
-      let gm = 0
-      let dm = 0
-      for (const look of this.#model.data.looks) {
-        const { index } = look
-        if (look.pass !== pass || path.mainGains[index] === 0) continue
-        const gain = this.#gains[index] * this.#pulseNorms[index]
-        const after = this.#gainAt(path, look, stepDeg, path.widening * factor)
-        const before = this.#gainAt(path, look, -stepDeg, path.widening / factor)
-        const slope = ((after - before) * this.#pulseNorms[index]) / 2
-        const size = this.#polarization.sizes[index]
-        gg += gain * gain
-        gd += gain * slope
-        dd += slope * slope
-        gm += gain * size
-        dm += slope * size
-      }
-      if (gg === 0) continue
-      const amplitude = gm / gg
-      gradient += amplitude * (dm - amplitude * gd)
-      curvature += amplitude ** 2 * (dd - (gd * gd) / gg)
-      energy += amplitude * gm
-    }
-    // One sweep, or a flat pattern, says nothing.
-    return curvature > 1e-8 * energy ? gradient / curvature : 0
-  }
-
-  #setMainGains(path: LineComponent): void {
-    for (const look of this.#model.data.looks) {
-      if (path.mainGains[look.index] === 0) continue
-      path.mainGains[look.index] = this.#gainAt(path, look, 0, path.widening)
-      this.#gains[look.index] = path.mainGains[look.index]
-    }
-  }
-
-  #fitAzimuth(path: LineComponent): void {
-    const { pattern, data } = this.#model
-    const stepDeg = PATTERN_STEP * pattern.beamwidthDeg
-    const moveDeg = clamp(stepDeg * this.#patternStep(path, stepDeg, 1), MAX_MOVE * pattern.beamwidthDeg)
-    const least = LEAST_COVERAGE * pattern.amplitude(pattern.peakOffsetDeg, this.#elevationDeg)
-    const covers = (look: Look) =>
-      path.mainGains[look.index] > 0 && this.#gainAt(path, look, moveDeg, path.widening) >= least
-    if (moveDeg === 0 || !data.looks.some(covers)) return
-    path.azimuthDeg += moveDeg
-    this.#setMainGains(path)
-  }
-
-  /** How much a beam widens with elevation depends on the antenna, so each path finds its own share of the most. */
-  #fitWidening(path: LineComponent): void {
-    const { pattern } = this.#model
-    const possible = pattern.mostWidening(this.#elevationDeg)
-    const least = pattern.correction.sideLobes.length > 0 ? 1 + PATTERN_STEP : LEAST_WIDENING
-    const most = possible < least ? 1 : possible
-    if (most === 1 && path.widening === 1) return
-    const growth = clamp(PATTERN_STEP * this.#patternStep(path, 0, Math.exp(PATTERN_STEP)), 2 * MAX_MOVE)
-    path.widening = Math.max(1, Math.min(most, path.widening * Math.exp(growth)))
-    this.#setMainGains(path)
   }
 
   /** In the main lobe the pattern sets each sweep's magnitude; in the side lobes, which nobody knows, it only caps it. */
