@@ -8,6 +8,7 @@ const OTHERS = [
   'formats',
   'path-list',
   'accuracy',
+  'channels',
   'arrays',
   'coverage',
   'history',

@@ -1,7 +1,7 @@
 // The figures of a location. locations.csv, the terminal, InfluxDB, Grafana, the report and the live page all read this
 // table. Add new rows at its end, and never rename a released column.
 import type { LocationResult } from '@polarstream/schemas'
-import { VIEWS } from '@polarstream/statistics'
+import { ratioDb, VIEWS } from '@polarstream/statistics'
 import type { Figure } from './figure.ts'
 import { whyNoDistance, whyNoPathLoss } from './path-loss-reasons.ts'
 
@@ -125,4 +125,29 @@ export const FIGURES: readonly Figure[] = [
       decimals: 2,
     }),
   ),
+  ...(['V', 'H'] as const).map(
+    (txPol): Figure => ({
+      key: ({ diffuse }) =>
+        diffuse && (txPol === 'V' ? ratioDb(diffuse.pVv, diffuse.pVh) : ratioDb(diffuse.pHh, diffuse.pHv)),
+      column: `diffuse_xpr_tx_${txPol.toLowerCase()}_db`,
+      label: 'XPR of the diffuse part',
+      view: `Tx ${txPol}`,
+      unit: 'dB',
+      decimals: 1,
+    }),
+  ),
+  {
+    key: ({ diffuse }) => diffuse?.delaySpreadNs,
+    column: 'diffuse_delay_spread_ns',
+    label: 'Delay spread of the diffuse part',
+    unit: 'ns',
+    decimals: 1,
+  },
+  {
+    key: ({ diffuse }) => diffuse?.azimuthSpreadDeg,
+    column: 'diffuse_azimuth_spread_deg',
+    label: 'Azimuth spread of the diffuse part',
+    unit: '°',
+    decimals: 1,
+  },
 ]
