@@ -67,6 +67,25 @@ test.each([false, true])(
   },
 )
 
+test('another kind of array starts a new take, because its sweeps are reduced differently', async () => {
+  const van = new Van()
+  van.axes = ['element', 'tap']
+  van.measure('V0', 1)
+  const line = { elementSpacingWavelengths: 0.5 }
+  const horizontal = { carrierHz: 3e9, elementPositionsM: [0, 0.05].map((y) => [0, y, 0]) }
+  async function snapshotsSent(sounder: object, area: string) {
+    van.sounder = sounder
+    van.list({ area })
+    expect(await van.send()).toMatchObject({ kind: 'sent' })
+    const snapshots = van.uplink.messages.splice(0).flatMap(({ type, body }) => (type === 'Snapshot' ? [body] : []))
+    return snapshots.map(({ take, verticalLine }) => ({ take, verticalLine }))
+  }
+  expect(await snapshotsSent(line, 'north')).toEqual([{ take: 1, verticalLine: true }])
+  expect(await snapshotsSent(horizontal, 'north')).toEqual([{ take: 2, verticalLine: false }])
+  expect(await snapshotsSent(horizontal, 'south')).toEqual([])
+  expect(await snapshotsSent(line, 'south')).toEqual([{ take: 3, verticalLine: true }])
+})
+
 test('a file written again with the same samples, or with more snapshots, stays in its take', async () => {
   const { van, uplink } = await afterTwoSweeps()
   van.measure('V0', 1)

@@ -69,7 +69,9 @@ export const sweepKey = (sweep: SweepId): string => sweepId(sweep).join('')
 
 export function sweepDigest(sweep: SweepShape, floats: Float32Array, snapshots = sweep.snapshots): string {
   const bytes = new Uint8Array(floats.buffer, floats.byteOffset, 4 * sweepFloats({ ...sweep, snapshots }))
-  return digestOf(`${sweep.rxPols} ${sweep.elements} ${sweep.taps}`, bytes)
+  // Other arrays are reduced differently from a vertical line, so the same samples then give another sweep.
+  const kind = sweep.verticalLine === false ? ' array' : ''
+  return digestOf(`${sweep.rxPols} ${sweep.elements} ${sweep.taps}${kind}`, bytes)
 }
 
 /** Reads every sweep, one at a time. */

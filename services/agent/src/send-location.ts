@@ -14,7 +14,7 @@ import {
   sweepKey,
 } from './ledger-entry.ts'
 import { filesOf, stampOf } from './stamps.ts'
-import { sweepMessages } from './take-messages.ts'
+import { isReducedAsLine, sweepMessages } from './take-messages.ts'
 import type { Outcome } from './uplink.ts'
 import {
   announce,
@@ -128,7 +128,8 @@ async function sendListed(upload: Upload): Promise<Outcome> {
     return sendProblem(upload, error)
   }
   try {
-    return await sendOpened(upload, source)
+    const verticalLine = isReducedAsLine(source.take)
+    return await sendOpened(upload, { ...source, sweeps: source.sweeps.map((sweep) => ({ ...sweep, verticalLine })) })
   } finally {
     await source.close()
   }

@@ -8,6 +8,9 @@ export interface SendMode {
   reduce: boolean
 }
 
+export const isReducedAsLine = ({ recording }: Pick<Take, 'recording'>): boolean =>
+  !recording || hasLineBeams(recording)
+
 /** The messages of one sweep. Its snapshots are views into one new buffer. */
 export async function sweepMessages(
   { campaign, location, take, recording }: Take,
@@ -20,7 +23,7 @@ export async function sweepMessages(
     if (snapshots.length === 0) return [{ type: 'Sweep', body: { ...sweep.stored.sweep, ...ids } }]
     return snapshots.map((snapshot) => ({ type: 'Snapshot', body: { ...snapshot, ...ids } }))
   }
-  const verticalLine = !recording || hasLineBeams(recording)
+  const verticalLine = isReducedAsLine({ recording })
   // One snapshot is smaller than its reduced form. A vertical line's is reduced all the same, because sites whose vans
   // all reduce have been able to run without the delay-profile service.
   if (reduce && (verticalLine || sweep.snapshots > 1)) {

@@ -57,14 +57,17 @@ export class Van {
   readonly statePath = join(scratch(), 'state.json')
   readonly outcomes: Outcome[] = []
   readonly warnings: string[] = []
+  /** These apply from the next call of `list` on. */
+  sounder: object = {}
+  axes = ['snapshot', 'tap']
 
   constructor(public uplink = new Recorder()) {
     this.list({})
   }
 
   list(keys: object, ...others: object[]): void {
-    const sounder = { sampleRateHz: 30e6, azimuthsDeg: [0, 120, 240] }
-    const data = { file: '{id}_{txPol}_{azimuth}.npy', axes: ['snapshot', 'tap'] }
+    const sounder = { sampleRateHz: 30e6, azimuthsDeg: [0, 120, 240], ...this.sounder }
+    const data = { file: '{id}_{txPol}_{azimuth}.npy', axes: this.axes }
     const locations = [{ id: 'L1', area: 'north', ...keys }, ...others]
     writeFileSync(join(this.folder, 'campaign.yaml'), JSON.stringify({ campaign: 'c', sounder, data, locations }))
   }
