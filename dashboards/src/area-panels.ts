@@ -121,7 +121,7 @@ export function pppChart({ name, label }: View, sides: Side[]) {
   return chart(`Power polarization profile, ${label}`, ['angle_deg', 'Polarized angle θ (°)'], curves).axisSoftMin(0)
 }
 
-/** The names of the curves are single words, lest "Tx" be taken for a part of the axis's title. */
+/** The names of the curves are single words, so that Grafana does not put "Tx" into the axis's title. */
 const DISTRIBUTIONS: [title: string, axis: string, curves: Columns][] = [
   [
     'Polarization spread (Fig. 7)',

@@ -25,7 +25,7 @@ export const interval = (name: string, unit: string, title: string): Columns => 
 export const INFINITE = { infinite: 'Infinite figures' }
 export const METHOD = { estimator: 'Estimator', polarized_angle: 'Polarized angle' }
 const PLACE = { location_name: 'Location', area_name: 'Area', vehicle_name: 'Vehicle', take: 'Take' }
-export const PROGRESS = { ...PLACE, sweeps: 'Sweeps in', planned_sweeps: 'Sweeps planned' }
+export const PROGRESS = { ...PLACE, sweeps: 'Sweeps received', planned_sweeps: 'Sweeps planned' }
 export const VERDICT = { ...PLACE, grade: 'Grade', verdict: 'Verdict' }
 export const DEAD_LETTER = {
   location_name: 'Location',

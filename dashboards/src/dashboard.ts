@@ -34,7 +34,10 @@ export interface Page {
   manualRefresh?: boolean
 }
 
-/** With the present campaign and analysis. Other variables stay behind: "All" is no area on an area's dashboard. */
+/**
+ * The address keeps the selected campaign and analysis. It drops the other variables, because "All" is not a valid area
+ * on an area's dashboard.
+ */
 export const addressOf = (name: string): string => `/d/${TAG}-${name}?\${campaign:queryparam}&\${analysis:queryparam}`
 
 function linkBetween(from: Page, to: Page): Builder<DashboardLink> {

@@ -11,7 +11,7 @@ import {
   TooltipOptionsBuilder,
 } from '@grafana/grafana-foundation-sdk/geomap'
 import { selectionOf, titling } from './panels.ts'
-import { DATA_SOURCE, having, standing, targetsOf } from './query.ts'
+import { DATA_SOURCE, having, selectCurrent, targetsOf } from './query.ts'
 
 interface Colouring {
   field: string
@@ -28,7 +28,7 @@ export function map(title: string, colouring: Colouring, conditions: string[]): 
     lat_deg: 'Latitude',
     lon_deg: 'Longitude',
   }
-  const text = standing(selectionOf(columns), 'location', [...conditions, having('lat_deg'), having('lon_deg')])
+  const text = selectCurrent(selectionOf(columns), 'location', [...conditions, having('lat_deg'), having('lon_deg')])
   const place = new FrameGeometrySourceBuilder()
     .mode(FrameGeometrySourceMode.Coords)
     .latitude(columns.lat_deg)

@@ -19,7 +19,7 @@ import { PanelBuilder as TableBuilder } from '@grafana/grafana-foundation-sdk/ta
 import { XYSeriesConfigBuilder, XYShowMode, PanelBuilder as XyBuilder } from '@grafana/grafana-foundation-sdk/xychart'
 import { type Columns, GRADE_COLOURS, labelled } from './columns.ts'
 import { addressOf } from './dashboard.ts'
-import { DATA_SOURCE, having, named, standing, targetsOf } from './query.ts'
+import { DATA_SOURCE, having, named, selectCurrent, targetsOf } from './query.ts'
 
 /**
  * Titles the columns, and drops the time that every InfluxQL table has, because for results it means nothing.
@@ -73,7 +73,9 @@ export class Table extends TableBuilder {
 }
 
 export function table(title: string, columns: Columns, measurement: string, conditions: string[]): Table {
-  return new Table(title, standing(selectionOf(columns), measurement, conditions)).transformations(titling(columns))
+  return new Table(title, selectCurrent(selectionOf(columns), measurement, conditions)).transformations(
+    titling(columns),
+  )
 }
 
 export function stat(title: string, query: string): StatBuilder {
@@ -88,7 +90,7 @@ export function stat(title: string, query: string): StatBuilder {
 
 /** Says whether what the dashboard shows is simulated; both labels if it is mixed. */
 export function origin(conditions: string[]): StatBuilder {
-  return stat('Data', standing(['DISTINCT("simulated") AS "simulated"'], 'location', conditions))
+  return stat('Data', selectCurrent(['DISTINCT("simulated") AS "simulated"'], 'location', conditions))
     .reduceOptions(new ReduceDataOptionsBuilder().calcs([]).values(true).fields('/^simulated$/'))
     .textMode(BigValueTextMode.Value)
     .colorMode(BigValueColorMode.Background)
@@ -115,7 +117,7 @@ export function chart(title: string, x: Axis, curves: Curves[], colour?: Axis): 
   const queries = curves.map(({ measurement, conditions, y }) => {
     const drawn = [x, ...Object.entries(y), ...(colour ? [colour] : [])]
     const selection = drawn.map(([field, name]) => named(field, name))
-    return { text: standing(selection, measurement, [...conditions, ...drawn.map(([field]) => having(field))]) }
+    return { text: selectCurrent(selection, measurement, [...conditions, ...drawn.map(([field]) => having(field))]) }
   })
   const byTitle = ([, name]: Axis) => ({ matcher: { id: 'byName', options: name } })
   const series = new XYSeriesConfigBuilder().x(byTitle(x))

@@ -36,7 +36,7 @@ export const having = (field: string): string => `"${field}" > -1000000`
 export const named = (field: string, name: string): string => `"${field}" AS "${name}"`
 
 /** Results have no time filter: their times are row numbers. `current` leaves out the rows that were replaced. */
-export function standing(selection: string[], measurement: string, conditions: string[]): string {
+export function selectCurrent(selection: string[], measurement: string, conditions: string[]): string {
   return `SELECT ${selection.join(', ')} FROM "${measurement}" WHERE ${['"current" = true', ...conditions].join(' AND ')}`
 }
 

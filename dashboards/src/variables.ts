@@ -1,6 +1,6 @@
 import { QueryVariableBuilder, VariableRefresh, VariableSort } from '@grafana/grafana-foundation-sdk/dashboard'
 import { LIVE_ANALYSIS } from '@polarstream/core'
-import { DATA_SOURCE, matching, OF, standing } from './query.ts'
+import { DATA_SOURCE, matching, OF, selectCurrent } from './query.ts'
 
 function variable(name: string, label: string, query: string): QueryVariableBuilder {
   return (
@@ -31,17 +31,17 @@ export const analysisVariable = (name = 'analysis', label = 'Analysis') =>
     value: LIVE_ANALYSIS,
   })
 
-export const areaVariable = () => variable('area', 'Area', standing(['DISTINCT("area")'], 'location', OF.campaign))
+export const areaVariable = () => variable('area', 'Area', selectCurrent(['DISTINCT("area")'], 'location', OF.campaign))
 
 export const areasVariable = () => many(areaVariable())
 
 export const vehiclesVariable = () =>
-  many(variable('vehicle', 'Vehicle', standing(['DISTINCT("vehicle")'], 'location', OF.area)))
+  many(variable('vehicle', 'Vehicle', selectCurrent(['DISTINCT("vehicle")'], 'location', OF.area)))
 
 /** DISTINCT takes no tag, and SHOW TAG VALUES no condition on fields; a subquery turns the tag into a column. */
 export const locationVariable = () =>
   variable(
     'location',
     'Location',
-    `SELECT DISTINCT("id") FROM (${standing(['"location" AS "id"', '"take"'], 'location', OF.vehicle)})`,
+    `SELECT DISTINCT("id") FROM (${selectCurrent(['"location" AS "id"', '"take"'], 'location', OF.vehicle)})`,
   )

@@ -6,7 +6,7 @@ import { withLock } from './lock.ts'
 export const cacheFolder = (): string =>
   resolve(process.env.POLARSTREAM_CACHE_DIR || join(homedir(), '.cache', 'polarstream'))
 
-/** The folder `name` of this machine's cache. The first caller fills it; it appears whole or not at all. */
+/** The folder `name` of this machine's cache. The first caller fills it, and it appears only when it is complete. */
 export async function cached(name: string, fill: (folder: string) => Promise<void>): Promise<string> {
   const folder = join(cacheFolder(), name)
   if (existsSync(folder)) return folder

@@ -26,8 +26,8 @@ async function findInfluxd(say: Say): Promise<string> {
   if (installed && /InfluxDB v?1\./.test(await runProgram(installed, ['version']).catch(() => ''))) return installed
   const folder = await cached('influxdb', async (cwd) => {
     if (!findProgram('apt-get')) {
-      const mend = "put InfluxDB 1.x's influxd on the PATH, or give --no-influx"
-      throw new PolarstreamError('SETUP_NEEDED', `InfluxDB can be fetched only on Debian and Ubuntu; ${mend}`)
+      const advice = "put InfluxDB 1.x's influxd on the PATH, or give --no-influx"
+      throw new PolarstreamError('SETUP_NEEDED', `InfluxDB can be fetched only on Debian and Ubuntu; ${advice}`)
     }
     say('Fetching InfluxDB with apt-get (once) ...')
     await unpack(cwd)

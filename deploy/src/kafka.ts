@@ -34,11 +34,11 @@ const ONE_NODE = {
   'log.flush.interval.messages': 1,
   // A topic made by accident would have the wrong partitions and forget its records in a week.
   'auto.create.topics.enable': false,
-  // Services that were off for months still go on where they stopped.
+  // Services that were off for months still continue where they stopped.
   'offsets.retention.minutes': 10 * 366 * 24 * 60,
   'group.initial.rebalance.delay.ms': 0,
   'group.min.session.timeout.ms': 1000,
-  // The broker goes into service at its next heartbeat.
+  // The broker starts to serve clients only after a heartbeat.
   'broker.heartbeat.interval.ms': 250,
   'log.cleaner.dedupe.buffer.size': 16 * 2 ** 20,
   'num.network.threads': 2,

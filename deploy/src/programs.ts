@@ -10,7 +10,7 @@ export type Say = (line: string) => void
 export const lastLines = (text: string): string =>
   stripVTControlCharacters(text).trim().split('\n').slice(-12).join('\n')
 
-/** Both output streams. A failure quotes their end. */
+/** Returns standard output and standard error together. If the program fails, the error quotes their last lines. */
 export function runProgram(program: string, args: string[], options: ExecFileOptions = {}): Promise<string> {
   return new Promise((resolve, reject) => {
     execFile(program, args, { maxBuffer: 2 ** 26, ...options, encoding: 'utf8' }, (error, stdout, stderr) => {
@@ -20,7 +20,7 @@ export function runProgram(program: string, args: string[], options: ExecFileOpt
   })
 }
 
-/** Its path, if it is on the PATH. */
+/** Returns the program's path, if it is on the PATH. */
 export function findProgram(name: string): string | undefined {
   const candidates = (process.env.PATH ?? '').split(delimiter).filter(Boolean)
   return candidates

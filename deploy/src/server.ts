@@ -35,7 +35,7 @@ interface Running {
 const recordIn = (folder: string) => join(folder, 'process.json')
 const isAlive = ({ pid, stamp }: Running) => stamp !== undefined && processStamp(pid) === stamp
 
-/** The process that we started in this folder, if it still runs. Another that has its id by now does not count. */
+/** The process that we started in this folder, if it still runs. A later process with the same id is ignored. */
 export function runningServer(folder: string): Running | undefined {
   try {
     const running: Running = JSON.parse(readFileSync(recordIn(folder), 'utf8'))
@@ -49,7 +49,7 @@ async function launch(server: Server, log: string, say: Say): Promise<Running> {
   const { name, folder, port, portOption, secondPort } = server
   for (const wanted of [{ port, option: portOption }, ...(secondPort ? [secondPort] : [])]) {
     if (await isFree(wanted.port)) continue
-    const problem = `${name} cannot listen on ${LOOPBACK}:${wanted.port}: it is taken`
+    const problem = `${name} cannot listen on ${LOOPBACK}:${wanted.port}, because another program uses that port`
     throw new PolarstreamError('USAGE', `${problem}. Change ${wanted.option}`)
   }
   const { program, args, env } = await server.prepare(say)
@@ -70,15 +70,15 @@ async function launch(server: Server, log: string, say: Say): Promise<Running> {
   return running
 }
 
-/** Returns when the server answers: true if it had to be started. */
+/** Waits until the server answers. Returns true if it had to be started. */
 export function startServer(server: Server, say: Say = () => {}): Promise<boolean> {
   const { name, folder, port } = server
   const log = join(folder, 'server.log')
   return withLock(join(folder, 'lock'), async () => {
     const earlier = runningServer(folder)
     if (earlier && earlier.port !== port) {
-      const mend = 'run `polarstream stack down` first, or give another --data-dir'
-      throw new PolarstreamError('USAGE', `${name} already runs from ${folder}, on port ${earlier.port}; ${mend}`)
+      const advice = 'run `polarstream stack down` first, or give another --data-dir'
+      throw new PolarstreamError('USAGE', `${name} already runs from ${folder}, on port ${earlier.port}; ${advice}`)
     }
     const running = earlier ?? (await launch(server, log, say))
     const deadline = performance.now() + START_MS
@@ -103,7 +103,7 @@ async function end(running: Running, signal: NodeJS.Signals): Promise<void> {
   }
 }
 
-/** Returns when the process is gone: true if there was one. The data stays. */
+/** Waits until the process has ended. Returns true if it was running. The data is kept. */
 export async function stopServer(folder: string, signal: NodeJS.Signals = 'SIGTERM'): Promise<boolean> {
   if (!existsSync(folder)) return false
   return withLock(join(folder, 'lock'), async () => {

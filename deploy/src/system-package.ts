@@ -11,7 +11,7 @@ export interface SystemPackage {
   apt: string
   /** Its Homebrew formula. */
   brew?: string
-  /** False if the program that was found will not do. */
+  /** Returns false if the program that was found is not suitable, for example too old. */
   suits?(path: string): Promise<boolean>
 }
 

@@ -219,7 +219,7 @@ test('there are no more series than the manual says', async () => {
 test('a wrong password stops the sink with the mend, and no log shows a password', async () => {
   const refused = site.start(['service', 'influx-sink'], { POLARSTREAM_INFLUX_PASSWORD: 'wrong-horse' })
   expect(await refused.exited).toBe(1)
-  expect(refused.stderr).toMatch(/error: .*refuses us.*POLARSTREAM_INFLUX_PASSWORD/)
+  expect(refused.stderr).toMatch(/error: .*refuses the request.*POLARSTREAM_INFLUX_PASSWORD/)
   const inUrl = await site.cli(
     'service',
     'influx-sink',

@@ -51,7 +51,7 @@ describe('before any service has run', () => {
   test('export does not pass off an unprocessed campaign as finished', () =>
     expectRefusal(
       ['export', 'stored', '--out', scratch(), '--wait', '1'],
-      /^error: delay-profile has 384 records to go.*service all/,
+      /^error: delay-profile has 384 records to process.*service all/,
     ))
 
   test('a replay needs none', async () => {
@@ -101,7 +101,9 @@ describe('beside the services', () => {
     await exported('other')
     const out = scratch()
     expect((await site.cli('export', 'other', '--out', out, '--analysis', 'refined')).code).toBe(2)
-    expect(readJson(out, 'analysis.json').warnings[0]).toBe('data has come since this replay, for L003; run it again')
+    expect(readJson(out, 'analysis.json').warnings[0]).toBe(
+      'new data of L003 has arrived since this replay; run it again',
+    )
   })
 })
 

@@ -2,11 +2,11 @@ import { locationsTable } from '../area-panels.ts'
 import { DEAD_LETTER, METHOD, PROGRESS, SPREADS, VERDICT } from '../columns.ts'
 import type { Page } from '../dashboard.ts'
 import { origin, stat, table } from '../panels.ts'
-import { matching, OF, standing } from '../query.ts'
+import { matching, OF, selectCurrent } from '../query.ts'
 import { analysisVariable, areasVariable, campaignVariable, vehiclesVariable } from '../variables.ts'
 
 const locationCount = (title: string, ...conditions: string[]) =>
-  stat(title, standing(['count("take") AS "locations"'], 'location', [...OF.vehicle, ...conditions])).noValue('0')
+  stat(title, selectCurrent(['count("take") AS "locations"'], 'location', [...OF.vehicle, ...conditions])).noValue('0')
 
 export function campaignPage(): Page {
   const areas = { area_name: 'Area', locations: 'Locations', left_out: 'Left out', ...SPREADS, ...METHOD, area: 'Open' }

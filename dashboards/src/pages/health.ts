@@ -8,7 +8,7 @@ import { DATA_SOURCE, targetsOf } from '../query.ts'
 /** An old sample must not look like the present state. */
 const latest = (title: string, field: string) =>
   stat(title, `SELECT last("${field}") AS "${field}" FROM "pipeline" WHERE time > now() - 1m`).noValue(
-    'The sink is silent',
+    'No recent data from the sink',
   )
 
 function overTime(title: string, selection: string, measurement: string, tags: string[], alias: string): PanelBuilder {

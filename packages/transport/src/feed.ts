@@ -18,7 +18,7 @@ interface Source {
 
 function lostTail({ topic, partition, next, high }: Batch): PolarstreamError {
   const found = `partition ${partition} of ${topic} ends at offset ${high}, but offset ${next} had been reached`
-  const causes = 'the broker has lost its last records, as in a power cut, or the topic was made anew'
+  const causes = 'the broker has lost its last records, as in a power cut, or the topic was created again'
   return new PolarstreamError('NOT_FOUND', `${found}: ${causes}`)
 }
 
@@ -39,7 +39,7 @@ export class Feed {
     this.#clients = [new RetryingClient(connection)]
   }
 
-  /** Resolves within about a second, if need be with nothing. After a rejection the feed is of no more use. */
+  /** Resolves within about a second, possibly with no batches. After a rejection the feed cannot be used again. */
   async next(): Promise<FetchedBatch[]> {
     this.#started ??= this.#start()
     await this.#started

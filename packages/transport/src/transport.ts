@@ -78,16 +78,16 @@ export interface GroupHandlers {
   /** The records from `next` up to `low` were deleted before they were read. Delivery continues at `low`. */
   onExpired?(lost: Position & { low: number }): void
   /**
-   * The member has stopped for good: a handler threw, the broker refuses us, or a partition now ends before the
+   * The member has stopped permanently: a handler threw, the broker refuses us, or a partition now ends before the
    * position that was reached in it (NOT_FOUND). An outage is not fatal.
    */
   onFatal(error: Error): void
-  /** The broker has gone away; the member keeps trying. Called once until it answers again. */
+  /** Called once at the start of each outage. The member keeps trying. */
   onOutage?(error: Error): void
 }
 
 export interface GroupMember {
-  /** Stores the offsets to read next. False if the group has moved on or the broker is away. Never automatic. */
+  /** Stores the offsets to read next. False if the group has moved on or the broker is unavailable. Never automatic. */
   commit(offsets: Position[]): Promise<boolean>
   /** Waits for a running handler, then leaves the group. */
   close(): Promise<void>

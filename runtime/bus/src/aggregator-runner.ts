@@ -8,7 +8,7 @@ import { Outbox } from './outbox.ts'
 import { TopicReader } from './partition-reader.ts'
 import { runSink } from './sink-runner.ts'
 
-/** Intervals are computed when a campaign has been quiet for this long, or has gone without them for the second. */
+/** Intervals are computed when a campaign has been quiet for this long, or has lacked them for OVERDUE_MS. */
 const QUIET_MS = 1000
 const OVERDUE_MS = 30_000
 /** No further area gets its intervals in a tick that has taken this long: new results and heartbeats come first. */

@@ -59,7 +59,10 @@ export function differingSettings(a: Analysis, b: Analysis): string[] {
     .map(([name, value]) => `${name}=${value}`)
 }
 
-/** Which settings each name stands for in a campaign. All read one partition, so all agree on who came first. */
+/**
+ * The settings of each analysis of a campaign. All processes read one partition, so they agree on who used a name
+ * first.
+ */
 export class AnalysisRegistry {
   readonly #campaigns = new Map<string, Map<string, StoredAnalysis>>()
   /** The highest version among each campaign's entries. */
@@ -121,7 +124,7 @@ export class AnalysisRegistry {
   }
 }
 
-/** Undefined for a stray record, which must not stop every stage for good. */
+/** Undefined for a stray record, which must not stop every stage permanently. */
 function entryOf(value: Buffer | null): Entry | undefined {
   try {
     const entry: Entry = JSON.parse(String(value))

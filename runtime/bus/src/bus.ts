@@ -22,7 +22,7 @@ export class Bus {
     readonly transport: Transport,
     readonly admin: Admin,
     private readonly prefix: string,
-    /** What the cluster or the schema registry refused at the start, though work can go on without it. */
+    /** What the cluster or the schema registry refused at the start, although the work can continue without it. */
     readonly warnings: readonly string[],
   ) {}
 

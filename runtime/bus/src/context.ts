@@ -8,7 +8,7 @@ interface Log {
   warn(fields: object, text: string): void
 }
 
-/** What a runner tells of itself. */
+/** The metrics that a runner reports. */
 export interface Meter {
   assigned(partitions: { topic: Topic; partition: number }[]): void
   /** It has its share of the partitions, or has read what is stored. */
@@ -27,11 +27,11 @@ export interface RunContext {
   meter?: Meter
   /** Asks for a clean stop. */
   signal: AbortSignal
-  /** Gives up on an outage at once, as a command that someone waits for should. */
+  /** Fails at once in an outage. This suits a command that a person is waiting for. */
   failFast?: boolean
 }
 
-/** Does `work`, waiting out any outage until the runner is stopped. */
+/** Does `work`, and retries it during an outage until the runner is stopped. */
 export function withRetry<T>({ signal, log, failFast }: RunContext, work: () => Promise<T>): Promise<T> {
   if (failFast) return work()
   return retryWithBackoff(work, {

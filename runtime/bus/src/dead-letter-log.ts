@@ -62,7 +62,7 @@ export class DeadLetterLog {
     }
     try {
       const { type, body } = decodeRecord(record)
-      // The copy lets go of the fetch response.
+      // The copy allows the fetch response to be freed.
       if (type === 'DeadLetter') this.#letters.set(letterKey(body), { ...body, head: Uint8Array.from(body.head) })
     } catch (error) {
       if (!(error instanceof MessageError)) throw error

@@ -51,7 +51,7 @@ export function withHeadOnly({ campaign, location, topic, ref, value, code, reas
   }
 }
 
-/** The refusal of a sound message that is in a topic where it does not belong. */
+/** The refusal of a valid message that is in a topic where it does not belong. */
 export function misplaced(message: WholeMessage): Pick<Refusal, 'code' | 'reason'> & Owner {
   const reason = `a ${message.type} message belongs in the topic ${routeOf(message).topic}`
   return { ...ownerOf(message), code: 'MESSAGE_MISPLACED', reason }

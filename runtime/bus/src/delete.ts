@@ -21,7 +21,7 @@ const POLL_MS = 250
 export interface DeletionOutcome {
   /** The services that have not applied the deletion yet. They do so when they next run. */
   pending: string[]
-  /** Messages of it went on arriving, from an agent or a replay. */
+  /** An agent or a replay was still sending messages of the deleted campaign or analysis. */
   stillArriving: boolean
 }
 
@@ -80,7 +80,7 @@ export async function deleteStored(context: RunContext, deletion: Deletion): Pro
     ({ name }) => name,
   )
   const outcome: DeletionOutcome = { pending: [], stillArriving: true }
-  // What the services were working on comes out after the note was stored, so the note is renewed until nothing more comes.
+  // Work that was in progress is written after the note, so the note is renewed until no more messages arrive.
   for (let round = 0; outcome.stillArriving && round < MOST_ROUNDS; round++) {
     const note = { ...deletion, before: await endsOf(context, topics) }
     await storeDeletionNote(context, note)

@@ -1,6 +1,6 @@
 // Kafka cannot erase one campaign's records from a topic that campaigns share. A deletion is therefore a note in the
 // topic `analyses`, which says up to which offsets a campaign's or an analysis's records no longer count. Every reader
-// passes over those. What is sent under the same name afterwards lies beyond the offsets, and counts.
+// skips those records. Data that is sent under the same name later has higher offsets, so it is read as usual.
 import { keyOf, type MessageRef } from '@polarstream/core'
 import type { Deletion } from '@polarstream/schemas'
 import type { Topic, WholeMessage } from '@polarstream/topology'
@@ -18,7 +18,7 @@ export interface DeletionNote extends Deletion {
   before: Partial<Record<Topic, number[]>>
 }
 
-/** Undefined for any other record of `analyses`. Releases that know no deletions pass over these records. */
+/** Undefined for any other record of `analyses`. Releases without `delete` skip these records. */
 export function deletionNoteIn(value: Buffer | null): DeletionNote | undefined {
   try {
     const { deleted } = JSON.parse(String(value))

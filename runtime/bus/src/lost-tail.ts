@@ -70,7 +70,7 @@ export async function restartWhenStale(context: RunContext, run: () => Promise<v
       return await run()
     } catch (error) {
       if (!isStale(error)) throw error
-      context.log.warn({ reason: error.message }, 'starting again from what is stored')
+      context.log.warn({ reason: error.message }, 'restarting from the stored state')
       await repair?.()
     }
   } while (await pause(REJOIN_PAUSE_MS, context.signal))

@@ -15,7 +15,7 @@ export interface TopicPosition extends TopicPartition {
   next: number
 }
 
-/** Stores the offsets to read next; false if the group has moved on or the broker is away. */
+/** Stores the offsets to read next; false if the group has moved on or the broker is unavailable. */
 export type Commit = (offsets: TopicPosition[]) => Promise<boolean>
 
 /** A group's member. Its methods are called one at a time, and none after one has thrown. */
@@ -23,7 +23,7 @@ export interface Member {
   /** Gets the whole new share of the partitions, and returns where to read on. The group's offsets play no part. */
   assign(assignment: TopicPartition[]): Promise<TopicPosition[]>
   processBatch(topic: Topic, batch: Batch): Promise<void>
-  /** The broker has gone away. Unlike the others, this may be called at any time. */
+  /** The broker has become unavailable. Unlike the other methods, this may be called at any time. */
   onOutage?(): void
   /** About twice a second, and once more at a clean stop. */
   tick(commit: Commit): Promise<void>

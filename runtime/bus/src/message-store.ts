@@ -21,7 +21,7 @@ export function parseRef(ref: MessageRef): { partition: number; offsets: number[
   return { partition: Number(partition), offsets: offsets.split('+').map(Number) }
 }
 
-/** Throws a MessageError for a record that holds no sound message. */
+/** Throws a MessageError for a record that holds no valid message. */
 export function decodeRecord(record: StoredRecord | UnresolvedRecord): Message {
   const { value, unreadable, damaged } = record
   if (unreadable) throw new MessageError(damaged ? 'MESSAGE_MALFORMED' : 'MESSAGE_OVERSIZED', unreadable)
@@ -48,7 +48,7 @@ export class MessageStore {
     private readonly limitBytes = 96 * 1024 * 1024,
   ) {}
 
-  /** Keeps a message at hand, at the cost of the oldest. */
+  /** Caches a message. If the cache is full, the oldest messages are dropped. */
   keep(ref: MessageRef, value: Buffer, message: Message): void {
     this.release([ref])
     const entry = { value, message }
@@ -71,7 +71,10 @@ export class MessageStore {
     }
   }
 
-  /** Copies what is still kept out of the fetch responses, each of which one message would pin in full. */
+  /**
+   * Copies the cached messages out of their fetch responses. Otherwise one message would keep a whole response in
+   * memory.
+   */
   detach(): void {
     for (const entry of this.#views) Object.assign(entry, detached(entry.value))
     this.#views.clear()
@@ -82,7 +85,7 @@ export class MessageStore {
     return (await this.loadExisting(refs)).map((message, at) => message ?? this.#missing(refs[at]))
   }
 
-  /** Gives undefined where a reference no longer leads to a sound message. */
+  /** Gives undefined where a reference no longer leads to a valid message. */
   async loadExisting(refs: MessageRef[]): Promise<(Message | undefined)[]> {
     const found = new Map(refs.map((ref) => [ref, this.#cache.get(ref)?.message]))
     const missing = refs.filter((ref) => !found.get(ref))

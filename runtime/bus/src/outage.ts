@@ -14,7 +14,7 @@ export interface OutageOptions {
   onOutage?(error: PolarstreamError): void
 }
 
-/** Tries `work` again for as long as a server is away. Any other failure is thrown. */
+/** Tries `work` again for as long as a server is unavailable. Any other failure is thrown. */
 export async function retryWithBackoff<T>(work: () => Promise<T>, { signal, onOutage }: OutageOptions): Promise<T> {
   for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
     try {
@@ -27,6 +27,6 @@ export async function retryWithBackoff<T>(work: () => Promise<T>, { signal, onOu
   }
 }
 
-/** False if the signal cut it short. */
+/** Resolves to false if the signal has interrupted the pause. */
 export const pause = (ms: number, signal: AbortSignal): Promise<boolean> =>
   sleep(ms, true, { signal }).catch(() => false)

@@ -14,7 +14,7 @@ const POLL_MS = 200
 const NAMED_LOCATIONS = 5
 
 export interface WaitOptions {
-  /** How long to go on waiting while nothing moves. */
+  /** How long to keep waiting without any progress. */
   stallMs: number
   onWait(what: string): void
 }
@@ -22,7 +22,7 @@ export interface WaitOptions {
 /** What is still awaited, and a text that changes whenever it gets nearer. */
 type Awaited = { what: string; mark: string } | undefined
 
-/** Returns what was still awaited when patience ran out. */
+/** Returns what is still awaited if there has been no progress for `stallMs`. */
 async function awaitNone(context: RunContext, { stallMs, onWait }: WaitOptions, look: () => Promise<Awaited>) {
   let last = { mark: '', atMs: performance.now() }
   for (let awaited = await look(); awaited; awaited = await look()) {
@@ -42,7 +42,7 @@ function awaitRetries(context: RunContext, stage: Stage, campaign: string, waitO
     const { length } = [...log.letters.values()]
       .filter((letter) => letter.stage === stage.name && letter.analysis === LIVE_ANALYSIS)
       .filter((letter) => [campaign, null].includes(letter.campaign) && isReadableNow(letter))
-    const what = `${stage.name} has set aside ${length} messages of a newer release, and must be upgraded to read them`
+    const what = `${stage.name} has skipped ${length} messages of a newer release, and must be upgraded to read them`
     return length > 0 ? { what, mark: String(length) } : undefined
   })
 }
@@ -60,7 +60,7 @@ async function awaitStage(context: RunContext, stage: Stage, campaign: string, w
         const { low, high } = ranges[partition]
         return sum + Math.max(0, high - Math.max(low, position))
       }, 0)
-      return left > 0 ? { what: `${stage.name} has ${left} records to go`, mark: String(left) } : undefined
+      return left > 0 ? { what: `${stage.name} has ${left} records to process`, mark: String(left) } : undefined
     })
     if (behind) return behind
   }

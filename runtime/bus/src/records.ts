@@ -2,7 +2,7 @@ import type { Topic } from '@polarstream/topology'
 import type { Batch, StoredRecord } from '@polarstream/transport'
 import { type RunContext, withRetry } from './context.ts'
 
-/** The records from offset `from` up to `to`. After an outage it goes on where it was. */
+/** The records from offset `from` up to `to`. After an outage it continues where it stopped. */
 export async function* readRecords(
   context: RunContext,
   topic: Topic,

@@ -19,7 +19,7 @@ const POLL_MS = 150
 export interface SinkOptions extends Pick<Sink, 'name' | 'accepts'> {
   /** Called at every assignment. The new sink gets the stored locations and areas of its partitions first. */
   openSink(): ResultSink | Promise<ResultSink>
-  /** Work for a free moment, never during another call to the sink. */
+  /** Background work. It never runs during another call to the sink. */
   onTick?(): Promise<void>
 }
 

@@ -11,7 +11,7 @@ function listed(names: string[]): string {
   return names.slice(0, LISTED).join(', ') + more
 }
 
-/** The dead letters that may bear on one analysis of a campaign, one for each message; its own come first. */
+/** The dead letters that may affect one analysis of a campaign, one for each message; its own come first. */
 export function lettersOf(letters: DeadLetter[], campaign: string, analysis: string): DeadLetter[] {
   const relevant = [campaign, null].flatMap((owner) =>
     letters.filter((letter) => letter.campaign === owner && [analysis, LIVE_ANALYSIS].includes(letter.analysis)),
@@ -60,7 +60,7 @@ export function outdatedInReplay(live: LocationResult[], set: ResultSet): string
     return !own || (take.take - own.take.take || take.revision - own.take.revision || snapshots - own.snapshots) > 0
   })
   const names = [...new Set(outdated.map(({ take }) => take.location))]
-  return names.length > 0 ? [`data has come since this replay, for ${listed(names)}; run it again`] : []
+  return names.length > 0 ? [`new data of ${listed(names)} has arrived since this replay; run it again`] : []
 }
 
 /** What is missing because a newer release wrote it. `newerResults` counts the stored results that cannot be read here. */

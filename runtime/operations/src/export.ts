@@ -34,7 +34,7 @@ export interface ExportOptions {
   onWait(what: string): void
 }
 
-/** Returns what is not yet processed, if the user has asked to go on without it. */
+/** Returns what is not yet processed, if the user has asked to continue without it. */
 async function awaitResults(
   context: RunContext,
   campaign: string,
@@ -53,7 +53,7 @@ async function awaitResults(
   const advice = live ? 'start the services (polarstream service all)' : 'run the replay again'
   throw new PolarstreamError(
     'NOT_FOUND',
-    `${behind}, and nothing has moved for ${options.wait} s; ${advice}, raise --wait, or pass --as-is to export what there is`,
+    `${behind}, and there has been no progress for ${options.wait} s; ${advice}, raise --wait, or pass --as-is to export what there is`,
   )
 }
 

@@ -7,7 +7,7 @@ import type { OutgoingRecord } from '@polarstream/transport'
 const PORTION_BYTES = 3_000_000
 const REMIND_EVERY_MS = 300_000
 
-/** The agent's way to Kafka. It waits for as long as the broker is away, from the first call on. */
+/** The agent's connection to Kafka. Every call, including the first, waits for as long as the broker is unavailable. */
 export class KafkaUplink implements Uplink {
   sentBytes = 0
   readonly #ledgers = new Map<string, AgentLedger>()
@@ -33,7 +33,7 @@ export class KafkaUplink implements Uplink {
       } catch (error) {
         if (!isOutage(error) || this.signal.aborted) throw error
         this.#reportOutage(error)
-        // Opening it again makes the topics, should the broker come back empty. Closing may take long on a dead link.
+        // Opening it again creates the topics if the broker comes back empty. Closing may take long on a dead link.
         this.close().catch(() => {})
         throw error
       }

@@ -21,7 +21,7 @@ export interface CampaignListing {
   waiting: number
   areas: string[]
   vehicles: string[]
-  /** Computed from the shapes of the takes. Raw data that has expired, and duplicates, are not allowed for. */
+  /** Computed from the shapes of the takes. It includes raw data that has expired, and leaves out duplicates. */
   rawBytes: number
   sweepBytes: number
   analyses: AnalysisListing[]

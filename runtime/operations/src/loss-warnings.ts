@@ -7,7 +7,7 @@ const LISTED = 20
 const LISTED_FOR_EACH_VALUE = 5
 
 /**
- * `gaps` mean that data is missing. `notes` may bear on this campaign, for example through a lost exclusion. The
+ * `gaps` mean that data is missing. `notes` may affect this campaign, for example through a lost exclusion. The
  * `harmless` ones have not changed its results, so they do not go into its files.
  */
 export function sortProblems(problems: LogProblem[]): Record<'gaps' | 'notes' | 'harmless', string[]> {
@@ -20,7 +20,7 @@ export function sortProblems(problems: LogProblem[]): Record<'gaps' | 'notes' | 
   return sorted
 }
 
-/** Nothing tells whose records they were, so every campaign counts as incomplete until the letters are dismissed. */
+/** The campaign of those records is unknown, so every campaign counts as incomplete until the letters are dismissed. */
 export function expiredUnread(letters: DeadLetter[]): string[] {
   const topics = new Set(letters.filter(({ code }) => code === 'RECORDS_EXPIRED').map(({ topic }) => topic))
   const advice = 'send the files again, then dismiss the dead letters with the code RECORDS_EXPIRED'

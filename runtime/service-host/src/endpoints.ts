@@ -18,7 +18,7 @@ export async function serveEndpoints(telemetry: Telemetry, host: string, port: n
       const health = telemetry.health()
       response.writeHead(health.status === 'ok' ? 200 : 503, { 'content-type': 'application/json' })
       response.end(`${JSON.stringify(health)}\n`)
-    } else response.writeHead(404, { 'content-type': 'text/plain' }).end('There are /health and /metrics.\n')
+    } else response.writeHead(404, { 'content-type': 'text/plain' }).end('Not found. Use /health or /metrics.\n')
   })
   for (let tried = port ?? FIRST_PORT; !server.listening; tried++) {
     await once(server.listen(tried, host), 'listening').catch((error) => {

@@ -9,7 +9,10 @@ import { SERVICES } from './services/index.ts'
 import type { Service, ServiceConfig } from './services/service.ts'
 import { Telemetry } from './telemetry.ts'
 
-/** Under the 10 s after which Docker kills. Nothing is lost by giving up: what was not committed is done again. */
+/**
+ * Docker kills a process 10 s after asking it to stop. Giving up earlier loses nothing, because uncommitted work is
+ * done again.
+ */
 const STOP_LIMIT_MS = 8000
 
 export interface HostOptions extends ServiceConfig {
@@ -47,7 +50,7 @@ export async function hostServices(names: string[], options: HostOptions): Promi
   })
   log.info({ stages: names, version: SOFTWARE_VERSION, metrics: endpoints.url }, 'starting')
   if (options.settingsGiven && !STAGES.some(({ name, usesSettings }) => usesSettings && names.includes(name))) {
-    log.warn({}, '--set and --estimator do nothing here; give them to path-extraction, whose results carry them on')
+    log.warn({}, '--set and --estimator have no effect on this service; give them to path-extraction')
   }
 
   const alone = services.length === 1

@@ -13,7 +13,7 @@ import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client'
 import { StallDetector } from './stall-detector.ts'
 
 const PROBE_EVERY_MS = 2000
-/** A broker that has not answered for this long counts as away. */
+/** A broker that has not answered for this long counts as unavailable. */
 const PROBE_STALE_MS = 8000
 const CHECK_TOPICS_EVERY_MS = 60_000
 
@@ -86,7 +86,10 @@ export class Telemetry {
     }
   }
 
-  /** Asks the broker for the lag until stopped. Apart from the stages, so that one that is stuck still shows its lag. */
+  /**
+   * Asks the broker for the lag until stopped. It runs separately from the stages, so that a stuck stage still shows
+   * its lag.
+   */
   async probe({ bus, log, signal }: RunContext): Promise<void> {
     do {
       try {
@@ -105,7 +108,7 @@ export class Telemetry {
   /** Looks for limited retention, added partitions and the like until stopped, and logs each problem once. */
   async watchTopics(context: RunContext): Promise<void> {
     do {
-      // `probe` reports a broker that is away.
+      // `probe` reports a broker that is unavailable.
       const found = await findLogProblems({ ...context, failFast: true }).catch(() => undefined)
       for (const { code, message } of found ?? []) {
         if (!this.#topicProblems.includes(message))

@@ -20,7 +20,7 @@ function unknownVehicle(campaign: Campaign, vehicle: string | undefined): string
   return `--vehicle ${vehicle}: no location of ${campaign.file} has this vehicle; it lists ${vehicles.join(', ')}`
 }
 
-/** Those that the ledger lacks: the cluster has been wiped since they were sent. */
+/** Returns the ids that the ledger lacks. The cluster has lost these locations since they were sent. */
 async function lost({ uplink }: Agent, campaign: string, ids: string[]): Promise<string[]> {
   const ledger = await uplink.ledger(campaign, ids)
   return ids.filter((id) => !ledger.get(id))
@@ -90,7 +90,7 @@ export async function watchCampaign(path: string, agent: Agent): Promise<void> {
       const outcome = await sendLocation(agent, change)
       agent.report(id, outcome)
       if (outcome.kind !== 'moving') stored.add(id)
-      // Writes through a memory map may leave a file's times as they were, and then nothing would bring it up again.
+      // Writes through a memory map may leave a file's times as they were, so the location must be retried explicitly.
       else if (!change.growing) moving.push(id)
     }
   } finally {

@@ -7,28 +7,32 @@ import { digestOf, filesOf, stampOf } from './stamps.ts'
 export interface Change {
   location: CampaignLocation
   /**
-   * True after a short rest: open it with `growing`, and wait if that fails. Unless it changes again, the location then
-   * comes once more, with false: read it as `analyze` does.
+   * True if the files have been unchanged for a short time only. Open the location with `growing`, and wait if that
+   * fails. If the files stay unchanged, the location comes once more with false. Then read it as `analyze` does.
    */
   growing: boolean
-  /** Of its files, as they were at rest. */
+  /** The stamp that its files had when they stopped changing. */
   stamp: string
 }
 
 export interface FollowOptions {
   vehicle?: string
   signal: AbortSignal
-  /** How long files must stay as they are to be read, and to be taken for finished. */
+  /** Files are read when they have been unchanged for `restMs`, and count as finished after `settleMs`. */
   restMs?: number
   settleMs?: number
   /** Each time the campaign file has been read. */
   onCampaign?(campaign: Campaign): void
   warn(message: string): void
-  /** Asked at every look: the ids of locations that must come again though nothing has changed. */
+  /**
+   * Called at every poll. It returns the ids of the locations that must be yielded again although nothing has changed.
+   */
   again?(): Promise<string[]>
 }
 
-/** The last take of each location, as an earlier one has no part in any result; of one vehicle, if given. */
+/**
+ * Returns the last take of each location, because earlier takes affect no result. `vehicle` limits it to one vehicle.
+ */
 export function standingTakes({ locations }: Campaign, vehicle?: string): CampaignLocation[] {
   const ascending = locations.toSorted((a, b) => a.take.take - b.take.take)
   const last = new Map(ascending.map((location) => [location.take.location, location]))
@@ -52,7 +56,7 @@ class QuietTimer {
   }
 }
 
-/** Yields the locations whose files or keys are new or changed, once they are at rest. Ends with the signal. */
+/** Yields the locations whose files or keys are new or changed, once they have stopped changing. The signal ends it. */
 export async function* followCampaign(path: string, options: FollowOptions): AsyncIterable<Change> {
   const { vehicle, signal, restMs = 1000, settleMs = 15_000, onCampaign, warn, again } = options
   const inputsTimer = new QuietTimer()
@@ -78,14 +82,15 @@ export async function* followCampaign(path: string, options: FollowOptions): Asy
       await load()
       inputsTimer.handled++
     } catch (error) {
-      // Someone is editing it. The correction may be in a file that we do not know yet, so it is tried at every look.
+      // Someone is editing it. The correction may be in a file that we do not know yet, so it is loaded at every poll.
       if (!(error instanceof PolarstreamError || 'syscall' in (error as Error))) throw error
-      if (messageOf(error) !== complaint) warn(`${messageOf(error)}; going on with the campaign as it was`)
+      if (messageOf(error) !== complaint)
+        warn(`${messageOf(error)}; continuing with the last valid version of the campaign`)
       complaint = messageOf(error)
     }
   }
 
-  // It may be in the middle of being saved. A mistake that is still there after a rest ends the watch.
+  // It may be in the middle of being saved. If the error is still there after `restMs`, the watch ends.
   await load().catch(() => sleep(restMs).then(load))
   while (!signal.aborted) {
     for (const id of (await again?.()) ?? []) timers.delete(id)

@@ -45,7 +45,7 @@ type SweepDigests = LedgerEntry['sweeps']
 
 export const entryText = (entry: LedgerEntry): string => JSON.stringify({ version: VERSION, ...entry })
 
-/** Throws for an entry that cannot be read, because going on without it could mix two measurements. */
+/** Throws for an entry that cannot be read, because continuing without it could mix two measurements. */
 export function parseEntry(text: string | undefined, location: string): LedgerEntry | undefined {
   if (!text) return undefined
   try {
@@ -59,7 +59,10 @@ export function parseEntry(text: string | undefined, location: string): LedgerEn
 /** The samples on disk, against those of an entry. */
 export interface Survey {
   sweeps: SweepDigests
-  /** Sweeps that are new or have more snapshots; have other samples; are no longer there. */
+  /**
+   * `added` sweeps are new or have more snapshots, `altered` ones have other samples, and `gone` ones are no longer on
+   * disk.
+   */
   added: string[]
   altered: string[]
   gone: string[]

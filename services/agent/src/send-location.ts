@@ -102,7 +102,7 @@ async function sendOpened(upload: Upload, source: TakeSource): Promise<Outcome> 
   if (!earlier || !isSameReading(earlier, location) || !onlyMovedAway(found, earlier)) {
     return sendSamples(upload, source, found)
   }
-  // Files that are moved away once sent must not take their results with them.
+  // Moving files elsewhere after they were sent must not remove their sweeps from the results.
   if (fitsLayout(found.gone, source.take)) {
     return sendSamples(upload, source, { ...found, sweeps: { ...earlier.sweeps, ...found.sweeps }, gone: [] })
   }

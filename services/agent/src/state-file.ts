@@ -9,7 +9,7 @@ const FORMAT = 'polarstream agent state'
 const VERSION = 2
 /** Progress within a location is written at most this often. */
 const SAVE_EVERY_MS = 200
-/** The file is written anew once it has this many lines more than twice the number of locations. */
+/** The file is rewritten once it has this many lines more than twice the number of locations. */
 const SPARE_LINES = 1000
 
 const progress = z.object({
@@ -36,7 +36,7 @@ export class StateFile {
   readonly #locations = new Map<string, Progress>()
   readonly #unsaved = new Map<string, Progress>()
   #brokers: Brokers | undefined
-  /** Infinite while the file must be written anew before anything is appended to it. */
+  /** Infinite while the file must be rewritten before anything is appended to it. */
   #lines = Infinity
   #savedAtMs = -Infinity
   #warned = false
@@ -74,7 +74,7 @@ export class StateFile {
       }
       if (version === VERSION && text.endsWith('\n')) this.#lines = lines.length
     } catch {
-      this.warn(`${this.path} is damaged, so what it no longer shows is sent again`)
+      this.warn(`${this.path} is damaged, so some data may be sent again`)
     }
   }
 

@@ -62,7 +62,7 @@ export async function requireOwnId(
   if (user) throw new IdInUse(refusalOf(user, earlier))
 }
 
-/** Two vehicles may begin with one id at the same moment. The one whose entry is stored second gives way. */
+/** Two vehicles may begin with one id at the same moment. The one whose entry is stored second is refused. */
 async function enter(upload: Upload, text: string, found: Survey | undefined): Promise<void> {
   const { uplink, earlierText } = upload
   const { take } = upload.location

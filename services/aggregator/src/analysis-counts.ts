@@ -1,7 +1,7 @@
 import { compareText, settingsOf } from '@polarstream/core'
 import type { Analysis } from '@polarstream/schemas'
 
-/** One name should stand for one set of settings, but a service may be restarted with others, or upgraded. */
+/** One name should mean one set of settings, but a service may be restarted with others, or upgraded. */
 export class AnalysisCounts {
   #kinds: { analysis: Analysis; count: number }[] = []
   readonly #completed = new Map<string, string>()

@@ -64,7 +64,7 @@ test.each<[string, Answer[], string, RegExp]>([
   ['a full disk', [[500, { message: 'no space left on device' }]], 'SERVER_UNAVAILABLE', /no space left/],
   ['a wrong token', [[401, { message: 'unauthorized access' }]], 'SERVER_REFUSED', /POLARSTREAM_INFLUX_TOKEN/],
   ['a token that may not make buckets', [NO_BUCKET, ORGS, [403, {}]], 'SERVER_REFUSED', /creating it/],
-  ['a web server that says yes to anything', [[200, {}]], 'SERVER_REFUSED', /not that of an InfluxDB/],
+  ['a web server that says yes to anything', [[200, {}]], 'SERVER_REFUSED', /does not come from InfluxDB/],
   ['a bucket that drops old points in silence', [[204], [200, { results: [{}] }]], 'SERVER_REFUSED', /retention/],
   [
     'a bucket with no mapping',

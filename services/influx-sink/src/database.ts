@@ -86,7 +86,10 @@ export class Database {
       results.length < statements.length ||
       results.some((one) => one.partial || one.series?.some(({ partial }) => partial))
     ) {
-      throw new PolarstreamError('SERVER_REFUSED', `${this.label} cut an answer short; set its max-row-limit to 0`)
+      throw new PolarstreamError(
+        'SERVER_REFUSED',
+        `${this.label} returned an incomplete answer; set its max-row-limit to 0`,
+      )
     }
     return results.map((result) => result.series ?? [])
   }
@@ -128,9 +131,9 @@ export class Database {
       if (!(error instanceof HttpError)) throw this.#failure(503, messageOf(error))
       const said: string = error.json?.error ?? error.json?.message ?? error.message.trim()
       if (!badPointsStatus.includes(error.statusCode)) throw this.#failure(error.statusCode, said)
-      const mend = said.includes('unable to parse') ? undefined : SET_UP_FAULTS.find(([sign]) => sign.test(said))?.[1]
-      if (!mend) throw new PointsRefused(said)
-      throw new PolarstreamError('SERVER_REFUSED', `${this.label} refuses points (${said}); ${mend}`)
+      const advice = said.includes('unable to parse') ? undefined : SET_UP_FAULTS.find(([sign]) => sign.test(said))?.[1]
+      if (!advice) throw new PointsRefused(said)
+      throw new PolarstreamError('SERVER_REFUSED', `${this.label} refuses points (${said}); ${advice}`)
     } finally {
       clearTimeout(timer)
     }
@@ -143,15 +146,15 @@ export class Database {
       return new PolarstreamError('SERVER_UNAVAILABLE', `${this.label} is unavailable: ${said}`)
     }
     if (status === 404) {
-      const mend = 'check --influx-url, --influx-database and --influx-org'
-      return new PolarstreamError('NOT_FOUND', `${this.label} was not found (${said}); ${mend}`)
+      const advice = 'check --influx-url, --influx-database and --influx-org'
+      return new PolarstreamError('NOT_FOUND', `${this.label} was not found (${said}); ${advice}`)
     }
-    const mend =
+    const advice =
       status === 401 || status === 403
         ? 'POLARSTREAM_INFLUX_TOKEN, or POLARSTREAM_INFLUX_USERNAME and POLARSTREAM_INFLUX_PASSWORD, must allow ' +
           'reading and writing it, and creating it if it is missing'
         : 'check --influx-url'
-    return new PolarstreamError('SERVER_REFUSED', `${this.label} refuses us (${said}); ${mend}`)
+    return new PolarstreamError('SERVER_REFUSED', `${this.label} refuses the request (${said}); ${advice}`)
   }
 
   #unsupported(sign: string): PolarstreamError {
@@ -159,6 +162,6 @@ export class Database {
   }
 
   #notInfluxDb(): PolarstreamError {
-    return this.#failure(400, 'the answer is not that of an InfluxDB')
+    return this.#failure(400, 'the answer does not come from InfluxDB')
   }
 }

@@ -16,7 +16,7 @@ function withProfileOnly(result: LocationResult): LocationResult {
 }
 
 /**
- * Keeps InfluxDB equal to the results as they stand. It must be given a campaign's whole history before its first
+ * Keeps InfluxDB equal to the current results. It must be given a campaign's whole history before its first
  * flush, as the runner does: it decides from that alone, and overwrites whatever the database holds.
  */
 export class InfluxSink implements ResultSink {

@@ -123,8 +123,8 @@ export class SeriesStore {
     })
     if (marker.length === 0) {
       const complaint = first
-        ? 'does not give back what was written; it needs infinite retention and, on 2.x, a DBRP mapping of that name'
-        : 'has been emptied; start the sink again, and it writes everything anew'
+        ? 'does not return what was written; it needs infinite retention and, on 2.x, a DBRP mapping of that name'
+        : 'has been emptied; start the sink again, and it writes everything again'
       throw new PolarstreamError('SERVER_REFUSED', `${this.database.label} ${complaint}`)
     }
     this.#marked = true
@@ -136,10 +136,10 @@ export class SeriesStore {
       await this.database.write([MARKER.line])
     } catch (error) {
       if (error instanceof PointsRefused) {
-        const mend = 'check --influx-url, and give polarstream a database of its own'
+        const advice = 'check --influx-url, and give polarstream a database of its own'
         throw new PolarstreamError(
           'SERVER_REFUSED',
-          `${this.database.label} refuses points (${error.message}); ${mend}`,
+          `${this.database.label} refuses points (${error.message}); ${advice}`,
         )
       }
       if (!isMissing(error)) throw error

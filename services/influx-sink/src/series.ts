@@ -58,8 +58,9 @@ const shortened = (text: string): string => (text.length > LONGEST_TEXT ? `${tex
 export const lineOf = (point: Point, timeNs: string): string => point.timestamp(timeNs).toLineProtocol() as string
 
 /**
- * Row n stands in second n of 1970, so rows keep their order and no clock is involved. Points of one time merge their
- * fields, which would keep a figure that has become null; so the fraction of the second is a hash of the field names.
+ * Row n gets a timestamp of n seconds, so rows keep their order and no clock is involved. InfluxDB merges the fields of
+ * points with one timestamp, which would keep a figure that has become null. So the fraction of the second is a hash of
+ * the field names.
  */
 export function linesByTimeNs(series: SeriesName, rows: Row[], digest: string): Map<string, string> {
   const points = rows.map((row) => pointOf(series, row).booleanField('current', true))

@@ -10,7 +10,7 @@ const STAGGER_MS = 1000
 const ALL_TRIED_MS = 3000
 const REMEMBERED_BROKERS = 8
 
-/** By the given addresses. The broker that answered last stands first. */
+/** The brokers that have answered, keyed by the given addresses. The most recent one comes first. */
 const answered = new Map<string, string[]>()
 
 /** The brokers of this cluster that have answered in this process, and the fallbacks that were given. */

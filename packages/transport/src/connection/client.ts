@@ -14,9 +14,9 @@ const LONGEST_SILENCE_MS = 96_000
 const SECOND_TRY_MS = 15_000
 
 interface RunOptions {
-  /** How long to go on trying in an outage. There is a second try in any case, on new connections. */
+  /** How long to keep trying in an outage. There is a second try in any case, on new connections. */
   retryMs?: number
-  /** For one try. Silence is noticed without it. */
+  /** The limit for one try. A silent connection is detected even without it. */
   timeoutMs?: number
 }
 

@@ -16,7 +16,7 @@ export const KAFKA_ERRORS = {
   GROUP_ID_NOT_FOUND: 69,
 } as const
 
-/** The errors that pass without anybody's help. The negative ones are librdkafka's own. */
+/** The errors that are temporary. The negative ones are librdkafka's own. */
 const OUTAGE_CODES: number[] = Object.values({
   LEADER_NOT_AVAILABLE: 5,
   NOT_LEADER_OR_FOLLOWER: 6,
@@ -115,7 +115,7 @@ export function classify(error: unknown, { brokers, sasl }: Connection, action: 
   const root = rootOf(error)
   const said = sasl?.password ? root.message.trim().replaceAll(sasl.password, '***') : root.message.trim()
   const kafka = `Kafka at ${brokers.join(',')}`
-  // A broker that goes away during the login is an outage, though kafkajs reports it as a failed login.
+  // A broker that disconnects during the login is an outage, though kafkajs reports it as a failed login.
   const lost = CONNECTION_LOST.test(said)
   const advice = lost ? undefined : REFUSALS.find(([pattern]) => pattern.test(`${root.type} ${said}`))?.[1]
   const refused = (advice: string) =>

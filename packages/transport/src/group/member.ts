@@ -21,7 +21,7 @@ export class Member implements GroupMember {
   readonly #consumerOf: (session: Session) => GroupConsumer
   readonly #stopped: Promise<void>
   #consumer: GroupConsumer | undefined
-  /** The generation that the handlers know of. What they commit must not pass for a later one's. */
+  /** The generation that the handlers know of. Their commits must not be sent as those of a later generation. */
   #served: Generation | undefined
   /** What was last given to the handlers, the starts that they chose, and how far delivery has come. */
   #share: { generation: Generation; chosen: Position[]; positions?: Position[] } | undefined
@@ -112,7 +112,7 @@ export class Member implements GroupMember {
           if (expired) this.handlers.onExpired?.({ ...position, low: batch.next })
           else await this.handlers.onBatch(batch)
           position.next = batch.next
-          // Handlers that only compute would otherwise keep the heartbeat's timer from its turn.
+          // Handlers that only compute would otherwise block the heartbeat's timer.
           await yieldTurn()
         }
       }

@@ -172,6 +172,6 @@ export class RdkafkaFetcher implements Fetcher {
 function damagedBatch(positions: Position[]): PolarstreamError {
   const problem = `a batch in ${topicsOf(positions).join(' or ')} fails its checksum, so the broker's copy is damaged`
   const advice =
-    'restore it from a replica, or go on with --transport kafkajs, which checks only records that polarstream wrote'
+    'restore it from a replica, or continue with --transport kafkajs, which checks only records that polarstream wrote'
   return new PolarstreamError('SERVER_REFUSED', `${problem}; ${advice}`)
 }

@@ -7,7 +7,7 @@ import type { StoredRecord } from '@polarstream/transport'
 import type { RecordMark } from '../lost-tail.ts'
 import { decodeRecord } from '../message-store.ts'
 
-/** In the order in which they can follow each other at one offset. `gone` stands for a key that is forgotten. */
+/** In the order in which they can follow each other at one offset. `gone` marks a key that is forgotten. */
 const KINDS = ['open', 'settled', 'done', 'gone', 'position'] as const
 export type Kind = (typeof KINDS)[number]
 

@@ -23,7 +23,7 @@ import type { ResultVersion } from './reported-results.ts'
 
 export type Phase = Exclude<Kind, 'position'>
 
-/** The broker drops a tombstone after an hour, so a reader that has been away for half of that reads all again. */
+/** The broker drops a tombstone after an hour, so a reader that has paused for half an hour reads everything again. */
 const LONGEST_ABSENCE_MS = 1_800_000
 
 /** The keys under which the slices of a message wait for each other begin with this. */
@@ -55,7 +55,7 @@ export class Changelog {
   readonly #unconfirmed = new Set<string>()
   #readTo = 0
   #lastRead: RecordMark | undefined
-  /** By the wall clock, because the steady clock stands still while a machine sleeps. */
+  /** This uses the wall clock, because the monotonic clock stops while a machine sleeps. */
   #readAtMs = Date.now()
 
   constructor(
@@ -92,7 +92,7 @@ export class Changelog {
     this.#forget()
     await this.#readUpTo(range)
     this.#unconfirmed.clear()
-    // A position that was written after the loss may count on states that were lost.
+    // A position that was written after the loss may depend on states that were lost.
     const positions = this.index.versions.get(POSITION_KEY) ?? []
     const intact = positions.findLast((version) => !written.has(this.index.recordKey(POSITION_KEY, version)))
     this.intactPosition = Math.min(this.intactPosition ?? Infinity, intact?.asOf ?? 0)

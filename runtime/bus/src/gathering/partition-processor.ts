@@ -18,7 +18,7 @@ import { expiredRecords } from './recovery.ts'
 import type { StageLetters } from './stage-letters.ts'
 import type { StateStore } from './state-store.ts'
 
-/** Heartbeats, acknowledgements and /health share the thread, so a long batch lets them in this often. */
+/** Heartbeats, acknowledgements and /health share the thread, so a long batch yields to them this often. */
 const YIELD_EVERY_MS = 3
 
 /** What the partitions of one stage share. */
@@ -76,10 +76,13 @@ export class PartitionProcessor {
     else if (isStageKey(key)) {
       const stage = await stageFor(keyState.campaign as string)
       this.stateStore.set(key, await settle(stage, processorContext, key, keyState))
-      context.log.info({ key }, 'idle, so reported as it is')
+      context.log.info({ key }, 'no more messages have arrived, so the unfinished sweep or take is reported')
     } else {
       this.stateStore.set(key, { ...keyState, phase: 'settled' })
-      context.log.warn({ topic: store.topic, ref: keyState.lastRef }, 'a message lacks fragments; it waits for them')
+      context.log.warn(
+        { topic: store.topic, ref: keyState.lastRef },
+        'a message lacks fragments; the stage waits for them',
+      )
     }
   }
 
@@ -93,7 +96,7 @@ export class PartitionProcessor {
       const stage = await stageFor(keyState.campaign as string)
       this.stateStore.set(key, await recompute(stage, processorContext, key, keyState))
     }
-    // Only now: if the work is cut short, the partition must not count as done.
+    // The key is removed last, so that the partition does not count as done if the work is interrupted.
     this.stateStore.outdatedKeys.pop()
     return true
   }
@@ -128,7 +131,7 @@ export class PartitionProcessor {
     return deletionsOf(context).coversMessage(context, store.topic, ref, message)
   }
 
-  /** If not, the message is refused or forwarded. */
+  /** A message that does not belong in this partition is refused or forwarded. */
   #belongsHere(arrival: Arrival): boolean {
     const { context, store, outbox, letters } = this.resources
     const route = routeOf(arrival.message)
@@ -141,7 +144,10 @@ export class PartitionProcessor {
     outbox.add(outbox.publisher.place(route, arrival.value, home))
     context.meter?.forwarded()
     if (route.key !== this.#lastForwardedKey) {
-      context.log.warn({ key: route.key, from: this.partition, to: home }, 'on the wrong partition, so forwarded')
+      context.log.warn(
+        { key: route.key, from: this.partition, to: home },
+        'a message was in the wrong partition, and is forwarded',
+      )
     }
     this.#lastForwardedKey = route.key
     return false

@@ -96,7 +96,10 @@ export async function handle(
   return { refused, completed: emitted && phase === 'done' }
 }
 
-/** Has a stage make what it can of an open state. It is not open afterwards, so a stage that throws is asked once. */
+/**
+ * Asks a stage for the output of an unfinished state. The state is not open afterwards, so a stage that throws is asked
+ * only once.
+ */
 export async function settle(
   stage: AnyStage,
   processorContext: ProcessorContext,
@@ -108,7 +111,7 @@ export async function settle(
   return { ...next, phase: stage.phaseOf(next.state) === 'done' ? 'done' : 'settled' }
 }
 
-/** Has a stage emit again what an older computation made of a state. The key stays in its phase. */
+/** Asks a stage to compute again the output that an older release made from a state. The key stays in its phase. */
 export async function recompute(
   stage: AnyStage,
   processorContext: ProcessorContext,

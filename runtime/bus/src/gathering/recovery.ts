@@ -84,7 +84,7 @@ export async function catchUpOwn(context: RunContext, changelogs: Changelog[]): 
   }
 }
 
-/** Withdraws the checkpoints that count on earlier ones which the broker has lost. */
+/** Withdraws the checkpoints that depend on earlier ones which the broker has lost. */
 export async function repairChangelogs(context: RunContext, outbox: Outbox, changelogs: Changelog[]): Promise<void> {
   await outbox.flush()
   await catchUp(context, changelogs)

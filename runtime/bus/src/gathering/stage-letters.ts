@@ -8,10 +8,10 @@ import type { Arrival } from '../intake.ts'
 import { isGone, parseRef } from '../message-store.ts'
 import type { Outbox } from '../outbox.ts'
 import { isReadableNow, recordsForRetry } from '../retry.ts'
-import { MendedLetters } from './mended-letters.ts'
 import type { Handled } from './processor.ts'
+import { ResolvedLetters } from './resolved-letters.ts'
 
-/** Retries stop after this long and go on at the next tick, so that new data and checkpoints need not wait. */
+/** Retries stop after this long and continue at the next tick, so that new data and checkpoints need not wait. */
 const RETRY_BUDGET_MS = 400
 
 const ownerKey = ({ campaign, location }: Owner) => keyOf(campaign ?? '', location ?? '')
@@ -20,7 +20,7 @@ const ownerKey = ({ campaign, location }: Owner) => keyOf(campaign ?? '', locati
 export class StageLetters {
   readonly #log: DeadLetterLog
   readonly #write: (refusal: Refusal) => DeadLetter
-  readonly #mended: MendedLetters
+  readonly #resolved: ResolvedLetters
   /** The open letters of all live stages by `letterKey`, with this instance's changes since the log was read. */
   readonly #open = new Map<string, DeadLetter>()
   /** The keys of those letters, by `ownerKey`. */
@@ -33,7 +33,7 @@ export class StageLetters {
     private readonly stage: Pick<Stage, 'name' | 'input'>,
   ) {
     this.#log = new DeadLetterLog(context)
-    this.#mended = new MendedLetters(context)
+    this.#resolved = new ResolvedLetters(context)
     this.#write = deadLetterWriter(context, outbox, stage.name, LIVE_ANALYSIS)
   }
 
@@ -46,16 +46,16 @@ export class StageLetters {
     if (this.#open.size > 0) this.#clear(letterKey(this.#idOf(ref)))
   }
 
-  /** Clears the letters whose cause a message has mended. */
+  /** Clears the letters that this message resolves. */
   async noteHandled(arrival: Arrival, handled: Handled): Promise<void> {
     if (this.#open.size === 0 || handled.refused || !(handled.completed || arrival.message.type === 'Take')) return
     for (const key of this.#byOwner.get(ownerKey(ownerOf(arrival.message))) ?? []) {
       const letter = this.#open.get(key)
-      if (letter && (await this.#mended.isMended(letter, arrival, handled))) this.#clear(key)
+      if (letter && (await this.#resolved.isResolved(letter, arrival, handled))) this.#clear(key)
     }
   }
 
-  /** Reads the new letters, and lists those of `partitions` that only an upgrade was waiting for. */
+  /** Reads the new letters, and lists those of `partitions` whose messages this release can now read. */
   async refresh(partitions: number[]): Promise<void> {
     await this.outbox.flush()
     if (await this.#log.refresh()) {
@@ -67,7 +67,7 @@ export class StageLetters {
       (letter) => letter.stage === this.stage.name && partitions.includes(letter.partition) && isReadableNow(letter),
     )
     if (this.#due.length === 0) return
-    this.context.log.info({ messages: this.#due.length }, 'messages that an older release could not read are read now')
+    this.context.log.info({ messages: this.#due.length }, 'retrying the messages that an older release could not read')
   }
 
   /** Returns whether there was anything to retry. */

@@ -62,7 +62,7 @@ export class StageMember implements Member {
   async assign(assignment: TopicPartition[]): Promise<TopicPosition[]> {
     const { context, options } = this
     const { outbox, letters, store } = this.#resources
-    // Saving first spares the work since the last checkpoint, here or on the instance that takes over.
+    // Saving first means that no instance has to repeat the work since the last checkpoint.
     await this.saved()
     this.#checkpoint()
     await outbox.flush()
@@ -127,7 +127,7 @@ export class StageMember implements Member {
     this.context.meter?.waiting(total('open'), total('settled'))
   }
 
-  /** Resolves when the last tick's checkpoint is safe. Reading goes on meanwhile. */
+  /** Resolves when the last tick's checkpoint is stored. Reading continues in the meantime. */
   saved(): Promise<void> {
     return this.#saving
   }
@@ -161,7 +161,7 @@ export class StageMember implements Member {
     this.#mayHaveLostTails = false
   }
 
-  /** Every position is committed after an assignment, which puts right any offsets that were reset or have expired. */
+  /** Every position is committed after an assignment, which corrects any offsets that were reset or have expired. */
   async #commitWhenSafe(commit: Commit): Promise<void> {
     const offsets = this.#positions().filter(({ partition, next }) => next !== this.#committed.get(partition))
     await this.#resources.outbox.flush()

@@ -55,7 +55,7 @@ export class StateStore {
     this.evictSaved()
   }
 
-  /** Lets go of the states that are not open. All must be saved, and the changelog read since. */
+  /** Drops the states that are not open from memory. Save all states and read the changelog before you call it. */
   evictSaved(): void {
     for (const [key, { keyState }] of this.#entries) if (keyState.phase !== 'open') this.#entries.delete(key)
     this.#settledInChangelog = new Set(this.changelog.keysIn('settled'))

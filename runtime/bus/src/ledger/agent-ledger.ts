@@ -18,7 +18,7 @@ export const campaignKeyPrefix = (campaign: string): string => `${keyOf(campaign
 
 const textOf = (record: StoredRecord | undefined) => record?.value?.toString() ?? ''
 
-/** The index is a shortcut, so an account that may not use it does without. */
+/** The index is a shortcut, so an account that may not use it reads the whole ledger. */
 function withoutIndex(error: unknown): undefined {
   if (isOutage(error)) throw error
   return undefined
@@ -26,7 +26,7 @@ function withoutIndex(error: unknown): undefined {
 
 /** An agent's view of the ledger of one campaign. It reads only the entries that are asked for, and new ones. */
 export class AgentLedger {
-  /** By key. An empty text stands for a location that has no entry. */
+  /** The entries by key. An empty text means that the location has no entry. */
   readonly #texts = new Map<string, string>()
   #index: LedgerIndex | undefined
   #tail: LedgerTail | undefined
@@ -48,7 +48,7 @@ export class AgentLedger {
     return entries
   }
 
-  /** Stores an entry, and returns the one that it has replaced. That is news if another agent has just written one. */
+  /** Stores an entry, and returns the one that it has replaced. That may be one that another agent has just written. */
   async put(bus: Bus, location: string, text: string): Promise<string | undefined> {
     const key = keyOf(this.campaign, location)
     if (!this.#tail) await this.#refresh(bus)

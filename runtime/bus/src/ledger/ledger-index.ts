@@ -1,7 +1,7 @@
 // Kafka cannot look a record up by its key, and an agent must not read all of the ledger to learn whether an id is in
 // use. So the topic `agent-index` holds, for each partition of the ledger, the offset of every key's latest entry.
 //
-// An index is a run of pages at the end of its partition, and a key's hash says on which page it stands. The index
+// An index is a run of pages at the end of its partition, and a key's hash says which page holds it. The index
 // covers the ledger up to an offset, and readers read the rest themselves. It is only a shortcut: anybody may write a
 // new one, and without one the whole ledger is read.
 import { createHash, randomUUID } from 'node:crypto'
@@ -14,7 +14,7 @@ const INDEX = 'agent-index'
 const VERSION = 1
 /** Such a page is about 11 kB. */
 const KEYS_PER_PAGE = 512
-/** How many unfinished indexes are passed over in the search for a whole one. */
+/** How many unfinished indexes are skipped in the search for a complete one. */
 const MOST_UNFINISHED = 4
 
 interface Page {
@@ -95,7 +95,7 @@ export class LedgerIndex {
     return offsets
   }
 
-  /** If two programs wrote at the same time, their pages are mixed, and the wanted one stands further back. */
+  /** If two programs wrote at the same time, their pages are mixed, and the wanted one has a lower offset. */
   async #page(bus: Bus, wanted: number): Promise<Page> {
     const { id, pages, partition } = this.last
     const expected = this.lastOffset - (pages - 1 - wanted)
@@ -112,7 +112,7 @@ export class LedgerIndex {
 export class LedgerTail {
   to: number
   sizeBytes = 0
-  /** By the hash of the key. Null stands for a key that was deleted. */
+  /** By the hash of the key. Null means that the key was deleted. */
   readonly offsets = new Map<string, number | null>()
 
   constructor(

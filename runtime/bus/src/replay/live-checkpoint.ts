@@ -4,7 +4,7 @@ import type { RunContext } from '../context.ts'
 import type { Assembly } from '../fragments.ts'
 import { catchUp, changelogsOf, isStageKey } from '../gathering/changelog.ts'
 
-/** How far a live stage has got: the messages of a campaign's unfinished keys, and the offsets to go on from. */
+/** How far a live stage has got: the messages of a campaign's unfinished keys, and the offsets to continue from. */
 export async function liveCheckpoint(context: RunContext, definition: Stage, stage: AnyStage, campaign: string) {
   const changelogs = changelogsOf(context, definition)
   await catchUp(context, changelogs)

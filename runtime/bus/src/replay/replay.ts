@@ -139,7 +139,7 @@ class Replay {
     await runMember(context, groupOf(run), [TASKS], member)
     if (!ended.signal.aborted) {
       const problem = `the replay was stopped after ${done} of ${counted(run.tasks, 'take')}`
-      throw new PolarstreamError('NOT_FOUND', `${problem}; run the same command again to go on from there`)
+      throw new PolarstreamError('NOT_FOUND', `${problem}; run the same command again to continue from there`)
     }
     await this.#registry.record(campaign, analysis, 'finished', run)
     // The broker refuses this while another member is left. Unused offsets do no harm.

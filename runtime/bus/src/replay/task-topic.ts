@@ -18,7 +18,7 @@ export async function createTaskTopic(context: RunContext): Promise<void> {
   await withRetry(context, () => bus.admin.ensureTopics([{ name: bus.nameOf(TASKS), ...topicSettings(TASKS) }]))
 }
 
-/** Deals the tasks out to the partitions in turn, so that the members of the group get equal shares. */
+/** Assigns the tasks to the partitions in turn, so that the members of the group get equal shares. */
 export async function storeTasks(context: RunContext, id: string, tasks: ReplayTask[]): Promise<ReplayRun['offsets']> {
   const ranges = () => withRetry(context, () => context.bus.ranges(TASKS))
   const before = await ranges()

@@ -14,7 +14,7 @@ export interface RegistryOptions {
   login?: { username: string; password: string }
 }
 
-/** The fingerprint of the schema that an id stands for, or why there is none. */
+/** The fingerprint of the schema with a given id, or why there is none. */
 export type Resolution = { fingerprint: string } | { problem: string }
 
 interface StoredSchema {

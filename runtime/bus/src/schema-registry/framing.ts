@@ -86,7 +86,7 @@ export class FramingTransport implements Transport {
     for await (const records of this.inner.read(...range)) yield await this.#unframe(records)
   }
 
-  /** A batch waits for as long as the registry is away. */
+  /** A batch waits for as long as the registry is unavailable. */
   async join(group: string, topics: string[], handlers: GroupHandlers): Promise<GroupMember> {
     const leaving = new AbortController()
     const signal = AbortSignal.any([leaving.signal, this.#closing.signal])

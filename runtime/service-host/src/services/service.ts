@@ -17,7 +17,7 @@ export interface Service {
   name: string
   /** Throws for options that can never work, before anything waits for a broker. */
   check?(config: ServiceConfig): unknown
-  /** Under `service all`, its failure is logged and the others go on. */
+  /** Under `service all`, its failure is logged and the other services continue. */
   optional?: boolean
   /** Resolves after a clean stop, which `context.signal` asks for. `alone` is false under `service all`. */
   run(context: RunContext, config: ServiceConfig, alone: boolean): Promise<void>

@@ -11,13 +11,16 @@ function stagesByCampaign(context: RunContext, create: StageFactory, wanted: Ana
   const registry = new AnalysisRegistry(context)
   const stages = new Map<string, AnyStage>()
   return async (campaign: string): Promise<AnyStage> => {
-    // A campaign that is sent again after its deletion begins anew.
+    // A campaign that is sent again after its deletion gets new settings.
     const key = keyOf(campaign, (await deletionsOf(context).of(context, campaign)).length)
     if (!stages.has(key)) {
       const stored = await registry.claim(campaign, wanted)
       const kept = differingSettings(stored, wanted)
       if (kept.length > 0) {
-        context.log.warn({ campaign, kept }, 'this campaign began with other settings and keeps them; use replay')
+        context.log.warn(
+          { campaign, kept },
+          'this campaign began with other settings and keeps them; use replay to analyse it with the new ones',
+        )
       }
       stages.set(key, create({ ...wanted, settingsJson: stored.settingsJson }))
     }

@@ -1,4 +1,4 @@
-// Decides which dead letters of a location a later message has mended.
+// Decides which dead letters of a location are resolved by a later message.
 import type { DeadLetter } from '@polarstream/schemas'
 import { typeOfHeader } from '@polarstream/schemas/codec'
 import { routeOf } from '@polarstream/topology'
@@ -8,13 +8,13 @@ import { MessageStore, parseRef, refOf, unlessGone } from '../message-store.ts'
 import { TOPIC_NAMES } from '../topics.ts'
 import type { Handled } from './processor.ts'
 
-/** The message was of no use, and a sound one under the same key can take its place. */
+/** With these codes the message could not be used, and a valid one with the same key can replace it. */
 const REPLACEABLE = ['MESSAGE_MALFORMED', 'MESSAGE_OVERSIZED', 'MESSAGE_MISPLACED', 'STAGE_FAILED', 'NOT_FOUND']
 
 /** What the refused record says about itself. */
 interface Refused {
   key: string
-  /** Set if it is a sound Take. */
+  /** Set if it is a valid Take. */
   revision?: number
 }
 
@@ -24,14 +24,14 @@ function takeIn(key: string | undefined, { campaign, location }: DeadLetter): nu
   return key?.startsWith(ids) ? Number.parseInt(key.slice(ids.length), 10) : NaN
 }
 
-export class MendedLetters {
+export class ResolvedLetters {
   /** Each refused record is read once. */
   readonly #refused = new WeakMap<DeadLetter, Refused | undefined>()
 
   constructor(private readonly context: RunContext) {}
 
   /** `letter` and `arrival` are of the same campaign and location. */
-  async isMended(letter: DeadLetter, { message, ref }: Arrival, { completed }: Handled): Promise<boolean> {
+  async isResolved(letter: DeadLetter, { message, ref }: Arrival, { completed }: Handled): Promise<boolean> {
     const route = routeOf(message)
     const { partition, offsets } = parseRef(ref)
     const isSamePartition = letter.topic === this.context.bus.nameOf(route.topic) && letter.partition === partition
@@ -44,7 +44,7 @@ export class MendedLetters {
       return refused?.key === route.key && message.body.revision > (refused.revision ?? Infinity)
     }
     if (!REPLACEABLE.includes(letter.code) || (await this.#read(letter))?.key !== route.key) return false
-    // Only a Take can replace a Take. The header tells a Take even if the rest cannot be read.
+    // Only a Take can replace a Take. The header identifies a Take even if the rest cannot be read.
     return typeOfHeader(letter.head) === 'Take' ? message.type === 'Take' : completed
   }
 
