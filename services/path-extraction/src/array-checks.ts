@@ -6,9 +6,15 @@ import { gratingLobeNotes } from './grating-lobes.ts'
 
 /** Why the sweeps do not fit the array of their take; null if they do. */
 export function arrayMismatch(grid: SweepGrid): string | null {
-  if (!hasLineBeams(grid) || grid.layout.elements === 1 || !grid.sweeps.flat().some((sweep) => sweep?.snapshotModes))
-    return null
-  return 'the take has elementSpacingWavelengths, but its snapshots say verticalLine: false; send elementPositionsM, or verticalLine: true'
+  if (grid.layout.elements === 1 || grid.sounder.powerOnly) return null
+  const sweeps = grid.sweeps.flat().filter((sweep) => sweep !== null)
+  if (hasLineBeams(grid)) {
+    if (!sweeps.some((sweep) => sweep.snapshotModes)) return null
+    return 'the take has elementSpacingWavelengths, but its snapshots say verticalLine: false; send elementPositionsM, or verticalLine: true'
+  }
+  // The mean of a single snapshot holds everything, however the sweep was reduced.
+  if (!sweeps.some((sweep) => sweep.snapshots > 1 && !sweep.snapshotModes)) return null
+  return 'the take has elementPositionsM or elevationsDeg, but its sweeps were reduced as those of a vertical line; send the snapshots again as a new take, with verticalLine: false'
 }
 
 export function arrayLimits(recording: Recording): { findings: Finding[]; notes: string[] } {
