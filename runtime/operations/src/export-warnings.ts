@@ -63,15 +63,30 @@ export function outdatedInReplay(live: LocationResult[], set: ResultSet): string
   return names.length > 0 ? [`new data of ${listed(names)} has arrived since this replay; run it again`] : []
 }
 
-/** What is missing because a newer release wrote it. `newerResults` counts the stored results that cannot be read here. */
+/** An upgraded stage retries a message only if its letter names a fingerprint. The other letters are about a registry. */
+const namesFingerprint = ({ reason }: DeadLetter) => /fingerprint [0-9a-f]{16}/.test(reason)
+
+function describeMessages(letters: DeadLetter[], kind: string): string {
+  const locations = new Set(letters.map(({ location }) => location ?? 'an unknown location'))
+  return `${counted(letters.length, 'message')} ${kind} (${listed([...locations])})`
+}
+
+/** What is missing because its schema is unknown. `newerResults` counts the stored results that cannot be read here. */
 export function newerMessageWarnings(letters: DeadLetter[], newerResults: number): string[] {
-  const warnings = STAGES.flatMap(({ name }) => {
-    const waiting = letters.filter(({ stage, code }) => stage === name && code === 'MESSAGE_UNKNOWN_SCHEMA')
-    if (waiting.length === 0) return []
-    const locations = new Set(waiting.map(({ location }) => location ?? 'an unknown location'))
-    const what = `${counted(waiting.length, 'message')} of a newer release (${listed([...locations])})`
-    return [`${name} could not read ${what}; upgrade it, and it will process them`]
-  })
+  const warnings: string[] = []
+  for (const { name } of STAGES) {
+    const unread = letters.filter(({ stage, code }) => stage === name && code === 'MESSAGE_UNKNOWN_SCHEMA')
+    const newer = unread.filter(namesFingerprint)
+    const unresolved = unread.filter((letter) => !namesFingerprint(letter))
+    if (newer.length > 0) {
+      const what = describeMessages(newer, 'of a newer release')
+      warnings.push(`${name} could not read ${what}; upgrade it, and it will process them`)
+    }
+    if (unresolved.length > 0) {
+      const what = describeMessages(unresolved, 'with no usable schema in the registry')
+      warnings.push(`${name} could not read ${what}; correct the registry, and run "polarstream dead-letters retry"`)
+    }
+  }
   if (newerResults === 0) return warnings
   return [
     ...warnings,
