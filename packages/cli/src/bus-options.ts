@@ -18,11 +18,20 @@ function topicPrefix(text: string): string {
 }
 
 export function addBusOptions(command: Command): Command {
-  const prefix = envOption('--topic-prefix <text>', 'put before every topic and group, to share a broker')
+  const prefix = envOption(
+    '--topic-prefix <text>',
+    'Put this text before the name of every topic and group, so that several installations can share a broker.',
+  )
   const options = [
     prefix.argParser(topicPrefix),
-    envOption('--schema-registry <url>', "write and read messages in Confluent's framing, with this registry"),
-    envOption('--schema-registry-username <name>', 'log in to it; set POLARSTREAM_SCHEMA_REGISTRY_PASSWORD too'),
+    envOption(
+      '--schema-registry <url>',
+      "Use this schema registry, and write and read messages in Confluent's wire format.",
+    ),
+    envOption(
+      '--schema-registry-username <name>',
+      'Log in to the registry as this user. Put the password in POLARSTREAM_SCHEMA_REGISTRY_PASSWORD.',
+    ),
   ]
   addConnectionOptions(command)
   for (const option of options) command.addOption(option.helpGroup('Kafka:'))

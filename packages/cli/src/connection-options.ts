@@ -26,23 +26,35 @@ export function envOption(flags: string, description: string): Option {
 
 export function addConnectionOptions(command: Command): Command {
   const options = [
-    envOption('--brokers <list>', 'Kafka brokers, as HOST:PORT with commas between').default('127.0.0.1:9092'),
-    envOption('--transport <name>', 'the Kafka client; auto takes node-rdkafka where it is installed')
+    envOption(
+      '--brokers <list>',
+      'Connect to these Kafka brokers. Write each as HOST:PORT, with commas between them.',
+    ).default('127.0.0.1:9092'),
+    envOption('--transport <name>', 'Choose the Kafka client. With auto, node-rdkafka is used if it is installed.')
       .choices(['auto', 'kafkajs', 'rdkafka'])
       .default('auto'),
     // Commander would take any value of a switch's variable, "false" too, for true.
-    new Option('--tls', 'connect with TLS; implied by the next three (env: POLARSTREAM_TLS=true)'),
-    envOption('--tls-ca <file>', "PEM file of the authority that signed the brokers' certificates"),
-    envOption('--tls-cert <file>', "PEM file of this client's certificate"),
-    envOption('--tls-key <file>', 'PEM file of its key'),
-    envOption('--sasl-username <name>', 'log in with SASL'),
-    envOption('--sasl-password-file <file>', 'file that holds the password; or set POLARSTREAM_SASL_PASSWORD'),
-    envOption('--sasl-mechanism <name>', 'how to log in; plain sends the password itself, so use it with TLS')
+    new Option(
+      '--tls',
+      'Connect with TLS. Each of the next three options also turns TLS on. (env: POLARSTREAM_TLS=true)',
+    ),
+    envOption('--tls-ca <file>', 'Trust the certificate authority in this PEM file.'),
+    envOption('--tls-cert <file>', 'Use the client certificate in this PEM file.'),
+    envOption('--tls-key <file>', "Use the client's private key in this PEM file."),
+    envOption('--sasl-username <name>', 'Log in with SASL as this user.'),
+    envOption(
+      '--sasl-password-file <file>',
+      'Read the password from this file. You can also put it in POLARSTREAM_SASL_PASSWORD.',
+    ),
+    envOption(
+      '--sasl-mechanism <name>',
+      'Choose the SASL mechanism. Use plain only with TLS, because it sends the password itself.',
+    )
       .choices(['plain', 'scram-sha-256', 'scram-sha-512'])
       .default('scram-sha-512'),
     envOption(
       '--session-timeout-ms <ms>',
-      'how long a silent instance of a service keeps its partitions (default: 8000)',
+      'Give the work of a service to other instances when it has not answered for this long. The default is 8000.',
     ).argParser(wholeNumber(1000, 1_800_000)),
   ]
   for (const option of options) command.addOption(option.helpGroup('Kafka:'))

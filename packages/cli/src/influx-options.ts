@@ -13,10 +13,19 @@ interface InfluxOptions {
 
 export function addInfluxOptions(command: Command): void {
   const options = [
-    envOption('--influx-url <url>', 'where InfluxDB listens').default('http://127.0.0.1:8086'),
-    envOption('--influx-database <name>', 'the database or bucket; made if it is missing').default('polarstream'),
-    envOption('--influx-username <name>', 'for InfluxDB 1.x; the password is POLARSTREAM_INFLUX_PASSWORD'),
-    envOption('--influx-org <name>', 'for InfluxDB 2.x; the token is POLARSTREAM_INFLUX_TOKEN'),
+    envOption('--influx-url <url>', 'Connect to InfluxDB at this address.').default('http://127.0.0.1:8086'),
+    envOption(
+      '--influx-database <name>',
+      'Write to this database or bucket. It is created if it does not exist.',
+    ).default('polarstream'),
+    envOption(
+      '--influx-username <name>',
+      'Log in to InfluxDB 1.x as this user. Put the password in POLARSTREAM_INFLUX_PASSWORD.',
+    ),
+    envOption(
+      '--influx-org <name>',
+      'Use this organization of InfluxDB 2.x. Put the token in POLARSTREAM_INFLUX_TOKEN.',
+    ),
   ]
   for (const option of options) command.addOption(option.helpGroup('InfluxDB:'))
 }

@@ -11,19 +11,25 @@ export interface MonitorOptions {
 export function addMonitorOptions(command: Command): Command {
   return command
     .addOption(
-      new Option('--monitor-host <address>', 'where the live page listens; any address but loopback needs a token')
+      new Option(
+        '--monitor-host <address>',
+        'Serve the live page at this address. Any address other than loopback needs a token.',
+      )
         .env('POLARSTREAM_MONITOR_HOST')
         .default('127.0.0.1'),
     )
     .addOption(
-      new Option('--monitor-port <port>', 'its port; 0 takes any (default: 8420, or a free one if that is busy)')
+      new Option(
+        '--monitor-port <port>',
+        'Serve the live page on this port, or on any free port with 0. The default is 8420, or a free port if 8420 is in use.',
+      )
         .env('POLARSTREAM_MONITOR_PORT')
         .argParser(wholeNumber(0, 65535)),
     )
     .addOption(
       new Option(
         '--monitor-token <token>',
-        'a secret that the page asks for; the variable keeps it out of process lists',
+        'Protect the live page with this secret. Prefer the variable, because other users can read a command line.',
       ).env('POLARSTREAM_MONITOR_TOKEN'),
     )
 }

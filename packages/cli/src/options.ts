@@ -1,4 +1,5 @@
 // Options that several commands share.
+import { availableParallelism } from 'node:os'
 import { PolarstreamError, resolveSettings, SETTING_NAMES, type Settings } from '@polarstream/core'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 
@@ -10,6 +11,12 @@ export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: 
   }
 }
 
+export function workersOption(): Option {
+  return new Option('--workers <count>', 'Use this many threads.')
+    .argParser(wholeNumber(1, 1024))
+    .default(availableParallelism(), 'one per core')
+}
+
 export interface SettingOptions {
   estimator?: Settings['estimator']
   set?: string[]
@@ -17,10 +24,15 @@ export interface SettingOptions {
 
 export function addSettingOptions(command: Command): Command {
   return command
-    .addOption(new Option('--estimator <name>', 'how paths are found (default: paper)').choices(['paper', 'refined']))
+    .addOption(
+      new Option('--estimator <name>', 'Choose the method that finds the paths. The default is paper.').choices([
+        'paper',
+        'refined',
+      ]),
+    )
     .option(
       '--set <key=value>',
-      `change a setting; may be repeated. Keys: ${SETTING_NAMES.join(', ')}`,
+      `Change a setting. You can repeat this option. The keys are ${SETTING_NAMES.join(', ')}.`,
       (pair: string, earlier: string[] = []) => [...earlier, pair],
     )
 }

@@ -14,7 +14,7 @@ export * from './topics.ts'
 export const STAGES: readonly Stage[] = [
   defineStage({
     name: 'delay-profile',
-    summary: 'reduces raw snapshots to sweeps',
+    summary: 'Reduces raw snapshots to sweeps.',
     accepts: ['Snapshot'],
     recordKeyOf: (key) => JSON.parse(key).slice(0, 5).join('/'),
     // A duplicate of an older sweep is reduced again, and path extraction ignores it.
@@ -28,7 +28,7 @@ export const STAGES: readonly Stage[] = [
   }),
   defineStage({
     name: 'path-extraction',
-    summary: 'finds the paths of each location; takes --estimator and --set',
+    summary: 'Finds the paths of each location. It uses --estimator and --set.',
     accepts: ['Take', 'Sweep'],
     recordKeyOf: (key) => JSON.parse(key).join('/'),
     // A take can be revised at any time, and its result is then made again from the stored sweeps.
@@ -45,17 +45,17 @@ const RESULTS = ['LocationResult', 'Exclusion', 'AreaResult', 'Progress'] as con
 export const SINKS = [
   {
     name: 'aggregator',
-    summary: 'keeps the figures of each area up to date',
+    summary: 'Keeps the figures of each area up to date.',
     accepts: ['LocationResult', 'Exclusion'],
     grouped: true,
   },
   {
     name: 'influx-sink',
-    summary: "writes the results and the pipeline's health to InfluxDB, for Grafana",
+    summary: "Writes the results and the pipeline's health to InfluxDB, for Grafana.",
     accepts: RESULTS,
     grouped: true,
   },
-  { name: 'monitor', summary: 'serves the live page', accepts: RESULTS, grouped: false },
+  { name: 'monitor', summary: 'Serves the live page.', accepts: RESULTS, grouped: false },
 ] as const satisfies readonly Sink[]
 
 export type SinkName = (typeof SINKS)[number]['name']

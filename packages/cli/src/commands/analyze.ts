@@ -1,8 +1,8 @@
-import { availableParallelism } from 'node:os'
 import { WorkerPool } from '@polarstream/local/worker-pool'
 import type { Command } from 'commander'
+import { exitCodesHelp } from '../exit-codes.ts'
 import { addMonitorOptions, type MonitorOptions } from '../monitor-options.ts'
-import { addSettingOptions, type SettingOptions, settingsFrom, wholeNumber } from '../options.ts'
+import { addSettingOptions, type SettingOptions, settingsFrom, workersOption } from '../options.ts'
 
 interface AnalyzeOptions extends SettingOptions, MonitorOptions {
   out: string
@@ -13,14 +13,18 @@ interface AnalyzeOptions extends SettingOptions, MonitorOptions {
 export function registerAnalyze(program: Command): void {
   const command = program
     .command('analyze')
-    .description('turn the recordings of a campaign into paths, statistics and a report, with no servers')
-    .argument('<campaign>', 'the campaign file, or its folder')
-    .requiredOption('--out <folder>', 'where the results go')
-    .option('--watch', 'keep following the folder, and serve the live page, until Ctrl-C')
-    .option('--workers <count>', 'threads that read and reduce', wholeNumber(1, 1024), availableParallelism())
+    .description('Compute the paths, statistics and report of a campaign from its files. This needs no server.')
+    .argument('<campaign>', 'The campaign file, or the folder that holds it.')
+    .requiredOption('--out <folder>', 'Write the results to this folder.')
+    .option('--watch', 'Analyse new files as they appear, and serve the live page, until you press Ctrl-C.')
+    .addOption(workersOption())
     .addHelpText(
       'after',
-      '\nExit code: 0 if all went in, 2 if a location was left out as partial or failed, 1 if nothing could be done.',
+      exitCodesHelp({
+        0: 'Every location is counted or excluded.',
+        1: 'An error stopped the analysis.',
+        2: 'The results were written, but a partial or failed location was left out.',
+      }),
     )
   addMonitorOptions(addSettingOptions(command)).action(async (campaign: string, options: AnalyzeOptions) => {
     const settings = settingsFrom(options)

@@ -8,15 +8,15 @@ function positiveNumber(text: string): number {
 export function registerCompare(program: Command): void {
   program
     .command('compare')
-    .description('show two result folders side by side, or score one against true paths')
-    .argument('<a>', 'a folder that analyze or export wrote')
-    .argument('<b>', 'another, or a CSV file of true paths, or the folder of simulate that holds one')
+    .description('Compare two result folders, or compare one with the true paths.')
+    .argument('<a>', 'A result folder that analyze or export wrote.')
+    .argument('<b>', 'A second result folder, a CSV file of true paths, or a folder that simulate wrote.')
     .option(
       '--chip-ns <ns>',
-      "how far apart in delay two paths may be and still pair (default: the sounder's chip)",
+      'Match two paths only if their delays differ by at most this much. The default is one chip of the sounder.',
       positiveNumber,
     )
-    .option('--json', 'print JSON in place of tables')
+    .option('--json', 'Print JSON instead of tables.')
     .action(async (a: string, b: string, { chipNs, json }: { chipNs?: number; json?: boolean }) => {
       const { compareResults, comparisonText, jsonText } = await import('@polarstream/results/compare')
       const comparison = await compareResults(a, b, chipNs)

@@ -1,21 +1,23 @@
-import { availableParallelism } from 'node:os'
 import { type Command, Option } from 'commander'
 import { addBusOptions } from '../bus-options.ts'
-import { addSettingOptions, wholeNumber } from '../options.ts'
+import { addSettingOptions, workersOption } from '../options.ts'
 
 export function registerReplay(program: Command): void {
   const command = program
     .command('replay')
-    .description('analyse a campaign that is stored on Kafka again, under a new name; needs no running service')
-    .argument('<id>', 'the campaign')
-    .requiredOption('--analysis <name>', 'the name of the new results')
+    .description('Analyse a campaign on Kafka again, and store the results under a new name. No service needs to run.')
+    .argument('<id>', 'The id of the campaign.')
+    .requiredOption('--analysis <name>', 'Store the results under this name.')
     .addOption(
-      new Option('--from <data>', 'start from the stored sweeps, or reduce the raw snapshots again')
+      new Option('--from <data>', 'Start from the stored sweeps, or reduce the raw snapshots again.')
         .choices(['sweeps', 'raw'])
         .default('sweeps'),
     )
-    .option('--workers <count>', 'threads that compute', wholeNumber(1, 1024), availableParallelism())
-    .addHelpText('after', '\nRun the same command on other machines to share the work, or again to resume it.')
+    .addOption(workersOption())
+    .addHelpText(
+      'after',
+      '\nTo share the work, run the same command on other machines. To resume a replay, run it again.',
+    )
   addBusOptions(addSettingOptions(command)).action(async (campaign: string, options) => {
     await (await import('../actions/replay.ts')).replay(campaign, options)
   })
