@@ -6,10 +6,13 @@ import remarkValidateLinks from 'remark-validate-links'
 import { engine } from 'unified-engine'
 import { checkTables } from './markdown-tables.ts'
 
+// The engine must attach this plugin itself, to give it the set of all files. Its types accept only unknown options.
+const checkLinks = remarkValidateLinks as (...options: unknown[]) => void
+
 engine(
   {
-    processor: remark,
-    plugins: [remarkGfm, checkTables, [remarkValidateLinks, { repository: false }]],
+    processor: remark().use(remarkGfm).use(checkTables),
+    plugins: [[checkLinks, { repository: false }]],
     cwd: process.argv[2] ?? process.cwd(),
     files: ['.'],
     extensions: ['md'],
