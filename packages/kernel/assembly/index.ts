@@ -6,6 +6,8 @@
 import { addLagsOfEight } from './lags-of-eight'
 import { imaginaryParts, mac, realParts } from './lanes'
 
+export { correlate, countLarge, findPeaks, listGroups, listStrongest, sumPowers } from './few-taps'
+
 /** Adds the squares of one snapshot and Rx polarization to `sums`, [tap][re², im²], which make r(0). */
 export function addPowers(samples: usize, elements: usize, taps: usize, firstSums: usize): void {
   const rowBytes = taps * 8
@@ -33,7 +35,7 @@ function macSquare(sum: v128, value: v128): v128 {
 }
 
 /** Adds r(1) and up to `sums`, [listed group][lag][P, Q, U][4]. `groups` lists groups of 4 taps, as uint32. */
-export function addLags(
+function addLags(
   samples: usize,
   elements: usize,
   taps: usize,
@@ -66,6 +68,25 @@ export function addLags(
       v128.store(sums, q, 16)
       v128.store(sums, u, 32)
     }
+  }
+}
+
+/** `addPowers` and `addLags` for one of `rxPols` polarizations, in snapshots that follow one another. */
+export function addSnapshots(
+  samples: usize,
+  snapshots: usize,
+  rxPols: usize,
+  elements: usize,
+  taps: usize,
+  powerSums: usize,
+  groups: usize,
+  groupCount: usize,
+  lagSums: usize,
+): void {
+  for (let snapshot: usize = 0; snapshot < snapshots; snapshot++) {
+    const at = samples + snapshot * rxPols * elements * taps * 8
+    addPowers(at, elements, taps, powerSums)
+    addLags(at, elements, taps, groups, groupCount, lagSums)
   }
 }
 

@@ -2,7 +2,7 @@ import { bytesOf, PolarstreamError, type SweepShape, type SweepSource, sweepFloa
 import { LIMITS, type Sweep } from '@polarstream/schemas'
 import { modeWeights } from './snapshot-modes.ts'
 import { steadinessOf } from './steadiness.ts'
-import { alignmentWeights, portHealth, strongestTaps } from './strong-taps.ts'
+import { alignmentWeights, portHealth } from './strong-taps.ts'
 import { type LoadedSweep, Workspace } from './workspace.ts'
 
 type TakeId = Pick<Sweep, 'campaign' | 'location' | 'take'>
@@ -42,12 +42,12 @@ export async function reduceSweep(take: TakeId, source: SweepSource, shortcuts?:
 
 function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, shortcuts?: Shortcuts): Sweep {
   let lagSums = loaded.lagSums(shortcuts?.beamTaps)
-  let strong = strongestTaps(lagSums, shape)
+  let strong = loaded.few.listStrongest(lagSums)
   let range = { scale: 1, nonFiniteSamples: 0 }
   if (!(strong.peakPower > SAFE_POWER.min && strong.peakPower < SAFE_POWER.max)) {
     range = bringIntoRange(loaded.samples)
     lagSums = loaded.lagSums(shortcuts?.beamTaps)
-    strong = strongestTaps(lagSums, shape)
+    strong = loaded.few.listStrongest(lagSums)
   }
   const { txPol, azimuthDeg, rxPols, elements, taps, snapshots } = shape
   const kept = shortcuts?.allocate(lagSums.length) ?? new Float32Array(lagSums.length)
@@ -66,7 +66,7 @@ function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, sho
     taps,
     snapshots,
     ...range,
-    ...portHealth(loaded.samples, shape, strong.taps, range.scale),
+    ...portHealth(loaded.few, shape, strong.taps.length, range.scale),
     lagSums: bytesOf(kept),
     meanSnapshot: weightedSums(loaded, shape, weights ? [weights] : []),
     steadiness,

@@ -2,6 +2,7 @@
 // taps. Only where those change is every snapshot read again.
 import type { SweepShape } from '@polarstream/core'
 import type { Steadiness } from '@polarstream/schemas'
+import type { Correlation, FewTaps } from './few-taps.ts'
 import { shapeOf } from './snapshot-starts.ts'
 import { startSpread } from './start-spread.ts'
 import type { LoadedSweep } from './workspace.ts'
@@ -18,25 +19,7 @@ const CHANGE = { any: 0.04, end: 0.003 }
 /** Each snapshot's shape takes memory, so of a longer sweep only this many taps in all are compared. */
 const MOST_COMPARED_TAPS = 2 ** 23
 
-/** Σ later·conj(earlier) and the two powers, over pairs of samples. */
-class Correlation {
-  re = 0
-  im = 0
-  power = 0
-  count = 0
-
-  add(samples: Float32Array, earlier: number, later: number): void {
-    this.re += samples[later] * samples[earlier] + samples[later + 1] * samples[earlier + 1]
-    this.im += samples[later + 1] * samples[earlier] - samples[later] * samples[earlier + 1]
-    this.power +=
-      (samples[earlier] ** 2 + samples[earlier + 1] ** 2 + samples[later] ** 2 + samples[later + 1] ** 2) / 2
-    this.count++
-  }
-
-  get share(): number {
-    return this.power > 0 ? Math.hypot(this.re, this.im) / this.power : 0
-  }
-}
+const shareOf = ({ re, im, power }: Correlation): number => (power > 0 ? Math.hypot(re, im) / power : 0)
 
 /** The stretch of at most `mostTaps` with the least power. Zeros at the ends of the axis are padding, and are passed over. */
 function quietestStretch(powers: Float32Array, mostTaps: number): { start: number; length: number } {
@@ -56,43 +39,36 @@ function quietestStretch(powers: Float32Array, mostTaps: number): { start: numbe
   return { start: best.start, length }
 }
 
-function quietCorrelation(samples: Float32Array, shape: SweepShape, lagSums: Float32Array): Correlation {
+function quietCorrelation(few: FewTaps, shape: SweepShape, lagSums: Float32Array): Correlation {
   const { taps, snapshots } = shape
   const ports = shape.rxPols.length * shape.elements
   const { start, length } = quietestStretch(lagSums.subarray(0, taps), Math.max(16, Math.ceil(QUIET_SAMPLES / ports)))
-  const sum = new Correlation()
+  const starts: number[] = []
   for (let pair = 0; pair < Math.min(QUIET_PAIRS, snapshots - 1); pair++) {
-    for (let port = 0; port < ports; port += Math.ceil((ports * length) / QUIET_SAMPLES)) {
-      const first = 2 * ((pair * ports + port) * taps + start)
-      for (let at = first; at < first + 2 * length; at += 2) sum.add(samples, at, at + 2 * ports * taps)
-    }
+    for (let port = 0; port < ports; port += Math.ceil((ports * length) / QUIET_SAMPLES))
+      starts.push((pair * ports + port) * taps + start)
   }
-  return sum
+  return few.correlation(starts, length, 1)
 }
 
 /** The step of phase from each snapshot to the next at the strongest tap, if it is steady. */
-function phaseStepRad(samples: Float32Array, shape: SweepShape, tap: number): number | null {
-  const stride = samples.length / shape.snapshots
-  const sum = new Correlation()
-  for (let at = 2 * tap; at < samples.length - stride; at += stride) sum.add(samples, at, at + stride)
-  return shape.snapshots > 2 && sum.share > 0.8 ? Math.atan2(sum.im, sum.re) : null
+function phaseStepRad(few: FewTaps, { snapshots, rxPols, elements, taps }: SweepShape, tap: number): number | null {
+  const sum = few.correlation([tap], snapshots - 1, rxPols.length * elements * taps)
+  return snapshots > 2 && shareOf(sum) > 0.8 ? Math.atan2(sum.im, sum.re) : null
 }
 
 /** Whether the amplitudes at the strong taps are the same in every snapshot; null if they hold little but noise. */
-function keepsShape(samples: Float32Array, shape: SweepShape, strong: number[], noise: number): boolean | null {
-  const { taps, snapshots } = shape
+function keepsShape(few: FewTaps, shape: SweepShape, strong: number[], noise: number): boolean | null {
+  const { snapshots } = shape
   const ports = shape.rxPols.length * shape.elements
   const count = Math.min(strong.length, Math.max(3, Math.ceil(STRONG_SAMPLES / ports)))
   const amplitudes = new Float64Array(snapshots * count)
   const means = new Float64Array(count)
   for (let snapshot = 0; snapshot < snapshots; snapshot++) {
     for (let index = 0; index < count; index++) {
-      let power = 0
-      for (let port = 0, at = 2 * (snapshot * ports * taps + strong[index]); port < ports; port++, at += 2 * taps) {
-        power += samples[at] * samples[at] + samples[at + 1] * samples[at + 1]
-      }
-      amplitudes[snapshot * count + index] = Math.sqrt(power)
-      means[index] += Math.sqrt(power) / snapshots
+      const amplitude = Math.sqrt(few.power(snapshot * ports, ports, 1, index, 1))
+      amplitudes[snapshot * count + index] = amplitude
+      means[index] += amplitude / snapshots
     }
   }
   let power = 0
@@ -118,18 +94,18 @@ export function steadinessOf(
   lagSums: Float32Array,
   strong: number[],
 ): Steadiness | null {
-  const { samples } = loaded
+  const { few } = loaded
   if (shape.snapshots < 2 || strong.length === 0) return null
-  const quiet = quietCorrelation(samples, shape, lagSums)
-  const steady = keepsShape(samples, shape, strong, quiet.power / quiet.count)
+  const quiet = quietCorrelation(few, shape, lagSums)
+  const steady = keepsShape(few, shape, strong, quiet.power / quiet.count)
   const shapes = () =>
     Array.from({ length: Math.min(shape.snapshots, Math.floor(MOST_COMPARED_TAPS / shape.taps)) }, (_, snapshot) =>
       shapeOf(loaded.snapshotProfile(snapshot), shape.rxPols.length * shape.elements),
     )
   return {
     ...(steady === false ? startSpread(shapes()) : { startSpreadTaps: steady && 0, startJumps: 0 }),
-    phaseStepRad: phaseStepRad(samples, shape, strong[0]),
+    phaseStepRad: phaseStepRad(few, shape, strong[0]),
     // Independent noise reaches three standard errors in about one sweep of 8,000, or of 100 behind a Hann window.
-    floorRepeatShare: quiet.share > 3 / Math.sqrt(quiet.count) ? quiet.share : 0,
+    floorRepeatShare: shareOf(quiet) > 3 / Math.sqrt(quiet.count) ? shareOf(quiet) : 0,
   }
 }

@@ -1,102 +1,45 @@
 // What can be learnt from the few taps that hold the most signal, without another pass over the sweep.
 import type { SweepShape } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
+import type { FewTaps } from './few-taps.ts'
 
-/** The refined estimator allows for the noise that aligning on this many taps adds to the mean. */
-export const STRONG_TAPS = 12
 /** A port's level is steady, and each snapshot looked at costs a cache miss a port. */
 const PORT_SNAPSHOTS = 4
 const NEAR_PEAK = 0.9
 /** A receiver clips first where the signal is highest. */
 const CLIPPING_TAPS = 2
 
-/** The strongest taps, strongest first, and the power of the first; NaN if any tap is not finite. */
-export function strongestTaps(lagSums: Float32Array, shape: SweepShape): { taps: number[]; peakPower: number } {
-  const secondRx = shape.rxPols.length === 2 ? lagSums.length / 2 : 0
-  const taps: number[] = []
-  const powers: number[] = []
-  let weakest = -1
-  for (let tap = 0; tap < shape.taps; tap++) {
-    const power = lagSums[tap] + (secondRx ? lagSums[secondRx + tap] : 0)
-    if (power <= weakest) continue
-    if (!Number.isFinite(power)) return { taps: [], peakPower: NaN }
-    let at = Math.min(taps.length, STRONG_TAPS - 1)
-    for (; at > 0 && powers[at - 1] < power; at--) {
-      powers[at] = powers[at - 1]
-      taps[at] = taps[at - 1]
-    }
-    powers[at] = power
-    taps[at] = tap
-    if (taps.length === STRONG_TAPS) weakest = powers[STRONG_TAPS - 1]
-  }
-  return { taps, peakPower: powers[0] }
-}
-
 export type PortHealth = Pick<
   Sweep,
   'portPowers' | `peak${'Amplitude' | 'Magnitude'}` | `samples${'At' | 'Near'}Peak${'' | 'Magnitude'}`
 >
 
-function portPowersOf(samples: Float32Array, shape: SweepShape, strong: number[], scale: number): number[] {
-  const { taps } = shape
+function portPowersOf(few: FewTaps, shape: SweepShape, strongTaps: number, scale: number): number[] {
   const ports = shape.rxPols.length * shape.elements
   const step = Math.ceil(shape.snapshots / PORT_SNAPSHOTS)
-  const toMean = (scale * scale) / (Math.ceil(shape.snapshots / step) * strong.length)
+  const snapshots = Math.ceil(shape.snapshots / step)
+  const toMean = (scale * scale) / (snapshots * strongTaps)
   const powers: number[] = []
-  for (let port = 0; port < ports; port++) {
-    let power = 0
-    for (let row = port; row < shape.snapshots * ports; row += step * ports) {
-      for (let index = 0; index < strong.length; index++) {
-        const at = 2 * (row * taps + strong[index])
-        power += samples[at] * samples[at] + samples[at + 1] * samples[at + 1]
-      }
-    }
-    powers.push(power * toMean)
-  }
+  for (let port = 0; port < ports; port++) powers.push(few.power(port, snapshots, step * ports, 0, strongTaps) * toMean)
   return powers
 }
 
-/** The largest of many sizes, and those near it. Only sizes near the largest so far can end so, and they are few. */
-class Extremes {
-  peak = 0
-  readonly #sizes: number[] = []
-
-  add(size: number): void {
-    if (size > NEAR_PEAK * this.peak) this.#sizes.push(size)
-    if (size > this.peak) this.peak = size
-  }
-
-  /** How many reach `atPeak`, and how many others are near the peak. */
-  counts(atPeak: number): [at: number, near: number] {
-    const at = this.#sizes.filter((size) => size >= atPeak).length
-    return [at, this.#sizes.filter((size) => size > NEAR_PEAK * this.peak).length - at]
-  }
-}
-
-export function portHealth(samples: Float32Array, shape: SweepShape, strong: number[], scale: number): PortHealth {
-  const parts = new Extremes()
-  const magnitudes = new Extremes()
-  for (const tap of strong.slice(0, CLIPPING_TAPS)) {
-    for (let at = 2 * tap; at < samples.length; at += 2 * shape.taps) {
-      parts.add(Math.abs(samples[at]))
-      parts.add(Math.abs(samples[at + 1]))
-      magnitudes.add(Math.sqrt(samples[at] * samples[at] + samples[at + 1] * samples[at + 1]))
-    }
-  }
-  const { peak } = parts
+/** `strongTaps` is the number of taps that `few` has listed. */
+export function portHealth(few: FewTaps, shape: SweepShape, strongTaps: number, scale: number): PortHealth {
+  const ranks = Math.min(strongTaps, CLIPPING_TAPS)
+  const { part, magnitude } = few.peaks(ranks)
   // An integer converter's two limits differ by one step: 32767 and -32768, or 127 and -128.
-  const [samplesAtPeak, samplesNearPeak] = parts.counts(
-    Number.isInteger(peak) && peak >= 128 ? peak - 1 : peak * (1 - 1e-4),
-  )
-  const [samplesAtPeakMagnitude, samplesNearPeakMagnitude] = magnitudes.counts(magnitudes.peak * (1 - 1e-5))
+  const topPart = Number.isInteger(part) && part >= 128 ? part - 1 : part * (1 - 1e-4)
+  const parts = few.countLarge(ranks, 'parts', NEAR_PEAK * part, topPart)
+  const magnitudes = few.countLarge(ranks, 'magnitudes', NEAR_PEAK * magnitude, magnitude * (1 - 1e-5))
   return {
-    portPowers: portPowersOf(samples, shape, strong, scale),
-    peakAmplitude: peak * scale,
-    samplesAtPeak,
-    samplesNearPeak,
-    peakMagnitude: magnitudes.peak * scale,
-    samplesAtPeakMagnitude,
-    samplesNearPeakMagnitude,
+    portPowers: portPowersOf(few, shape, strongTaps, scale),
+    peakAmplitude: part * scale,
+    samplesAtPeak: parts.top,
+    samplesNearPeak: parts.near,
+    peakMagnitude: magnitude * scale,
+    samplesAtPeakMagnitude: magnitudes.top,
+    samplesNearPeakMagnitude: magnitudes.near,
   }
 }
 

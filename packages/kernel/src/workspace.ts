@@ -1,14 +1,16 @@
 import { readFileSync } from 'node:fs'
-import { type SweepShape, sweepFloats } from '@polarstream/core'
+import { bytesOf } from '@polarstream/core'
 import { assetPath } from '@polarstream/core/node'
+import { FEW_TAPS_FLOATS, FewTaps, type FewTapsExports, type SweepSizes } from './few-taps.ts'
 
 /** See assembly/index.ts. */
 type Exports = Record<
-  'addPowers' | 'addLags' | 'foldPowers' | 'foldLags' | 'addRotated',
-  (...values: number[]) => void
-> & {
-  memory: { buffer: ArrayBuffer; grow(pages: number): number }
-}
+  'addPowers' | 'addSnapshots' | 'foldPowers' | 'foldLags' | 'addRotated' | 'listGroups',
+  (...values: number[]) => number
+> &
+  FewTapsExports & {
+    memory: { buffer: ArrayBuffer; grow(pages: number): number }
+  }
 
 // TypeScript declares WebAssembly only with the DOM.
 declare const WebAssembly: {
@@ -20,25 +22,33 @@ const PAGE_BYTES = 65_536
 /** Float32 sums lose precision as they grow, so long sweeps are added up in blocks. */
 const SNAPSHOTS_PER_BLOCK = 128
 
+/** A copy that keeps no file or samples of its source alive. */
+function sizesOf({ snapshots, rxPols, elements, taps, verticalLine }: SweepSizes): SweepSizes {
+  return { snapshots, rxPols, elements, taps, verticalLine }
+}
+
 /** The arrays of one sweep in WebAssembly memory. What its methods return holds until they are called again. */
 export class LoadedSweep {
   /** For the caller to fill: [snapshot][rxPol][element][tap][re, im]. */
   readonly samples: Float32Array
+  readonly few: FewTaps
   readonly #powers: Float32Array
   readonly #lags: Float32Array
   readonly #rows: Float32Array
   readonly #mean: Float32Array
   readonly #groups: Uint32Array
+  /** [tap], and zeros up to a whole group. */
+  readonly #marks: Uint8Array
   /** The lags above 0 that are summed; only a vertical line has them. */
   readonly #lagCount: number
 
   constructor(
     private readonly wasm: Exports,
-    private readonly shape: SweepShape,
+    private readonly shape: SweepSizes,
   ) {
     const { rxPols, elements, taps } = shape
     const groupCount = Math.ceil(taps / 4)
-    const floats = sweepFloats(shape)
+    const floats = 2 * shape.snapshots * rxPols.length * elements * taps
     this.#lagCount = shape.verticalLine === false ? 0 : elements - 1
     const sizes = [
       floats,
@@ -47,13 +57,15 @@ export class LoadedSweep {
       rxPols.length * (2 * this.#lagCount + 1) * taps,
       floats / shape.snapshots,
       groupCount,
+      groupCount,
+      FEW_TAPS_FLOATS,
     ]
     // Each array starts on a cache line and has the spare bytes that whole vectors need.
     const spans = sizes.map((size) => (Math.ceil(size / 16) + 1) * 64)
     const missingBytes = spans.reduce((sum, span) => sum + span) - wasm.memory.buffer.byteLength
     if (missingBytes > 0) wasm.memory.grow(Math.ceil(missingBytes / PAGE_BYTES))
     let end = 0
-    const [samples, powers, lags, rows, mean, groups] = sizes.map((size, index) => {
+    const [samples, powers, lags, rows, mean, groups, marks, few] = sizes.map((size, index) => {
       end += spans[index]
       return new Float32Array(wasm.memory.buffer, end - spans[index], size)
     })
@@ -63,6 +75,8 @@ export class LoadedSweep {
     this.#rows = rows
     this.#mean = mean
     this.#groups = new Uint32Array(groups.buffer, groups.byteOffset, groupCount)
+    this.#marks = bytesOf(marks)
+    this.few = new FewTaps(wasm, shape, samples, few)
   }
 
   /** As in the Sweep message. With `beamTaps`, r(1) and up are worked out only near the taps that it marks. */
@@ -70,18 +84,18 @@ export class LoadedSweep {
     const { wasm } = this
     const { snapshots, rxPols, elements, taps } = this.shape
     const count = this.#lagCount > 0 ? this.#listGroups(beamTaps) : 0
-    const [powers, lags, groups] = [this.#powers.byteOffset, this.#lags.byteOffset, this.#groups.byteOffset]
+    const powers = this.#powers.byteOffset
+    const lags = this.#lags.byteOffset
+    const groups = this.#groups.byteOffset
     this.#rows.fill(0)
     for (let rx = 0; rx < rxPols.length; rx++) {
       const rows = this.#rows.byteOffset + rx * (2 * this.#lagCount + 1) * taps * 4
       for (let first = 0; first < snapshots; first += SNAPSHOTS_PER_BLOCK) {
         this.#powers.fill(0)
         this.#lags.fill(0, 0, 12 * (elements - 1) * count)
-        for (let snapshot = first; snapshot < Math.min(snapshots, first + SNAPSHOTS_PER_BLOCK); snapshot++) {
-          const at = this.samples.byteOffset + (snapshot * rxPols.length + rx) * elements * taps * 8
-          wasm.addPowers(at, elements, taps, powers)
-          wasm.addLags(at, elements, taps, groups, count, lags)
-        }
+        const block = this.samples.byteOffset + (first * rxPols.length + rx) * elements * taps * 8
+        const blockSnapshots = Math.min(SNAPSHOTS_PER_BLOCK, snapshots - first)
+        wasm.addSnapshots(block, blockSnapshots, rxPols.length, elements, taps, powers, groups, count, lags)
         wasm.foldPowers(powers, taps, 1 / snapshots, rows)
         wasm.foldLags(lags, elements, taps, groups, count, 1 / snapshots, rows + taps * 4)
       }
@@ -111,22 +125,23 @@ export class LoadedSweep {
   }
 
   #listGroups(beamTaps?: Uint8Array): number {
-    let count = 0
-    for (let tap = 0; tap < this.shape.taps; tap++) {
-      if (beamTaps && !beamTaps[tap]) continue
-      this.#groups[count++] = tap >> 2
-      // On to the next group.
-      tap |= 3
-    }
-    return count
+    if (beamTaps) this.#marks.fill(0).set(beamTaps)
+    else this.#marks.fill(1)
+    return this.wasm.listGroups(this.#marks.byteOffset, this.#groups.length, this.#groups.byteOffset)
   }
 }
 
 /** One WebAssembly instance, whose memory holds one sweep at a time. */
 export class Workspace {
   readonly #wasm = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(assetPath('kernel.wasm')))).exports
+  #lastSizes = ''
+  #last: LoadedSweep | undefined
 
-  prepare(shape: SweepShape): LoadedSweep {
-    return new LoadedSweep(this.#wasm, shape)
+  /** Sweeps of equal sizes get the same arrays. */
+  prepare(shape: SweepSizes): LoadedSweep {
+    const sizes = `${shape.snapshots} ${shape.rxPols} ${shape.elements} ${shape.taps} ${shape.verticalLine}`
+    if (!this.#last || sizes !== this.#lastSizes) this.#last = new LoadedSweep(this.#wasm, sizesOf(shape))
+    this.#lastSizes = sizes
+    return this.#last
   }
 }
