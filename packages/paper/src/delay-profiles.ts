@@ -1,5 +1,5 @@
 // Steps 1 to 3 of the method (Imai and Kitao 2013, §3.3): delay profiles, noise level, clusters.
-import { floatsOf, fromDb, type Settings, type SweepGrid, toDb } from '@polarstream/core'
+import { addInto, floatsOf, fromDb, largestOf, type Settings, type SweepGrid, toDb } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
 import { type Noise, noiseOf } from './noise.ts'
 import { noiseLimit } from './noise-law.ts'
@@ -17,13 +17,16 @@ export interface DelayProfiles extends Noise {
   clusterTaps: number[]
 }
 
+function addRow(profile: Float64Array, lags: Float32Array, start: number, weight: number): void {
+  for (let tap = 0; tap < profile.length; tap++) profile[tap] += lags[start + tap] * weight
+}
+
 /** Adds the mean |h|² over snapshots and elements, which is r(0) over the number of elements, to `profile`. */
 export function addProfile(sweep: Sweep, profile: Float64Array): Float64Array {
   const lags = floatsOf(sweep.lagSums)
   const weight = sweep.scale ** 2 / sweep.elements
-  for (let start = 0; start < lags.length; start += lags.length / sweep.rxPols.length) {
-    for (let tap = 0; tap < profile.length; tap++) profile[tap] += lags[start + tap] * weight
-  }
+  for (let start = 0; start < lags.length; start += lags.length / sweep.rxPols.length)
+    addRow(profile, lags, start, weight)
   return profile
 }
 
@@ -73,10 +76,8 @@ export function delayProfiles(grid: SweepGrid, settings: Settings): DelayProfile
     pass.map((sweep) => sweep && addProfile(sweep, new Float64Array(sweep.taps))),
   )
   const total = new Float64Array(grid.layout.taps)
-  for (const profile of bySweep.flat()) {
-    if (profile) for (let tap = 0; tap < total.length; tap++) total[tap] += profile[tap]
-  }
-  const peak = total.reduce((highest, power) => Math.max(highest, power))
+  for (const profile of bySweep.flat()) if (profile) addInto(total, profile)
+  const peak = largestOf(total)
   const noise = noiseOf(total, peak, grid, settings)
   const clusters = grid.layout.elevationsDeg
     ? gimbalClusters(bySweep, noise, grid, settings)

@@ -32,21 +32,21 @@ function linePaths(grid: SweepGrid, profiles: DelayProfiles, settings: Settings)
       azimuthDeg: layout.azimuthsDeg[azimuth],
       elevationDeg: hasElevation ? elevationDegOf(bin) : null,
     }
-    for (const sweep of byAzimuth[azimuth]) {
-      if (!sweep) continue
-      for (const [rx, rxPol] of rxPolsOf(sweep.rxPols).entries()) {
+    byAzimuth[azimuth].forEach((sweep) => {
+      if (!sweep) return
+      rxPolsOf(sweep.rxPols).forEach((rxPol, rx) => {
         path[powerKey(sweep.txPol, rxPol)] = beamformer.powerAt(beamformer.lagsOf([sweep], [tap], rx), bin)
-      }
-    }
+      })
+    })
     return path
   }
 
   return profiles.clusterTaps.flatMap((tap) => {
-    const lags = byAzimuth.map((sweeps) => beamformer.lagsOf(sweeps, [tap]))
-    const overAzimuth = Float64Array.from(lags, (one) => beamformer.powerOverElevations(one))
+    const lagsAt = (azimuth: number) => beamformer.lagsOf(byAzimuth[azimuth], [tap])
+    const overAzimuth = new Float64Array(byAzimuth.map((_, azimuth) => beamformer.powerOverElevations(lagsAt(azimuth))))
     const peaks = peaksOf(overAzimuth, layout.fullCircle ? 'circular' : 'open')
     return withinRange(overAzimuth, peaks, settings.azimuthRangeDb).flatMap((azimuth) =>
-      elevationBins(lags[azimuth]).map((bin) => pathAt(tap, azimuth, bin)),
+      elevationBins(lagsAt(azimuth)).map((bin) => pathAt(tap, azimuth, bin)),
     )
   })
 }

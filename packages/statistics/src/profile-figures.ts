@@ -76,6 +76,12 @@ function relativeWeights(grid: SweepGrid): number[] {
   return weights.map((weight) => weight / mean)
 }
 
+function rowSum(lags: Float32Array, start: number, taps: number[]): number {
+  let sum = 0
+  for (let at = 0; at < taps.length; at++) sum += lags[start + taps[at]]
+  return sum
+}
+
 export function netProfiles(
   grid: SweepGrid,
   { total, noiseMean, looks }: TotalProfile,
@@ -104,9 +110,7 @@ export function netProfiles(
       const weight = sweep.scale ** 2 / sweep.elements
       rxPolsOf(sweep.rxPols).forEach((rxPol, rx) => {
         const start = (rx * lags.length) / sweep.rxPols.length
-        let sum = 0
-        for (let at = 0; at < quiet.length; at++) sum += lags[start + quiet[at]]
-        const level = quiet.length > 0 ? (weight * sum) / quiet.length : found.noise / channels
+        const level = quiet.length > 0 ? (weight * rowSum(lags, start, quiet)) / quiet.length : found.noise / channels
         const powers = new Float64Array(taps.length)
         for (let at = 0; at < taps.length; at++) powers[at] = weight * lags[start + taps[at]] - level
         const variance = level ** 2 / (sweep.snapshots * sweep.elements)

@@ -1,9 +1,9 @@
 // Rough spreads from the power profiles alone. They have no elevation and no better resolution than the sounder's, so
 // they are not results. They are a check on an estimator, because they leave no power out.
-import { type SweepGrid, wrapSigned } from '@polarstream/core'
+import { addInto, largestOf, type SweepGrid, wrapSigned } from '@polarstream/core'
 import type { Path, ViewAngles } from '@polarstream/schemas'
 import { angleMoments } from './location-figures.ts'
-import type { NetProfiles } from './profile-figures.ts'
+import type { NetProfile, NetProfiles } from './profile-figures.ts'
 import { circularMoments } from './spreads.ts'
 import { type AngleKind, byView, type Powers, pathPower } from './views.ts'
 
@@ -13,26 +13,34 @@ const CELL_RANGE = 1e-3
 /** [pointing][index in `taps`]: the sum over the polarization pairs. */
 function cellPowers({ taps, profiles }: NetProfiles, pointings: number): Float64Array {
   const cells = new Float64Array(pointings * taps.length)
-  for (const { pointing, powers } of profiles) {
-    for (let at = 0; at < powers.length; at++) cells[pointing * taps.length + at] += powers[at]
-  }
+  for (const { pointing, powers } of profiles)
+    addInto(cells.subarray(pointing * taps.length, (pointing + 1) * taps.length), powers)
   return cells
+}
+
+/** Enters one profile's powers into the cells that are above `least`. */
+function addStrongCells(
+  strong: Map<number, Powers>,
+  profile: NetProfile,
+  weight: number,
+  cells: Float64Array,
+  least: number,
+) {
+  const { pair, pointing, powers } = profile
+  for (let at = 0, cell = pointing * powers.length; at < powers.length; at++, cell++) {
+    if (cells[cell] <= least) continue
+    const known = strong.get(cell) ?? { pVv: null, pVh: null, pHv: null, pHh: null }
+    known[pair] = weight * Math.max(0, powers[at])
+    strong.set(cell, known)
+  }
 }
 
 /** The polarization spreads if each cell of azimuth and delay were a path. */
 export function cellSpreadsDeg(net: NetProfiles, { layout }: SweepGrid, kind: AngleKind): ViewAngles {
-  const count = net.taps.length
   const cells = cellPowers(net, layout.azimuthsDeg.length)
-  const least = CELL_RANGE * cells.reduce((most, power) => Math.max(most, power), 0)
+  const least = CELL_RANGE * largestOf(cells)
   const strong = new Map<number, Powers>()
-  for (const { pair, pointing, powers } of net.profiles) {
-    for (let at = 0, cell = pointing * count; at < count; at++, cell++) {
-      if (cells[cell] <= least) continue
-      const known = strong.get(cell) ?? { pVv: null, pVh: null, pHv: null, pHh: null }
-      known[pair] = net.weights[pointing] * Math.max(0, powers[at])
-      strong.set(cell, known)
-    }
-  }
+  for (const profile of net.profiles) addStrongCells(strong, profile, net.weights[profile.pointing], cells, least)
   const all = [...strong.values()]
   return byView((view) => angleMoments(all, view, kind)?.spreadDeg ?? null)
 }
@@ -51,26 +59,38 @@ export interface Footprint {
   byPointing(path: Path): number[]
 }
 
-/** The share of the profiles' power that paths picked on the grids cannot account for. */
-export function unlistedShare(net: NetProfiles, grid: SweepGrid, paths: readonly Path[], footprint: Footprint): number {
-  const { layout, sounder } = grid
-  const count = net.taps.length
-  const cells = cellPowers(net, layout.azimuthsDeg.length)
-  const listed = new Float64Array(cells.length)
-  for (const path of paths) {
-    const power = pathPower(path)
-    const delayTaps = ((path.delayNs ?? 0) * sounder.sampleRateHz) / 1e9
-    const gains = footprint.byPointing(path)
-    for (let at = 0; at < count; at++) {
-      const height = power * footprint.byDelay(wrapSigned(net.taps[at] - delayTaps, layout.taps))
-      if (height > 0) for (let to = 0; to < gains.length; to++) listed[to * count + at] += height * gains[to]
-    }
+/** Adds one path to `cells`, [pointing][tap]: its power, times its shape in delay, times its gain at each pointing. */
+function addFootprint(cells: Float64Array, power: number, shape: Float64Array, gains: number[]): void {
+  for (let at = 0; at < shape.length; at++) {
+    const height = power * shape[at]
+    if (height > 0) for (let to = 0; to < gains.length; to++) cells[to * shape.length + at] += height * gains[to]
   }
-  let [total, accounted] = [0, 0]
+}
+
+function shareNotIn(listed: Float64Array, cells: Float64Array, weights: number[], cellsPerPointing: number): number {
+  let total = 0
+  let accounted = 0
   for (let cell = 0; cell < cells.length; cell++) {
-    const weight = net.weights[Math.floor(cell / count)]
+    const weight = weights[Math.floor(cell / cellsPerPointing)]
     total += weight * cells[cell]
     accounted += weight * Math.min(Math.max(0, cells[cell]), listed[cell])
   }
   return total > 0 ? Math.max(0, 1 - accounted / total) : 0
+}
+
+/** The share of the profiles' power that paths picked on the grids cannot account for. */
+export function unlistedShare(net: NetProfiles, grid: SweepGrid, paths: readonly Path[], footprint: Footprint): number {
+  const { layout, sounder } = grid
+  const cells = cellPowers(net, layout.azimuthsDeg.length)
+  const listed = new Float64Array(cells.length)
+  const shape = new Float64Array(net.taps.length)
+  paths.forEach((path, index) => {
+    // The paths of a cluster follow one another, and share their delay.
+    if (index === 0 || path.delayNs !== paths[index - 1].delayNs) {
+      const delayTaps = ((path.delayNs ?? 0) * sounder.sampleRateHz) / 1e9
+      shape.set(net.taps.map((tap) => footprint.byDelay(wrapSigned(tap - delayTaps, layout.taps))))
+    }
+    addFootprint(listed, pathPower(path), shape, footprint.byPointing(path))
+  })
+  return shareNotIn(listed, cells, net.weights, net.taps.length)
 }

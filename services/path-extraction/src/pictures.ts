@@ -1,5 +1,5 @@
 import { hasLineBeams } from '@polarstream/array'
-import { bytesOf, type Settings, type SweepGrid, toDb, wrap } from '@polarstream/core'
+import { addInto, bytesOf, type Settings, type SweepGrid, toDb, wrap } from '@polarstream/core'
 import { Beamformer, beamPictures, type DelayProfiles, sweepsByAzimuth } from '@polarstream/paper'
 import type { Pictures } from '@polarstream/schemas'
 
@@ -8,7 +8,7 @@ const MAX_DELAY_BINS = 256
 const ELEVATION_BINS = 181
 const MARGIN_CHIPS = 8
 
-function inDb(powers: ArrayLike<number>): Uint8Array {
+function inDb(powers: Float64Array): Uint8Array {
   const levelsDb = new Float32Array(powers.length)
   for (let at = 0; at < powers.length; at++) levelsDb[at] = toDb(powers[at])
   return bytesOf(levelsDb)
@@ -25,19 +25,23 @@ function delayWindow(clusterTaps: number[], taps: number, marginTaps: number): {
   return { firstTap: first - lead, length: taps - gaps[widest] + lead + marginTaps }
 }
 
+/** Raises each bin to the highest power among its taps. */
+function keepHighest(bins: Float64Array, powers: Float64Array, binTaps: number[][]): void {
+  for (let bin = 0; bin < bins.length; bin++) {
+    const taps = binTaps[bin]
+    for (let at = 0; at < taps.length; at++) bins[bin] = Math.max(bins[bin], powers[taps[at]])
+  }
+}
+
 /** `binTaps` lists the taps of each delay bin. */
 function linePictures(grid: SweepGrid, { bySweep, clusterTaps }: DelayProfiles, binTaps: number[][]) {
-  const { azimuthsDeg, elements } = grid.layout
+  const { azimuthsDeg, elements, taps } = grid.layout
   const azimuthDelay = new Float64Array(azimuthsDeg.length * binTaps.length)
-  for (let azimuth = 0, at = 0; azimuth < azimuthsDeg.length; azimuth++) {
-    for (const taps of binTaps) {
-      for (const tap of taps) {
-        let power = 0
-        for (const pass of bySweep) power += pass[azimuth]?.[tap] ?? 0
-        azimuthDelay[at] = Math.max(azimuthDelay[at], power)
-      }
-      at++
-    }
+  const powers = new Float64Array(taps)
+  for (const azimuth of azimuthsDeg.keys()) {
+    powers.fill(0)
+    for (const pass of bySweep) if (pass[azimuth]) addInto(powers, pass[azimuth])
+    keepHighest(azimuthDelay.subarray(azimuth * binTaps.length, (azimuth + 1) * binTaps.length), powers, binTaps)
   }
   const beamformer = new Beamformer(grid)
   const beams = elements > 1 ? sweepsByAzimuth(grid) : []
@@ -54,11 +58,9 @@ export function picturesOf(grid: SweepGrid, profiles: DelayProfiles, settings: S
   const marginTaps = Math.ceil((MARGIN_CHIPS * sounder.sampleRateHz) / sounder.chipRateHz)
   const { firstTap, length } = delayWindow(clusterTaps, layout.taps, marginTaps)
   const tapsPerBin = Math.ceil(length / MAX_DELAY_BINS)
+  const shownTaps = Array.from({ length }, (_, step) => (firstTap + step) % layout.taps)
   const binTaps = Array.from({ length: Math.ceil(length / tapsPerBin) }, (_, bin) =>
-    Array.from(
-      { length: Math.min(tapsPerBin, length - bin * tapsPerBin) },
-      (_, step) => (firstTap + bin * tapsPerBin + step) % layout.taps,
-    ),
+    shownTaps.slice(bin * tapsPerBin, (bin + 1) * tapsPerBin),
   )
   const strongestOf = (taps: number[]) => taps.reduce((best, tap) => (total[tap] > total[best] ? tap : best))
   const { azimuthsDeg, azimuthDelay, azimuthElevation } = hasLineBeams(grid)

@@ -1,4 +1,5 @@
 // How far one path spreads in the power profiles, by the sounder's description.
+import { isDeepStrictEqual } from 'node:util'
 import { ArrayModel, directionOf, isVerticalLine, unitVector } from '@polarstream/array'
 import { type SweepGrid, wrap, wrapSigned } from '@polarstream/core'
 import { type Pulse, startingPulse, statedPattern } from '@polarstream/refined'
@@ -55,22 +56,34 @@ function anyBeamOf(grid: SweepGrid): Beam {
   return { beamSpreadDeg: null, byPointing }
 }
 
-function beamOf(grid: SweepGrid): Beam {
-  const { sounder, layout } = grid
-  if (!isVerticalLine(grid) || !(sounder.antenna || sounder.pattern)) return anyBeamOf(grid)
+function lineBeamOf(grid: SweepGrid): Beam {
+  const azimuthsDeg = [...grid.layout.azimuthsDeg]
   const pattern = statedPattern(grid)
   const gainAt = (offsetDeg: number) => pattern.amplitude(pattern.peakOffsetDeg + offsetDeg, 0) ** 2
   const cut = Array.from({ length: 360 }, (_, deg) => ({ power: gainAt(deg), mean: deg, spread: 0 }))
   // A path that is picked on the grid may lie up to half a step to either side.
-  const slackDeg = Math.min(180 / layout.azimuthsDeg.length, pattern.beamwidthDeg / 2)
+  const slackDeg = Math.min(180 / azimuthsDeg.length, pattern.beamwidthDeg / 2)
   const gains = Array.from({ length: 181 }, (_, deg) => gainAt(Math.max(0, deg - slackDeg)) / gainAt(0))
   return {
     beamSpreadDeg: circularMoments(cut).spread,
     byPointing: ({ azimuthDeg }) =>
-      layout.azimuthsDeg.map((deg) =>
+      azimuthsDeg.map((deg) =>
         Math.max(SIDE_LOBE_POWER, gains[Math.round(Math.abs(wrapSigned(deg - (azimuthDeg ?? deg), 360)))]),
       ),
   }
+}
+
+/** The locations of a campaign mostly share one antenna and one list of azimuths. */
+let lastLine: { description: unknown; beam: Beam } | undefined
+
+function beamOf(grid: SweepGrid): Beam {
+  const { sounder, layout } = grid
+  if (!isVerticalLine(grid) || !(sounder.antenna || sounder.pattern)) return anyBeamOf(grid)
+  if (sounder.pattern) return lineBeamOf(grid)
+  const description = [{ ...sounder.antenna }, [...layout.azimuthsDeg]]
+  if (!lastLine || !isDeepStrictEqual(lastLine.description, description))
+    lastLine = { description, beam: lineBeamOf(grid) }
+  return lastLine.beam
 }
 
 /** `total` is the total delay profile less its noise. */

@@ -15,17 +15,20 @@ const sharesOf = (values: number[]) => {
   return values.map((value) => value / sum)
 }
 
+function addClearCells(cells: [number[], number[]], { signals, errors, chains }: Twins): void {
+  const firstLimit = clearLimit(chains[0], errors[0])
+  const secondLimit = clearLimit(chains[1], errors[1])
+  for (let at = 0; at < signals[0].length; at++) {
+    if (signals[0][at] <= firstLimit && signals[1][at] <= secondLimit) continue
+    cells[0].push(Math.max(0, signals[0][at]))
+    cells[1].push(Math.max(0, signals[1][at]))
+  }
+}
+
 /** [pass][cell]: the powers of the azimuth-delay cells in which either pass has a clear signal. */
 function clearCells(twins: Twins[]): [number[], number[]] {
   const cells: [number[], number[]] = [[], []]
-  for (const { signals, errors, chains } of twins) {
-    const limits = [0, 1].map((pass) => clearLimit(chains[pass], errors[pass]))
-    for (let at = 0; at < signals[0].length; at++) {
-      if (signals[0][at] <= limits[0] && signals[1][at] <= limits[1]) continue
-      cells[0].push(Math.max(0, signals[0][at]))
-      cells[1].push(Math.max(0, signals[1][at]))
-    }
-  }
+  for (const pair of twins) addClearCells(cells, pair)
   return cells
 }
 
