@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { PACKAGE_ROOT } from '@polarstream/core/node'
+import { paceCompiler } from './compiler-pace.ts'
 import type { Job, JobEvent } from './job.ts'
 
 /**
@@ -36,6 +37,7 @@ export class WorkerPool<Work = Job, Event extends { type: string } = Exclude<Job
       worker.removeAllListeners('message').removeAllListeners('error')
       this.#watch(worker)
       const next = this.#waiting.shift()
+      paceCompiler(next ? 'busy' : 'usual')
       if (next) next(worker)
       else this.#idle.unshift(worker)
     }
