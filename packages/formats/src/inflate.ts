@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { constants, crc32, createInflate, createInflateRaw, inflateRawSync, inflateSync } from 'node:zlib'
 import { messageOf, PolarstreamError } from '@polarstream/core'
@@ -9,7 +10,8 @@ import type { Scratch } from './scratch.ts'
 /** Deflate cannot do better than two bits for 258 bytes. */
 export const MOST_DEFLATE_RATIO = 1032
 
-const BLOCK_BYTES = 2 ** 18
+/** Each block is a trip to another thread and back, during which nothing is inflated. */
+const BLOCK_BYTES = 2 ** 20
 
 /** Compressed bytes: a zlib stream, which carries its own checksum, or a zip member's bare one with its CRC. */
 export interface Deflated {
@@ -52,7 +54,9 @@ export async function inflateWhole(
   let size = 0
   let sum = 0
   const inflater = (crc === undefined ? createInflate : createInflateRaw)({ chunkSize: BLOCK_BYTES })
-  await pipeline(blocksOf(source, BLOCK_BYTES), inflater, async (blocks: AsyncIterable<Buffer>) => {
+  // The next block is read while this one is inflated.
+  const ahead = Readable.from(blocksOf(source, BLOCK_BYTES), { highWaterMark: 1 })
+  await pipeline(ahead, inflater, async (blocks: AsyncIterable<Buffer>) => {
     for await (const block of blocks) {
       if (size + block.length > mostBytes) throw malformed(source.path, 'an array inflates to more than it declares')
       region.write(size, block)
