@@ -100,7 +100,7 @@ try {
     rows[name] = {
       'discard MB/s': Math.round(median(discarded, 'mbPerS')),
       'service MB/s': Math.round(median(reduced, 'mbPerS')),
-      'ratio (target 0.70)': Number((median(reduced, 'mbPerS') / median(discarded, 'mbPerS')).toFixed(2)),
+      'service over discard': Number((median(reduced, 'mbPerS') / median(discarded, 'mbPerS')).toFixed(2)),
       'discard MB/CPU s': Math.round(median(discarded, 'mbPerCpuS')),
       'service MB/CPU s': Math.round(median(reduced, 'mbPerCpuS')),
       'vans a core': Math.floor(median(reduced, 'mbPerCpuS') / VAN_MB_PER_S),

@@ -47,7 +47,7 @@ const ways: Record<string, number> = JSON.parse(
 )
 const numpyMs = Math.min(...Object.values(ways))
 for (const [way, ms] of Object.entries(ways)) console.log(`NumPy, ${way}: ${ms.toFixed(0)} ms`)
-console.log(`WebAssembly: ${plain.sums.toFixed(1)} ms, ${(numpyMs / plain.sums).toFixed(1)} times as fast (target: 5)`)
+console.log(`WebAssembly: ${plain.sums.toFixed(1)} ms, ${(numpyMs / plain.sums).toFixed(1)} times as fast`)
 console.log(
   `  with the copy into its memory: ${plain.withCopy.toFixed(1)} ms, ${(numpyMs / plain.withCopy).toFixed(1)} times`,
 )

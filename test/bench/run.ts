@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process'
 import { availableParallelism, cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 
-const SPEED = ['analyze', 'reduction', 'scaling', 'area-update', 'kafka-throughput', 'latency']
+const SPEED = ['analyze', 'mat', 'reduction', 'scaling', 'area-update', 'kafka-throughput', 'latency']
 const OTHERS = [
   'formats',
   'path-list',

@@ -12,16 +12,22 @@ export class LinkedCampaigns {
   readonly folder = mkdtempSync(join(tmpdir(), 'polarstream-bench-'))
   readonly #source = join(this.folder, 'source')
 
-  constructor() {
+  constructor(private readonly distinctFiles = DISTINCT_FILES) {
     process.on('exit', () => rmSync(this.folder, { recursive: true, force: true }))
-    execFileSync(process.execPath, [CLI, 'simulate', '--out', this.#source, '--locations', String(DISTINCT_FILES)], {
+    execFileSync(process.execPath, [CLI, 'simulate', '--out', this.#source, '--locations', String(distinctFiles)], {
       stdio: 'ignore',
     })
   }
 
+  /** Has `save` write each location in another format, for `of` with that extension. */
+  convert(extension: string, save: (from: string, to: string) => void): void {
+    for (let number = 1; number <= this.distinctFiles; number++)
+      save(join(this.#source, `L00${number}.npy`), join(this.#source, `L00${number}.${extension}`))
+  }
+
   /** A campaign of full-size simulated locations in three areas, whose files are links. */
-  of(locations: number): { folder: string; files: string[] } {
-    const folder = join(this.folder, String(locations))
+  of(locations: number, extension = 'npy'): { folder: string; files: string[] } {
+    const folder = join(this.folder, `${locations}-${extension}`)
     mkdirSync(folder)
     const head = readFileSync(join(this.#source, 'campaign.yaml'), 'utf8').replace(
       /^locations:[\s\S]*/m,
@@ -29,12 +35,15 @@ export class LinkedCampaigns {
     )
     const ids = Array.from({ length: locations }, (_, index) => `S${index}`)
     for (const [index, id] of ids.entries())
-      linkSync(join(this.#source, `L00${1 + (index % DISTINCT_FILES)}.npy`), join(folder, `${id}.npy`))
+      linkSync(
+        join(this.#source, `L00${1 + (index % this.distinctFiles)}.${extension}`),
+        join(folder, `${id}.${extension}`),
+      )
     const rows = ids.map(
-      (id, index) => `  - { id: ${id}, area: area-${Math.floor((3 * index) / locations)}, file: ${id}.npy }\n`,
+      (id, index) => `  - { id: ${id}, area: area-${Math.floor((3 * index) / locations)}, file: ${id}.${extension} }\n`,
     )
     writeFileSync(join(folder, 'campaign.yaml'), head + rows.join(''))
-    return { folder, files: ids.map((id) => join(folder, `${id}.npy`)) }
+    return { folder, files: ids.map((id) => join(folder, `${id}.${extension}`)) }
   }
 }
 
