@@ -7,7 +7,7 @@ export interface Settings {
   estimator: 'paper' | 'refined'
   /** Clusters further under the highest peak are dropped. */
   delayRangeDb: number
-  /** Clusters must stand more than this above the noise level. */
+  /** Clusters must be more than this above the noise level. */
   noiseMarginDb: number
   /** `adaptive` raises that margin where so little was averaged that noise would pass it; `fixed` never does. */
   noiseTest: 'adaptive' | 'fixed'
@@ -21,7 +21,7 @@ export interface Settings {
   polarizedAngle: 'power' | 'tilt'
   /** Whether locations with missing sweeps count in area figures. */
   includePartial: boolean
-  /** Refined estimator: whether the figures take in the diffuse part, or describe the paths alone. */
+  /** Refined estimator: whether the figures include the diffuse part, or describe the paths alone. */
   includeDiffuse: boolean
   /** The chance that noise alone gives a location any path. */
   falseAlarmRate: number
@@ -32,7 +32,7 @@ export interface Settings {
   bootstrapSeed: number
   /** Verdict: the least peak of the total profile over its noise. */
   minDynamicRangeDb: number
-  /** Verdict: a port further under its fellows is weak. */
+  /** Verdict: a port is weak if it is more than this below the other ports of its polarization. */
   weakPortDb: number
   /** Verdict: the least overlap, 0 to 1, of the V and H passes' azimuth-delay pictures. */
   minPassSimilarity: number
@@ -113,7 +113,7 @@ export function resolveSettings(given: Partial<Settings> | Record<string, unknow
       throw new PolarstreamError('SETTING_INVALID', `setting ${name} is "${value}"; it must be ${rule.wanted}`)
     }
   }
-  // Whoever states a margin means that margin.
+  // A margin that the user has set is not raised.
   if (given.noiseMarginDb !== undefined && given.noiseTest === undefined) settings.noiseTest = 'fixed'
   return settings as unknown as Settings
 }
@@ -122,7 +122,7 @@ export const LIVE_ANALYSIS = 'live'
 
 export function settingsOf(analysis: Analysis): Settings {
   const stored = JSON.parse(analysis.settingsJson)
-  // The first release stored every setting but had no `noiseTest`, so its default margin was nobody's choice.
+  // The first release stored every setting but had no `noiseTest`, so a stored default margin does not mean that the user set it.
   const isDefault = stored?.noiseTest === undefined && stored?.noiseMarginDb === RULES.noiseMarginDb.initial
   return resolveSettings(isDefault ? { ...stored, noiseMarginDb: undefined } : stored)
 }

@@ -35,7 +35,7 @@ test('arrays that were appended to a .npy file are not dropped', async () => {
 test.each(['bits.h5', 'bits-latest.h5'])('integers of %s that fill only some bits keep their values', async (file) => {
   for (const name of ['low', 'high', 'packed', 'wide', 'named', 'record'])
     expect((await read(file, name)).pairs, name).toEqual(expected(name === 'record'))
-  await expect(read(file, 'bfloat')).rejects.toThrow(/16 bits in a layout of their own/)
+  await expect(read(file, 'bfloat')).rejects.toThrow(/16 bits in a custom layout/)
 })
 
 test.each([

@@ -13,8 +13,8 @@ export function truncated(path: string, problem: string): PolarstreamError {
   )
 }
 
-export function unsupported(path: string, problemAndMend: string): PolarstreamError {
-  return new PolarstreamError('FILE_UNSUPPORTED', `${path}: ${problemAndMend}`)
+export function unsupported(path: string, problemAndAdvice: string): PolarstreamError {
+  return new PolarstreamError('FILE_UNSUPPORTED', `${path}: ${problemAndAdvice}`)
 }
 
 /** A piece of a file, made short and printable enough for a message. */

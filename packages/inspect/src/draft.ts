@@ -7,7 +7,7 @@ export type Value = string | number | boolean | Value[] | { [key: string]: Value
 export interface Line {
   key: string
   value: Value
-  /** The file does not state the value, and this is what it rests on. */
+  /** The file does not state the value, and this is the evidence for the guess. */
   guess?: string
   /** Where in the file the value comes from, or what to write in place of a blank. */
   remark?: string
@@ -74,9 +74,9 @@ function section(key: string, content: Line[] | Line[][] | Line | undefined): st
 export function draftText(campaign: string, draft: Draft): string[] {
   const body = (['sounder', 'data', 'locations', 'pathLists'] as const).flatMap((key) => section(key, draft[key]))
   const steps = [
-    [BLANK, `Replace each ${BLANK}. The data does not tell that value, and "analyze" asks for it.`],
-    ['# GUESS:', 'Check each guess, since a wrong one gives wrong figures. Then delete its remark.'],
-    ['  # ', 'Where a key is switched off by a #, remove the # if its remark applies.'],
+    [BLANK, `Replace each ${BLANK}. The data does not contain that value, and "analyze" needs it.`],
+    ['# GUESS:', 'Check each guess, since a wrong one gives wrong figures. Then delete its comment.'],
+    ['  # ', 'Where a key is switched off by a #, remove the # if its comment applies to your data.'],
   ].filter(([sign], at) => body.some((line) => (at === 2 ? /^\s+# /.test(line) : line.includes(sign))))
   return [
     ...['A draft campaign file.', ...steps.map(([, step]) => `- ${step}`)].map(comment),

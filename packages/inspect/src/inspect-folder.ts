@@ -124,7 +124,7 @@ export async function inspectFolder(given: string, options: FileOptions): Promis
             `Not in the draft: ${others.slice(0, 8).join(', ')}${others.length > 8 ? ` and ${others.length - 8} more` : ''}`,
           ]
         : []
-    const head = `${given}: a folder of ${files.length} data ${files.length === 1 ? 'file' : 'files'}. The draft rests on this one:`
+    const head = `${given}: a folder of ${files.length} data ${files.length === 1 ? 'file' : 'files'}. The draft is based on this one:`
     return { listing: [head, '', ...inspection.listing, ...rest], draft, top: folder }
   }
   const why =

@@ -64,7 +64,7 @@ test('all blanks are asked for at once, each with its line and its meaning', asy
   const { text } = await draftOf('records.mat')
   expect(text).not.toMatch(/30000000|30e6/)
   await expect(loadDraft(text)).rejects.toThrow(
-    /does not tell 2 values.*\n {2}line \d+, sampleRateHz: FILL_IN\n +taps per second.*\n {2}line \d+, elementSpacingWavelengths/,
+    /does not give 2 values.*\n {2}line \d+, sampleRateHz: FILL_IN\n +taps per second.*\n {2}line \d+, elementSpacingWavelengths/,
   )
 })
 
@@ -72,7 +72,7 @@ test('the delay profile is drawn with its peak in the right place', async () => 
   const { text } = await draftOf('levels.npz')
   expect(/ 0 dB ┤(.*)/.exec(text)?.[1].indexOf('█')).toBe(9)
   expect(text).toMatch(/The peak is at 90 ns \(tap 9\), 3\d\.\d dB above the median/)
-  expect(text).not.toContain('next best')
+  expect(text).not.toContain('almost as likely')
 })
 
 test('where two readings are close, both are shown', async () => {

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot'
 import type { Chart, Dots, Line, Mark, Picture, Rule } from '../src/chart.ts'
 import { fitted, INK, SYMBOLS, strokeOf } from './style.ts'
 
-/** As many as stand in a row of a plan without positions. */
+/** The number of locations in one row of a map without positions. */
 const IDS_ACROSS = 8
 
 export function lineStyle({ tone, ...mark }: Line | Rule) {

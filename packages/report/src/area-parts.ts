@@ -38,10 +38,14 @@ export function areaParts(listed: Subject, drawn = listed): { parts: Part[]; lef
   ].filter((part) => part !== false)
   const leftOut = [
     ...missingViews(areas),
-    ...(hasView && !hasXpr ? ['No XPR: it needs both Rx polarizations for one Tx polarization.'] : []),
-    ...(locations === 1 ? ['No distributions over locations: they need more than one location.'] : []),
+    ...(hasView && !hasXpr ? ['There is no XPR, because it needs both Rx polarizations for one Tx polarization.'] : []),
+    ...(locations === 1
+      ? ['There are no distributions over locations, because they need more than one location.']
+      : []),
     ...(locations > 0 && !comparable
-      ? ['No comparison with 3GPP TR 38.901: it needs an XPR, or a spread and the carrier (sounder.carrierHz).']
+      ? [
+          'There is no comparison with 3GPP TR 38.901, because it needs an XPR, or a spread and the carrier (sounder.carrierHz).',
+        ]
       : []),
   ]
   return { parts, leftOut }

@@ -81,12 +81,12 @@ const XPR_FIGURES = {
   narrowband: {
     number: 3,
     name: 'Narrowband XPR',
-    text: "Co-polar over cross-polar power, summed over a location's paths (Eq. 6); one step a location.",
+    text: "Co-polar over cross-polar power, summed over a location's paths (Eq. 6). Each step of a curve is one location.",
   },
   path: {
     number: 4,
     name: 'Path XPR',
-    text: 'All paths of the locations that count, whatever their power. A path whose cross-polar power is only a bound stands at its estimate, and a curve ends short of 0 or 1 by the share of infinite values.',
+    text: 'The curves include all paths of the locations that count, whatever their power. A path whose cross-polar power is below the noise is drawn at its estimate. If some values are infinite, a curve does not reach 0 or 1.',
   },
 }
 
@@ -165,7 +165,7 @@ export function pathDistributions(subject: Subject): Part {
     sampleOf: ({ lgDelaySpread }) => lgDelaySpread,
   })
   const medians = PUBLISHED_AREAS.map(({ area, medianPaths }) => `${medianPaths} in ${area}`).join(', ')
-  const text = `One step a location. The published medians of the path count are ${medians}.`
+  const text = `Each step of a curve is one location. The published medians of the path count are ${medians}.`
   const body = [caption(text), figures([...onCommonAxes(counts, { x: 10 }), ...onCommonAxes(delays, { x: 0.25 })], 2)]
   return { id: 'paths', name: 'Paths and delay spread', title: 'Path count and delay spread', body }
 }

@@ -178,7 +178,7 @@ test('one stop with one polarization shows its delay profile, and no section tha
   )
   expect(chartsIn(report)[0].title).toMatch(/^Delay profile.*L001$/)
   expect(sectionIds(report)).toEqual(['delay-profile', 'contents', 'tr38901', 'notes', 'locations', 'settings'])
-  expect(part(report, 'left-out')).toMatch(/^No polarization spread.* No distributions over locations/)
+  expect(part(report, 'left-out')).toMatch(/^No polarization spread.* There are no distributions over locations/)
 })
 
 test('stops to measure again are kept apart from figures that need care', () => {

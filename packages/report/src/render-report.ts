@@ -31,14 +31,14 @@ function foremost<Item>(items: Item[], most: number, rankOf: (item: Item) => num
   return items.filter((item) => kept.has(item))
 }
 
-const SOURCE = html`"The paper" is T. Imai and K. Kitao, <cite>Polarization Dispersion Characteristics of Propagation Paths in Urban Mobile Communication Environment</cite>, IEICE Trans. Commun. E96-B, 2013, doi:10.1587/transcom.E96.B.2380. Values marked "published" come from that paper's own measurements at 2.2 GHz. They stand here for reference, not as a reproduction.`
+const SOURCE = html`"The paper" is T. Imai and K. Kitao, <cite>Polarization Dispersion Characteristics of Propagation Paths in Urban Mobile Communication Environment</cite>, IEICE Trans. Commun. E96-B, 2013, doi:10.1587/transcom.E96.B.2380. Values marked "published" come from that paper's own measurements at 2.2 GHz. They are shown only for reference, and this report does not reproduce them.`
 
 function locationsPart(locations: StandingLocation[], withoutDetails: number): Part {
   const ranked = locations.map((location) => ({ location, urgency: urgencyOf(location) }))
   const firstPage = ranked.sort((a, b) => a.urgency - b.urgency).slice(0, LOCATIONS_PER_PAGE)
   const body = [
     caption(
-      'Click a name to open the location, or a heading to sort by it. Stops that need attention come first. Failed and excluded stops do not count in their area, and partial ones only with includePartial.',
+      'Click a name to open the location, or a heading to sort by it. Stops that need attention come first. Failed and excluded stops do not count in their area. Partial stops count only with includePartial.',
       withoutDetails > 0 &&
         ` To keep this file small, ${withoutDetails} of the ${locations.length} locations open with their verdict and figures only, without pictures and path table.`,
     ),
@@ -112,7 +112,7 @@ export function renderReport({ campaign, analysis, locations, areas, inputs, war
 <title>${campaign}: report${labels.length > 0 && ` (${labels.join(', ').toLowerCase()})`}</title><style>${asset('report.css')}</style></head>
 <body><main id="report"><h1>${campaign} ${labelTags(labels)}</h1>${summary}
 <div id="findings">${list(findings(subject))}</div>
-${settings.polarizedAngle === 'tilt' && absent("Angles here are the physical tilt, atan √(H/V). The paper's are atan(H/V), so its spreads and fits do not compare with these.")}
+${settings.polarizedAngle === 'tilt' && absent("Angles here are the physical tilt, atan √(H/V). The paper's are atan(H/V), so its spreads and fits are not comparable with these.")}
 ${warnings.length > 0 && html`<div class="notice check"><h2>Warnings</h2>${list(warnings)}</div>`}${attention(locations, locationLink)}
 <noscript>${absent('The figures and the pages of the locations need JavaScript; the tables do not.')}</noscript>
 <p class="absent" id="old-browser" hidden>This browser is too old to open the locations.</p>

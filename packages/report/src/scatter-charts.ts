@@ -88,10 +88,10 @@ export function powerAgainstXpr(subject: Subject): Part {
       add(boundDb === null ? measured : bounded, boundDb ?? pathXprDb(path, txPol), powerDb)
     }
     const marks = [measured, ...(bounded.x.length > 0 ? [bounded] : []), ...xpdLimits([area])]
-    return { x: { label: 'Path XPR (dB)' }, y: { label: "Power re the location's total (dB)" }, marks }
+    return { x: { label: 'Path XPR (dB)' }, y: { label: 'Power relative to the total (dB)' }, marks }
   })
   const text =
-    "One dot a path; those with an infinite XPR are not drawn. Near the antennas' XPD, leakage hides the channel's own XPR. " +
+    "Each dot is one path. Paths with an infinite XPR are not drawn. Near the antennas' XPD, leakage hides the channel's own XPR. " +
     'The paper finds that stronger paths have a higher XPR.'
   return {
     id: 'fig-5',
@@ -151,7 +151,7 @@ export function spreadAgainstXpr(subject: Subject): Part {
     }
   })
   const text =
-    "The model (Eq. 10, and Eq. 11 with its sign corrected) at the area's fitted b as the floor γ rises, and without a floor as b rises. " +
+    "The curves show the model (Eq. 10, and Eq. 11 with its sign corrected) for the area's fitted b with a rising floor γ, and for a rising b without a floor. " +
     'Eq. 11 approximates the V part of a path; the exact curve does not.'
   return {
     id: 'fig-9',

@@ -38,7 +38,7 @@ export function labelsOf(sources: { simulated: boolean }[], { polarizedAngle, es
 
 export const labelTags = (labels: string[]): Content => labels.map((label) => html`<span class="label">${label}</span>`)
 
-/** Marks simulated areas by name where they stand among measured ones. */
+/** Marks simulated areas by name where they are listed among measured ones. */
 export function areaName({ area, simulated }: AreaResult, among: AreaResult[]): string {
   return simulated && among.some((other) => !other.simulated) ? `${area} (simulated)` : area
 }
@@ -73,7 +73,7 @@ export function whyEmpty(
   const reasons = views.flatMap((view) => {
     const lacking = areas.filter((area) => area.views[view.key] && !has(area, view))
     return lacking.length > 0
-      ? `${view.label} is empty for ${someOf(lacking)}: every XPR is infinite, from a power of zero.`
+      ? `${view.label} is empty for ${someOf(lacking)}: every XPR is infinite, because one power is zero.`
       : []
   })
   return reasons.length > 0 && absent(reasons.join(' '))

@@ -85,7 +85,7 @@ export function tr38901Table({ areas }: Subject): Part {
   })
   const text =
     "Table 7.5-6 by scenario and release, as Sionna's tables give it. lgDS is log10 of the delay spread in s; lgASA and lgZSA are log10 of the " +
-    `azimuth and elevation spreads of arrival in degrees, and lgASD and lgZSD of departure. K is over the locations that are not stated to be NLOS. SF is the shadowing. Path XPR takes both Tx polarizations together. ${INTERVALS}`
+    `azimuth and elevation spreads of arrival in degrees, and lgASD and lgZSD of departure. K is computed over the locations that are not marked as NLOS. SF is the shadowing. Path XPR takes both Tx polarizations together. ${INTERVALS}`
   const more =
     carriersHz.length > MOST_CARRIERS &&
     caption(`Only the first ${MOST_CARRIERS} of ${carriersHz.length} carriers are shown.`)

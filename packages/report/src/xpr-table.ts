@@ -48,11 +48,11 @@ export function xprTable({ areas, settings }: Subject): Part {
   const { narrowband, path } = PUBLISHED_MEDIAN_XPR_DB
   const bounds =
     tested || rows.some(({ boundedShare }) => boundedShare > 0)
-      ? "A bounded path's cross-polar power is under the noise, so only its least XPR is known; the mean and σ of path XPR allow for that by censored maximum likelihood."
-      : "The paper's estimator gives no bounds, and its paths keep the noise in their powers, which draws the XPR of weak ones towards 0 dB."
+      ? 'The cross-polar power of a bounded path is below the noise, so only a lower bound of its XPR is known. The mean and σ of the path XPR are therefore censored maximum-likelihood estimates.'
+      : "The paper's estimator gives no bounds. Its powers include the noise, which moves the XPR of weak paths towards 0 dB."
   const xpd = rows.some(({ xpdDb }) => xpdDb !== null)
     ? "Paths above the antennas' XPD, or within 3 dB of it, may have a higher XPR than shown."
-    : "The antennas' XPD limits the XPR that can be seen; give it as sounder.xpdDb to have it shown."
+    : "The antennas' XPD limits the XPR that can be measured. To show it here, give sounder.xpdDb."
   const body = [
     caption(
       `The published medians for Tx V are about ${narrowband} dB narrowband and ${path} dB per path. ${bounds} ${xpd} ${INTERVALS}`,

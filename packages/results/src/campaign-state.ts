@@ -29,7 +29,7 @@ function exclusionOrder(a: Exclusion, b: Exclusion): number {
   return a.revision - b.revision || Number(a.excluded) - Number(b.excluded) || compareText(a.reason, b.reason)
 }
 
-/** The locations of one campaign as they stand, under each analysis. Messages may come in any order, and again. */
+/** The current state of the locations of one campaign, under each analysis. Messages may come in any order, and again. */
 export class CampaignState {
   readonly #keepPictures: boolean
   readonly #newStore: StateOptions['newStore']

@@ -102,7 +102,7 @@ export const FIGURES: readonly Figure[] = [
       decimals: 2,
       whyEmpty: ({ take, figures }) =>
         take.recording && figures[`xprTx${txPol}Db`] !== null && typeof figures.diffuseShare === 'number'
-          ? `One power of Tx ${txPol} is lost in the noise of the profiles, so they give no XPR.`
+          ? `One power of Tx ${txPol} is below the noise of the profiles, so they give no XPR.`
           : null,
     }),
   ),

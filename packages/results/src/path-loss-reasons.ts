@@ -8,7 +8,7 @@ export function whyNoPathLoss({ take, figures }: LocationResult): string | null 
   if (figures.totalPower === null) return null
   if (take.systemGainDb !== null) return 'The path loss is empty: it needs power in a co-polar pair, VV or HH.'
   if (take.distanceM === null) return NEITHER
-  return "The path loss is empty: it needs systemGainDb or a calibration's attenuationDb, and gains that were not levelled by the noise."
+  return "The path loss is empty: it needs systemGainDb or a calibration's attenuationDb, and it cannot be computed with gains: noise."
 }
 
 export function whyNoDistance({ take, figures }: LocationResult): string | null {

@@ -1,6 +1,6 @@
 import type { Analysis, AreaResult, LocationResult } from '@polarstream/schemas'
 
-/** A location as it stands: its latest result, with any exclusion applied. */
+/** The current state of a location: its latest result, with any exclusion applied. */
 export interface StandingLocation {
   result: LocationResult
   status: LocationResult['status'] | 'excluded'

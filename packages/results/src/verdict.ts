@@ -5,7 +5,7 @@ import { FIGURES } from './figure-table.ts'
 import type { StandingLocation } from './result-set.ts'
 import { summaryOf } from './result-summary.ts'
 
-/** Whether the crew has to act on a finding. Otherwise the recording is sound, and only its figures need care. */
+/** Whether the crew has to act on a finding. Otherwise the recording is fine, and only its figures need care. */
 export const concernsMeasurement = (finding: Finding): boolean => finding.kind !== 'figures'
 
 /** Whether the antennas' leakage could explain the fitted b of a view. */
@@ -34,7 +34,7 @@ export function gradeOf({ status, result }: StandingLocation): string {
   return result.findings.length > 0 ? 'use with care' : 'good'
 }
 
-/** Remarks that are no fault of the stop: the agent's, the estimator's, and why figures are empty. */
+/** Remarks that do not indicate a fault: the agent's, the estimator's, and why figures are empty. */
 export function notesOf({ result }: Pick<StandingLocation, 'result'>): string[] {
   const summary = summaryOf(result)
   if (summary) return summary.notes

@@ -29,10 +29,10 @@ async function replaceFiles(folder: string, files: Record<string, string | Itera
     }
   } catch (cause) {
     await Promise.allSettled(Object.keys(files).map((name) => rm(aside(name))))
-    const mend = 'close any program that has it open, or name another folder with --out'
+    const advice = 'close any program that has it open, or name another folder with --out'
     throw new PolarstreamError(
       'OUTPUT_UNWRITABLE',
-      `cannot write ${target} (${messageOf(cause).split(',')[0]}); ${mend}`,
+      `cannot write ${target} (${messageOf(cause).split(',')[0]}); ${advice}`,
       { cause },
     )
   }

@@ -75,7 +75,7 @@ export async function writeCampaign(
 
   report(`Writing ${locations.length} simulated location(s), ${sizeText(bytes)}, to ${folder}`)
   await mkdir(folder, { recursive: true })
-  // If we are stopped half way, no old samples may stand beside the new true paths.
+  // If the command is interrupted, old samples must not remain next to the new true paths.
   for (const location of locations) await rm(join(folder, dataFileOf(location)), { force: true })
   await writeFile(join(folder, CAMPAIGN_FILE), campaignYaml(locations))
   await writeFile(join(folder, TRUTH_FILE), truePathsCsv(locations))

@@ -39,16 +39,16 @@ function xprNotes(whole: Sample, txPol: Polarization, figures: Figures): string[
   const notes: string[] = []
   if (unfit > 0) {
     notes.push(
-      `${unfit} of ${paths} paths have an infinite XPR, from a power of zero. They count in the median, but not in the mean or σ.`,
+      `${unfit} of ${paths} paths have an infinite XPR, because one of their powers is zero. They count in the median, but not in the mean or σ.`,
     )
   }
   if (xpr.pathDb?.quantiles.some((xprDb) => Math.abs(xprDb) > UNMEASURABLE_XPR_DB)) {
     notes.push(
-      `Some path XPRs lie beyond ±${UNMEASURABLE_XPR_DB} dB, as where a ray tracer leaves a rounding error for zero. They distort the mean and σ; prefer the median.`,
+      `Some path XPRs lie beyond ±${UNMEASURABLE_XPR_DB} dB. This happens when a ray tracer writes a rounding error instead of zero. They distort the mean and σ, so use the median.`,
     )
   }
   if (defined < paths) notes.push(`${paths - defined} of ${paths} paths have no power, and so no XPR.`)
-  if (!xpr.censored) notes.push('Too few paths have distinct, measured XPRs for their mean and σ.')
+  if (!xpr.censored) notes.push('Too few paths have distinct, measured XPRs to compute their mean and σ.')
   if (xpr.nearXpdShare !== null && xpr.nearXpdShare >= 0.05) {
     notes.push(
       `${Math.round(100 * xpr.nearXpdShare)}% of the path XPRs are above, or within ${NEAR_XPD_DB} dB of, the antennas' XPD (${figures.xpdDb} dB), and may be higher in the channel.`,
@@ -63,7 +63,7 @@ function zeroSpreadNotes(whole: Sample): string[] {
     const zeros = whole.values[key].filter((lg) => lg === -Infinity).length
     return zeros > 0
       ? [
-          `The ${name} spread is 0 at ${zeros} of ${whole.locations} locations, which the mean and σ of its logarithm leave out.`,
+          `The ${name} spread is 0 at ${zeros} of ${whole.locations} locations. They are left out of the mean and σ of its logarithm.`,
         ]
       : []
   })
@@ -81,18 +81,22 @@ export function areaNotes(whole: Sample, figures: Figures, settings: Settings): 
   ]
   if (settings.polarizedAngle === 'tilt') {
     notes.unshift(
-      "Polarized angles are the physical tilt, atan √(H/V): spreads and fits do not compare with the paper's.",
+      "Polarized angles are the physical tilt, atan √(H/V): spreads and fits are not comparable with the paper's.",
     )
   }
   if (figures.carrierHz === null) {
-    notes.push('The locations have no one known carrier frequency, so the 3GPP values that depend on it are empty.')
+    notes.push(
+      'The carrier frequency is unknown or differs between the locations, so the 3GPP values that depend on it are empty.',
+    )
   }
   if (settings.bootstrapResamples < MIN_RESAMPLES) {
     notes.push(`There are no intervals: bootstrapResamples is under ${MIN_RESAMPLES}.`)
   } else if (whole.locations < MIN_INTERVAL_LOCATIONS) {
     notes.push(`Intervals need ${MIN_INTERVAL_LOCATIONS} locations.`)
   } else if (whole.locations < TRUSTED_LOCATIONS && Object.values(figures.views).some(Boolean)) {
-    notes.push(`Under ${TRUSTED_LOCATIONS} locations the intervals are rough, and those of b and c may be too narrow.`)
+    notes.push(
+      `With fewer than ${TRUSTED_LOCATIONS} locations the intervals are rough, and those of b and c may be too narrow.`,
+    )
   }
   return notes
 }

@@ -38,7 +38,7 @@ export interface AreaResult {
   notes: string[]
   /** One entry for each condition that has a location. */
   pathLoss: PathLossFits[]
-  /** K factor in dB, over the locations that are not stated to lack a line of sight. */
+  /** K factor in dB, over the locations that are not marked as NLOS. */
   kFactorDb: Distribution | null
   /** log10 of the azimuth spread of departure in degrees. */
   lgDepartureAzimuthSpread: Distribution | null
@@ -72,7 +72,7 @@ export interface AreaView {
   leakageXpdDb: number | null
 }
 
-/** A sample, in the unit of its field. A zero power makes a value infinite; only the median takes such values in. */
+/** A sample, in the unit of its field. A zero power makes a value infinite; only the median includes such values. */
 export interface Distribution {
   /** Finite values. */
   count: number
@@ -88,7 +88,7 @@ export interface Distribution {
   median: number
   /** Interval of the mean; null where none is computed. */
   meanInterval: Interval | null
-  /** The sorted finite values if there are at most 201, else 201 quantiles of them: entry i of n stands at probability (i + 0.5) / n. */
+  /** The sorted finite values if there are at most 201, else 201 quantiles of them: entry i of n belongs to the probability (i + 0.5) / n. */
   quantiles: number[]
 }
 
@@ -136,13 +136,13 @@ export interface AreaXpr {
   pathDb: Distribution | null
   /** Share, 0 to 1, of paths whose cross-polar power is known only as a bound. */
   boundedShare: number
-  /** Share, 0 to 1, of paths whose XPR is above the antennas' XPD less 3 dB, where leakage is at least half of the cross-polar power; null if no XPD is given. */
+  /** Share, 0 to 1, of paths whose XPR is above the antennas' XPD minus 3 dB, where leakage is at least half of the cross-polar power; null if no XPD is given. */
   nearXpdShare: number | null
   /** Null if too few paths are unbounded. */
   censored: CensoredXpr | null
 }
 
-/** Normal law of per-path XPR by censored maximum likelihood. */
+/** Normal distribution of per-path XPR, fitted by censored maximum likelihood. */
 export interface CensoredXpr {
   /** Mean in dB. */
   meanDb: number
@@ -156,11 +156,11 @@ export interface CensoredXpr {
 
 /** Path loss against distance, for the locations of one condition. */
 export interface PathLossFits {
-  /** Null for the locations of which the campaign does not say it. */
+  /** Null for the locations whose condition the campaign does not state. */
   lineOfSight: boolean | null
   /** Locations that have a path loss and a distance. */
   locations: number
-  /** Least distance in metres. */
+  /** Smallest distance in metres. */
   nearestM: number
   /** Greatest distance in metres. */
   farthestM: number
@@ -170,7 +170,7 @@ export interface PathLossFits {
   floatingIntercept: PathLossFit | null
 }
 
-/** Path loss in dB as intercept + 10 exponent log10(distance / 1 m) + shadowing. The intervals are those of normal theory. */
+/** Path loss in dB as intercept + 10 exponent log10(distance / 1 m) + shadowing. The intervals assume normally distributed shadowing. */
 export interface PathLossFit {
   /** Loss at 1 m in dB. */
   interceptDb: number
@@ -220,7 +220,7 @@ export interface Deletion {
   analysis: string | null
 }
 
-/** The decision of an operator to keep a location out of area figures, or to take it in again. It holds for every take and analysis. */
+/** The decision of an operator to keep a location out of area figures, or to include it again. It applies to every take and analysis. */
 export interface Exclusion {
   /** Campaign id. */
   campaign: string
@@ -228,13 +228,13 @@ export interface Exclusion {
   location: string
   /** Counts the decisions on this location, from 1. The highest wins. */
   revision: number
-  /** False takes the location in again. */
+  /** False includes the location again. */
   excluded: boolean
   /** Why, in plain words. */
   reason: string
 }
 
-/** A slice of an encoded message that is too large for one Kafka record. All slices go to the partition of the whole. */
+/** A slice of an encoded message that is too large for one Kafka record. All slices go to the partition of the whole message. */
 export interface Fragment {
   /** SHA-256 of the whole encoded message, in lower-case hex. */
   digest: string
@@ -242,13 +242,13 @@ export interface Fragment {
   index: number
   /** Number of slices. */
   count: number
-  /** Size of the whole in bytes. */
+  /** Size of the whole message in bytes. */
   totalBytes: number
   /** The bytes of this slice. */
   slice: Uint8Array
 }
 
-/** Paths and figures of one take under one analysis. For one location, the result with the highest (take, revision of the take, snapshots) stands. */
+/** Paths and figures of one take under one analysis. For one location, the result with the highest (take, revision of the take, snapshots) is the valid one. */
 export interface LocationResult {
   /** What made this result. */
   analysis: Analysis
@@ -256,15 +256,15 @@ export interface LocationResult {
   take: Take
   /** How the take ended. */
   status: ResultStatus
-  /** Sweeps that went in. */
+  /** Number of sweeps that were analysed. */
   sweeps: number
-  /** Snapshots that went in. */
+  /** Number of snapshots that were analysed. */
   snapshots: number
   /** Why the status is not complete, in plain words. */
   problem: string | null
   /** The verdict; empty for a good stop. */
   findings: Finding[]
-  /** Remarks that are no fault of the stop, such as why a figure is empty. */
+  /** Remarks that do not indicate a fault, such as why a figure is empty. */
   notes: string[]
   /** The paths, by delay, azimuth and elevation. */
   paths: Path[]
@@ -278,7 +278,7 @@ export interface LocationResult {
   pictures: Pictures | null
   /** Rises with each release that gives other results for the same data. Of two results from the same data, the higher one is valid. */
   computationVersion: number
-  /** What the figures hold besides the paths. Null if they hold the paths alone. */
+  /** The diffuse power that the figures include. Null if they describe only the paths. */
   diffuse: DiffusePart | null
 }
 
@@ -292,7 +292,7 @@ export interface Analysis {
   softwareVersion: string
 }
 
-/** complete: every sweep is in. partial: sweeps are missing. failed: the data gives no paths. */
+/** complete: all sweeps have arrived. partial: sweeps are missing. failed: the data gives no paths. */
 export type ResultStatus = 'complete' | 'partial' | 'failed'
 
 /** A reason to doubt a measurement or its figures. */
@@ -305,7 +305,7 @@ export interface Finding {
   kind: FindingKind
 }
 
-/** measurement: the stop should be measured again. figures: the recording is sound, but its figures need care. */
+/** measurement: the stop should be measured again. figures: the recording is fine, but its figures need care. */
 export type FindingKind = 'measurement' | 'figures'
 
 /** Statistics of one location: of its paths and, where the result has one, its diffuse part. Null where undefined. A ratio with a zero power is infinite. */
@@ -328,9 +328,9 @@ export interface LocationFigures {
   elevationSpreadDeg: number | null
   /** Share, 0 to 1, of the power that is in no listed path; null for a path list. */
   diffuseShare: number | null
-  /** RMS delay spread of the total delay profile less its noise, in ns. It includes the width of the pulse. */
+  /** RMS delay spread of the total delay profile minus its noise, in ns. It includes the width of the pulse. */
   profileDelaySpreadNs: number | null
-  /** VV over VH power in the delay profiles less their noise, in dB; null if one of them is lost in the noise. */
+  /** VV over VH power in the delay profiles minus their noise, in dB; null if one of them is below the noise. */
   profileXprTxVDb: number | null
   /** HH over HV power, likewise. */
   profileXprTxHDb: number | null
@@ -356,7 +356,7 @@ export interface ViewAngles {
   rxH: number | null
 }
 
-/** What a person looks at to judge a stop. Arrays are little-endian float32 in dB; -Infinity where there is no data. */
+/** The profiles and spectra that a person needs to judge a location. Arrays are little-endian float32 in dB; -Infinity where there is no data. */
 export interface Pictures {
   /** Noise level of the total profile, in dB. */
   noiseDb: number
@@ -366,9 +366,9 @@ export interface Pictures {
   rangeThresholdDb: number
   /** Taps of the clusters, ascending. */
   clusterTaps: number[]
-  /** Tap at which azimuthDelayDb starts; it runs on circularly. */
+  /** Tap at which azimuthDelayDb starts; it continues circularly. */
   firstTap: number
-  /** Taps that one bin of azimuthDelayDb stands for; it holds their maximum. */
+  /** Number of taps in one bin of azimuthDelayDb. The bin holds their maximum. */
   tapsPerBin: number
   /** Total delay profile, [tap]. */
   totalProfileDb: Uint8Array
@@ -404,7 +404,7 @@ export interface DiffusePart {
   elevationSpreadDeg: number | null
 }
 
-/** The sweeps of a take that have arrived. For one take, the message with the most stands. */
+/** The sweeps of a take that have arrived. For one take, the message with the most sweeps is the valid one. */
 export interface Progress {
   /** Name of the analysis. */
   analysis: string
@@ -432,7 +432,7 @@ export interface Progress {
 export interface PassProgress {
   /** Polarization of the transmit antenna. */
   txPol: Polarization
-  /** For each azimuth, whether its sweep is in. */
+  /** For each azimuth, whether its sweep has arrived. */
   received: boolean[]
 }
 
@@ -450,7 +450,7 @@ export interface Snapshot {
   azimuthDeg: number
   /** Index in the sweep, from 0. */
   snapshot: number
-  /** Snapshots that this sweep has; it is reduced when all are in. */
+  /** Number of snapshots in this sweep. The sweep is reduced when all have arrived. */
   snapshotCount: number
   /** Rx polarizations held. */
   rxPols: RxPolarizations
@@ -497,31 +497,31 @@ export interface Sweep {
   elements: number
   /** Delay taps per port. */
   taps: number
-  /** Snapshots that went in. Of two sweeps with one identity, the one with more wins. */
+  /** Number of snapshots that were reduced. If the same sweep is sent twice, the one with more snapshots is used. */
   snapshots: number
   /** Real or imaginary parts that were NaN or infinite. If above 0, the take fails and the arrays are zero. */
   nonFiniteSamples: number
-  /** Factor from meanSnapshot to sample units; its square is that for lagSums. Keeps very small or large data within float32. */
+  /** Factor from meanSnapshot to sample units; the factor for lagSums is its square. It keeps very small or large data within float32. */
   scale: number
   /** Mean |h|^2 over the strongest taps of a few snapshots, [rxPol][element], in squared sample units. */
   portPowers: number[]
   /** Largest real or imaginary part at the strongest taps, in sample units. */
   peakAmplitude: number
-  /** Parts that equal peakAmplitude; a clipping receiver piles them up. */
+  /** Number of parts that equal peakAmplitude. A receiver that clips gives many. */
   samplesAtPeak: number
-  /** Parts within 10% under peakAmplitude, but not at it. */
+  /** Number of parts that are below peakAmplitude by at most 10%. */
   samplesNearPeak: number
   /** Largest |h| at the strongest taps, in sample units. */
   peakMagnitude: number
-  /** Samples whose |h| equals peakMagnitude; a limiting amplifier piles them up. */
+  /** Number of samples whose |h| equals peakMagnitude. A limiting amplifier gives many. */
   samplesAtPeakMagnitude: number
-  /** Samples within 10% under peakMagnitude, but not at it. */
+  /** Number of samples that are below peakMagnitude by at most 10%. */
   samplesNearPeakMagnitude: number
   /** Little-endian float32, [rxPol][2 elements - 1][tap]. With r(k) the mean over snapshots of the sum over m of h[m+k] conj(h[m]), the rows are r(0), Re r(1), Im r(1), Re r(2) and so on. */
   lagSums: Uint8Array
   /** Little-endian complex64, [rxPol][element][tap]: the mean of the snapshots after removing the common phase of each. Empty if left out; the refined estimator needs it. */
   meanSnapshot: Uint8Array
-  /** Null for a single snapshot, or if it was not worked out; the verdict then learns what it can from meanSnapshot. */
+  /** Null for a single snapshot, or if it was not computed. The verdict then uses only meanSnapshot. */
   steadiness: Steadiness | null
   /** Tilt of a gimbal in degrees above the horizon, matched to the take to 0.001 degree; null without a gimbal. */
   elevationDeg: number | null
@@ -531,7 +531,7 @@ export interface Sweep {
 
 /** How the snapshots of a sweep differ from one another. */
 export interface Steadiness {
-  /** Standard deviation of the delay at which the snapshots start, in taps; null if too few of them stand clear of the noise. */
+  /** Standard deviation of the delay at which the snapshots start, in taps; null if too few of them are clearly above the noise. */
   startSpreadTaps: number | null
   /** How often the start moves by more than a tap and stays there, as it does when samples are lost. */
   startJumps: number
@@ -541,7 +541,7 @@ export interface Steadiness {
   floorRepeatShare: number
 }
 
-/** What one attempt at a location is. An agent sends it before the samples, and again with a higher revision whenever it changes. */
+/** The description of one attempt at a location. An agent sends it before the samples, and again with a higher revision whenever it changes. */
 export interface Take {
   /** Campaign id. */
   campaign: string
@@ -569,9 +569,9 @@ export interface Take {
   problem: string | null
   /** Remarks of the agent that belong with the results. */
   notes: string[]
-  /** Null for a path list, or when a problem hides it. */
+  /** Null for a path list, or if the recording could not be read. */
   recording: Recording | null
-  /** Set when the agent has nothing more for now. Once that many sweeps are in, an unfinished take is reported as partial at once; otherwise after an idle time. */
+  /** Number of sweeps sent, set when the agent has no more to send for now. When that many have arrived, an unfinished take is reported as partial immediately. Without this field, it is reported after an idle time. */
   sweepsSent: number | null
   /** In place of a recording. */
   pathList: PathList | null
@@ -617,7 +617,7 @@ export interface Sounder {
   pattern: MeasuredPattern | null
   /** True if the sounder records powers with no phase. The samples are then their square roots. */
   powerOnly: boolean
-  /** Highest less lowest of the receiver gains that were taken out of the samples, in dB. The noise levels of the sweeps may differ by that much. */
+  /** Difference between the highest and the lowest receiver gain that was removed from the samples, in dB. The noise levels of the sweeps may differ by that much. */
   gainRangeDb: number
   /** [x, y, z] of each element in metres, in place of elementSpacingWavelengths; needs carrierHz. x points to azimuth 0, y to azimuth 270 and z up, and they turn and tilt with the antenna. A wave from the unit direction u leads by 2 pi u.p / wavelength at position p. */
   elementPositionsM: number[][] | null
@@ -679,7 +679,7 @@ export interface Layout {
   azimuthsDeg: number[]
   /** True if the last azimuth is a neighbour of the first; false for a sector scan. */
   fullCircle: boolean
-  /** Snapshots that a whole sweep has. */
+  /** Number of snapshots in a complete sweep. */
   snapshots: number
   /** Array elements per Rx polarization. */
   elements: number
@@ -697,7 +697,7 @@ export interface Pass {
   rxPols: RxPolarizations
 }
 
-/** Paths from another tool, which enter at the statistics. */
+/** Paths from another program. Only the statistics are computed for them. */
 export interface PathList {
   /** Carrier frequency in Hz. */
   carrierHz: number | null
@@ -723,7 +723,7 @@ export interface Path {
   pHv: number | null
   /** Power, Tx H to Rx H. */
   pHh: number | null
-  /** Set when pVh is under the noise: the linear power that it is known not to exceed. */
+  /** The linear upper bound of pVh, set if pVh is below the noise. */
   pVhBound: number | null
   /** The same for pHv. */
   pHvBound: number | null

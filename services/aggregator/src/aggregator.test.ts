@@ -184,8 +184,8 @@ test("a ray tracer's rounding errors do not distort the mean XPR in silence", ()
         [0.1, pVh].map((cross) => pathWith({ pVv: 1, pVh: cross })),
       ),
     ]).areas[0].notes.join()
-  expect(notesWith(1e-35)).toContain('prefer the median')
-  expect(notesWith(1e-5)).not.toContain('prefer the median')
+  expect(notesWith(1e-35)).toContain('so use the median')
+  expect(notesWith(1e-5)).not.toContain('so use the median')
 })
 
 test('a long-running aggregator holds no pictures', () => {

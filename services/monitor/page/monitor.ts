@@ -29,7 +29,7 @@ function apply({ title, query, regions }: Update): void {
 
 function connected(is: boolean): void {
   const status = document.getElementById('connection') as HTMLElement
-  const text = is ? 'Connected' : 'No connection: this may be out of date. Trying again…'
+  const text = is ? 'Connected' : 'No connection. This page may be out of date. Trying again…'
   if (status.textContent !== text) status.textContent = text
   status.className = `badge ${is ? 'good' : 'bad'}`
   document.body.classList.toggle('stale', !is)

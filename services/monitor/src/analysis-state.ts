@@ -3,11 +3,11 @@ import { type CampaignState, naturallySorted, type ResultSet, type StandingLocat
 import { interner } from '@polarstream/results/files'
 import type { Analysis, AreaResult, LocationResult, Progress } from '@polarstream/schemas'
 
-/** What is known of a location beside its standing result. Moments are counts of the monitor's changes, not times. */
+/** What is known of a location besides its current result. Moments are counts of the monitor's changes, not times. */
 export interface Stop {
   location: string
   progress: Progress | null
-  /** When its standing result came, when its progress last grew, and when anything about it last changed. */
+  /** When its current result came, when its progress last grew, and when anything about it last changed. */
   resultAt: number
   progressAt: number
   changedAt: number
@@ -16,7 +16,7 @@ export interface Stop {
 const sweepsIn = ({ passes }: Progress) =>
   passes.reduce((sum, { received }) => sum + received.filter(Boolean).length, 0)
 
-/** One campaign under one analysis, as it stands. */
+/** The current state of one campaign under one analysis. */
 export class AnalysisState {
   readonly stops = new Map<string, Stop>()
   /** When a result, exclusion or area last changed, and when anything did. */
@@ -82,7 +82,7 @@ export class AnalysisState {
     return this.#state.location(this.name, location)
   }
 
-  /** Whether sweeps have come that its standing result does not cover. */
+  /** Whether sweeps have come that its current result does not cover. */
   isOpen({ location, progress }: Stop): boolean {
     const result = this.standing(location)?.result
     if (!progress || !result) return progress !== null
@@ -100,7 +100,9 @@ export class AnalysisState {
   }
 
   resultSet(): ResultSet | undefined {
-    const warnings = ['The monitor made this report from the results that it had; the campaign may have gone on since.']
+    const warnings = [
+      'The monitor made this report from the results that had arrived. The campaign may have continued since then.',
+    ]
     const analysis = this.#analysis
     return (
       analysis && {

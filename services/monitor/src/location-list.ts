@@ -18,7 +18,7 @@ const SHOWN = [
   { value: '', text: 'All' },
   { value: 'measurement', text: 'To correct or measure again' },
   { value: 'figures', text: 'Figures that need care' },
-  { value: 'doubtful', text: 'All but the good' },
+  { value: 'doubtful', text: 'All that are not good' },
 ]
 
 function isShown(location: StandingLocation, choice: View['show']): boolean {

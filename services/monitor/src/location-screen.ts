@@ -11,7 +11,7 @@ function top(state: AnalysisState, view: View, location: string, stop: Stop | un
   if (!stop || !place)
     return [
       heading(state, location, trail),
-      absent('Nothing of this location has arrived yet. It appears here as soon as it does.'),
+      absent('No data of this location has arrived yet. It appears here as soon as it does.'),
     ]
   const { area, vehicle, simulated } = place
   const { headline, tone, take, reasons } = stopVerdict(state, stop)
@@ -27,7 +27,7 @@ function top(state: AnalysisState, view: View, location: string, stop: Stop | un
     unfinished && barsOf(stop, take),
     standing &&
       state.isOpen(stop) &&
-      absent(`Below is the earlier result, from take ${standing.result.take.take}, until this one is in.`),
+      absent(`Below is the earlier result, from take ${standing.result.take.take}, until the new result arrives.`),
   ]
 }
 

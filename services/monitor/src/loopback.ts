@@ -22,6 +22,9 @@ export function checkAccess({ host, token }: { host?: string; token?: string }):
     throw new PolarstreamError('USAGE', `${problem}. "openssl rand -hex 16" makes a good one`)
   }
   if (token || host === undefined || isLoopback(host)) return
-  const mend = 'set POLARSTREAM_MONITOR_TOKEN or --monitor-token, or leave --monitor-host at 127.0.0.1'
-  throw new PolarstreamError('USAGE', `on "${host}" other machines can reach the monitor, so it needs a token; ${mend}`)
+  const advice = 'set POLARSTREAM_MONITOR_TOKEN or --monitor-token, or leave --monitor-host at 127.0.0.1'
+  throw new PolarstreamError(
+    'USAGE',
+    `on "${host}" other machines can reach the monitor, so it needs a token; ${advice}`,
+  )
 }

@@ -55,7 +55,7 @@ function screenOf(shown: AnalysisState | undefined, view: View): Screen {
     top: { changedAt: 0, render: () => html`<h1>Waiting for data</h1>` },
     body: {
       changedAt: 0,
-      render: () => absent(['Nothing', wanted, ' has arrived yet. This page fills by itself with the first sweep.']),
+      render: () => absent(['Nothing', wanted, ' has arrived yet. This page updates when the first sweep arrives.']),
     },
   }
 }

@@ -96,10 +96,10 @@ async function listen(server: FastifyInstance, host: string, port: number | unde
   } catch (cause) {
     const busy = (cause as NodeJS.ErrnoException).code === 'EADDRINUSE'
     if (busy && port === undefined) return listen(server, host, 0)
-    const mend = busy
+    const advice = busy
       ? `port ${port} is in use; choose another with --monitor-port`
       : `${messageOf(cause)}; check --monitor-host and --monitor-port`
-    throw new PolarstreamError('USAGE', `the monitor cannot listen on ${host}: ${mend}`, { cause })
+    throw new PolarstreamError('USAGE', `the monitor cannot listen on ${host}: ${advice}`, { cause })
   }
 }
 

@@ -37,7 +37,11 @@ export function stopVerdict(
 ): { headline: string; tone: Verdict['tone']; take: number; reasons: string[] } {
   if (stop.progress && state.isOpen(stop)) {
     const whole = stop.progress.passes.every(({ received }) => received.every(Boolean))
-    const reasons = [whole ? 'Every sweep is in; the verdict follows.' : 'The verdict follows the last sweep.']
+    const reasons = [
+      whole
+        ? 'All sweeps have arrived. The verdict will appear soon.'
+        : 'The verdict will appear after the last sweep.',
+    ]
     return { headline: whole ? 'Analysing…' : 'Measuring…', tone: 'idle', take: stop.progress.take, reasons }
   }
   const standing = state.standing(stop.location) as StandingLocation

@@ -1,6 +1,6 @@
 import type { TableView } from '@polarstream/report'
 
-/** A view's query. Ids go there and not into the path, where one such as ".." could not stand. */
+/** A view's query. Ids go there and not into the path, where an id such as ".." would not work. */
 const KEYS = ['campaign', 'analysis', 'area', 'vehicle', 'location', 'colour', 'show', 'find', 'sort', 'page'] as const
 
 export type View = { [Key in (typeof KEYS)[number]]?: string }

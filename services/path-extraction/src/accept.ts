@@ -21,7 +21,7 @@ export function acceptTake(state: TakeState, take: Take, ref: MessageRef, contex
   if (state.take && take.revision <= state.take.revision && !isResent) {
     if (changed && take.revision === state.take.revision) {
       const which = `revision ${take.revision} of take ${take.take} at location ${take.location}`
-      context.refuse(ref, `${which} came before with other contents; raise the revision`)
+      context.refuse(ref, `${which} was already received with different contents; send it with a higher revision`)
     }
     return false
   }
@@ -72,7 +72,7 @@ export async function acceptSweep(
     const outcome = await compare(earlier, sweep, context)
     if (outcome === 'conflict') {
       const which = `the sweep ${describeSweep(sweep)} at location ${sweep.location}`
-      context.refuse(ref, `${which} came before with other samples; send a new measurement as a new take`)
+      context.refuse(ref, `${which} was already received with different samples; send a new measurement as a new take`)
       return undefined
     }
     if (outcome === 'duplicate') {

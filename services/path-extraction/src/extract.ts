@@ -32,11 +32,11 @@ const byPlace = (a: Path, b: Path) =>
 
 function whyNoPaths({ peak, rangeDb, marginDb }: DelayProfiles, settings: Settings): string {
   if (peak === 0)
-    return 'every sample is zero; check the receiver, that the right variable is read, and that no `scale` is needed'
+    return 'every sample is zero; check the receiver, check that the right variable is read, and check whether `scale` is needed'
   const asked =
     marginDb > settings.noiseMarginDb
       ? `with so little averaging, noise itself reaches ${marginDb.toFixed(1)} dB`
-      : `noiseMarginDb asks for more than ${marginDb}`
+      : `noiseMarginDb requires more than ${marginDb}`
   return rangeDb > marginDb
     ? 'the delay profile has peaks, but the estimator finds no path in them'
     : `no signal, only noise: the highest peak is ${rangeDb.toFixed(1)} dB above the noise level, and ${asked}`

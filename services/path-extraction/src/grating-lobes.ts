@@ -8,10 +8,10 @@ export function gratingLobeNotes({ layout, sounder }: Recording): string[] {
   const elevationDeg = (sine: number) => (Math.asin(sine) / RAD_PER_DEG).toFixed(0)
   const where =
     spacingWavelengths >= 1
-      ? `a path at elevation 0° shows again near ±${elevationDeg(1 / spacingWavelengths)}°`
-      : `a path beyond ±${elevationDeg(1 / spacingWavelengths - 1)}° of elevation shows on the other side too`
+      ? `a path at elevation 0° appears again near ±${elevationDeg(1 / spacingWavelengths)}°`
+      : `a path beyond ±${elevationDeg(1 / spacingWavelengths - 1)}° of elevation also appears on the other side`
   return [
     `The element spacing of ${spacingWavelengths} wavelengths gives grating lobes: ${where}. ` +
-      'Elevations are ambiguous, and such twins may be listed as paths.',
+      'Elevations are ambiguous, and these copies may be listed as paths.',
   ]
 }

@@ -65,9 +65,11 @@ export function receivedPowerNotes(grid: SweepGrid): string[] {
   return [
     ...(beam
       ? [
-          `The campaign gives no sounder.antenna, so the path loss takes the beam as ${beam}. A beam twice as wide would add 3 dB.`,
+          `The campaign gives no sounder.antenna, so the path loss assumes that the beam is ${beam}. A beam twice as wide would add 3 dB.`,
         ]
       : []),
-    ...(sounder.pulse ? [] : ['The campaign gives no sounder.pulse, so the path loss takes a path as one chip long.']),
+    ...(sounder.pulse
+      ? []
+      : ['The campaign gives no sounder.pulse, so the path loss assumes that the pulse is one chip long.']),
   ]
 }

@@ -71,7 +71,10 @@ test('other data under a known identity is refused, never mixed in', async () =>
   const run = extraction()
   await run.push([take, ...sweeps, changed(sweeps[1], { azimuthDeg: 0 }), revised({ area: 'elsewhere' })])
   expect(run.results).toEqual([whole])
-  expect(run.refusals).toEqual([expect.stringMatching(/other samples/), expect.stringMatching(/raise the revision/)])
+  expect(run.refusals).toEqual([
+    expect.stringMatching(/different samples/),
+    expect.stringMatching(/send it with a higher revision/),
+  ])
 })
 
 test('sweeps without a take are reported, and used when it comes', async () => {

@@ -23,7 +23,7 @@ const oneOrTwo = z.union([positive, z.tuple([positive, positive])], 'must be a n
 
 const line = mapOf({
   elements: count.describe('Number of elements.'),
-  along: along.describe('The way from each element to the next: x, y, z, -x, -y or -z.'),
+  along: along.describe('The direction from each element to the next: x, y, z, -x, -y or -z.'),
   spacingM: optional(positive, 'Spacing in metres.'),
   spacingWavelengths: optional(positive, 'Spacing in wavelengths, in place of spacingM.'),
 })
@@ -31,17 +31,17 @@ const line = mapOf({
 const plane = mapOf({
   elements: z
     .tuple([count, count], 'must be two counts, such as [8, 8]')
-    .describe('Elements along the two axes. The second counts faster in the stored order.'),
-  along: z
-    .tuple([along, along], 'must be two axes, such as [y, z]')
-    .describe('The way that each of the two counts runs.'),
+    .describe('Number of elements along each of the two axes. The second index changes fastest in the stored order.'),
+  along: z.tuple([along, along], 'must be two axes, such as [y, z]').describe('The direction of each of the two axes.'),
   spacingM: optional(oneOrTwo, 'Spacing in metres, for both axes or for each.'),
   spacingWavelengths: optional(oneOrTwo, 'Spacing in wavelengths, in place of spacingM.'),
 })
 
 const circle = mapOf({
-  elements: count.describe('Elements in one level ring.'),
-  direction: choice('clockwise', 'counterclockwise').describe('How the elements follow each other, seen from above.'),
+  elements: count.describe('Number of elements in one horizontal ring.'),
+  direction: choice('clockwise', 'counterclockwise').describe(
+    'The direction in which the elements are numbered, seen from above.',
+  ),
   radiusM: optional(positive, 'Radius in metres.'),
   radiusWavelengths: optional(positive, 'Radius in wavelengths, in place of radiusM.'),
   startDeg: optional(between(-360, 360), 'Azimuth of the first element; 0 by default.'),
@@ -70,9 +70,9 @@ export const arrayKeys = {
     ),
     'Position of each element in metres, in stored order: x to azimuth 0, y to the left, z up.',
   ),
-  line: optional(line, 'Shorthand for the positions of an even line.'),
-  circle: optional(circle, 'Shorthand for the positions of a level circle or a cylinder.'),
-  plane: optional(plane, 'Shorthand for the positions of an even plane.'),
+  line: optional(line, 'A uniform linear array.'),
+  circle: optional(circle, 'A horizontal circular array, or a cylindrical array.'),
+  plane: optional(plane, 'A uniform planar array.'),
   elementAzimuthsDeg: optional(listOf(between(-360, 360), '[0, 90, 180, 270]'), 'The azimuth that each element faces.'),
   halfSpace: optional(
     z.union([choice(...sides), vector], `must be one of ${sides.join(', ')}, or a direction [x, y, z]`),
@@ -98,7 +98,10 @@ const perPort = (value: z.ZodType<number>) => {
 }
 
 export const portCorrectionKeys = {
-  portGainsDb: optional(perPort(between(-100, 100)), "The gain that each element's port adds, which is divided out."),
+  portGainsDb: optional(
+    perPort(between(-100, 100)),
+    "The gain that each element's port adds. It is removed from the samples.",
+  ),
   portPhasesDeg: optional(perPort(anyNumber), "The phase that each element's port adds, which is subtracted."),
 }
 

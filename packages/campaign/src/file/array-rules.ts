@@ -13,7 +13,7 @@ function* oneLength(key: string, shape: Record<string, unknown>, name: string): 
 export function* arrayComplaints(data: DataSpec, sounder: SounderKeys): Complaints {
   const { line, plane, circle, halfSpace, pattern, portPatterns } = sounder
   const [geometry, second] = GEOMETRY_KEYS.filter((key) => sounder[key] !== undefined)
-  if (second) yield [second, `${geometry} and ${second} both place the elements; keep one`]
+  if (second) yield [second, `${geometry} and ${second} both give the positions of the elements; keep one`]
   if (geometry && geometry !== 'elementSpacingWavelengths' && data.elementOrder === 'top_down')
     yield ['elementOrder', `${geometry} places the elements in their stored order; remove elementOrder`]
   if (line) yield* oneLength('line', line, 'spacing')
@@ -24,7 +24,7 @@ export function* arrayComplaints(data: DataSpec, sounder: SounderKeys): Complain
   if (circle?.facing && sounder.elementAzimuthsDeg)
     yield ['elementAzimuthsDeg', 'circle.facing and elementAzimuthsDeg both say where the elements face; keep one']
   if (circle && !circle.facing && !sounder.elementAzimuthsDeg && sounder.antenna)
-    yield ['circle', 'the elements have a beam, so say where they face, with circle.facing: outward or front']
+    yield ['circle', 'the elements are directional, so say where they face, with circle.facing: outward or front']
   if (Array.isArray(halfSpace) && halfSpace.every((part) => part === 0)) yield ['halfSpace', 'halfSpace points nowhere']
   if (pattern && portPatterns) yield ['portPatterns', 'give pattern or portPatterns, not both']
   const odd = Object.keys(portPatterns ?? {}).find((port) => !/^([VH]\d*|\d+)$/i.test(port))

@@ -20,6 +20,6 @@ export function requireNoBlanks(text: string, fileName: string): void {
   const what = blanks.length > 1 ? `${blanks.length} values` : 'a value'
   throw invalid(
     fileName,
-    `the data does not tell ${what}; write ${blanks.length > 1 ? 'each' : 'it'} in place of ${BLANK}:\n${blanks.join('\n')}`,
+    `the data does not give ${what}; write ${blanks.length > 1 ? 'each' : 'it'} in place of ${BLANK}:\n${blanks.join('\n')}`,
   )
 }

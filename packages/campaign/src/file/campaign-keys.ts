@@ -27,11 +27,11 @@ const placeKeys = {
   exclude: optional(flagOrReason, 'true, or a reason, keeps the location out of area figures.'),
   distanceM: optional(
     positive,
-    'Straight distance from the base station in metres, in place of that from lat and lon.',
+    'Straight distance from the base station in metres. The default is computed from lat and lon.',
   ),
   heightM: optional(
     between(-1e3, 1e5),
-    "Height of the Rx antenna in metres, over the same level as the base station's; 1.5 by default.",
+    'Height of the Rx antenna in metres, measured from the same level as that of the base station. The default is 1.5.',
   ),
   lineOfSight: optional(sight, 'true or LOS where the base station is in sight, and false or NLOS where it is not.'),
 }
@@ -39,18 +39,21 @@ const placeKeys = {
 export const place = mapOf({
   id: identifier.describe('Name of the location, unique in the campaign.'),
   ...placeKeys,
-  simulated: optional(flag, 'Whether this location is simulated; as the campaign by default.'),
+  simulated: optional(flag, 'Whether this location is simulated. The default is the value of the campaign.'),
 })
 
 export const locationKeys = mapOf({
   ...place.shape,
   ...dataKeys.shape,
   ...sounderKeys.shape,
-  data: optional(dataKeys, 'Keys of `data` for this location; they may also stand beside `id`.'),
-  sounder: optional(sounderKeys, 'Keys of `sounder` for this location; they may also stand beside `id`.'),
+  data: optional(dataKeys, 'Keys of `data` for this location; they may also be written directly next to `id`.'),
+  sounder: optional(
+    sounderKeys,
+    'Keys of `sounder` for this location; they may also be written directly next to `id`.',
+  ),
 })
 
-const encoding = optional(text, 'Its encoding, if the bytes leave it open, such as windows-1252.')
+const encoding = optional(text, 'The text encoding, if it cannot be detected, such as windows-1252.')
 const sheet = optional(text, 'The sheet of a workbook; by default the one whose headings fit.')
 const column = text.meta({ type: ['string', 'number'] })
 
@@ -102,9 +105,12 @@ const pathListKeys = fileOrMap(
       'The heading for each key, where it is not the key itself; or its array, as in tau[rx, path].',
     ),
     id: optional(identifier, 'The location, if the file holds only one.'),
-    idPrefix: optional(identifier, 'Put before each id, to tell these locations from others of the same name.'),
+    idPrefix: optional(
+      identifier,
+      'Text to put before each id, so that these locations differ from others of the same name.',
+    ),
     ...placeKeys,
-    simulated: optional(flag, 'Whether these paths are simulated; as the campaign by default.'),
+    simulated: optional(flag, 'Whether these paths are simulated. The default is the value of the campaign.'),
     carrierHz: optional(positive, "Carrier frequency in Hz; the sounder's by default."),
     azimuthDirection: sounderKeys.shape.azimuthDirection,
     encoding,
@@ -117,7 +123,10 @@ const pathListKeys = fileOrMap(
 )
 
 const baseStation = mapOf({
-  area: optional(identifier, 'The area that it serves; without one, every area that has none of its own.'),
+  area: optional(
+    identifier,
+    'The area that it serves. Without this key, it serves every area that has no base station of its own.',
+  ),
   lat: between(-90, 90).describe('Latitude in degrees north (WGS 84).'),
   lon: between(-180, 180).describe('Longitude in degrees east (WGS 84).'),
   heightM: optional(between(-1e3, 1e5), 'Height of its antenna in metres. Without it, distances are along the ground.'),
@@ -140,10 +149,13 @@ export const campaignKeys = mapOf({
   ),
   pathLists: optional(
     z.array(pathListKeys, 'must be a list'),
-    'Paths from other tools, which enter at the statistics.',
+    'Paths from other programs. Only the statistics are computed for them.',
   ),
   archived: optional(z.array(archivedKeys, 'must be a list'), 'Takes that "polarstream archive" has written.'),
-  baseStations: optional(z.array(baseStation, 'must be a list'), 'Where the transmitters stand, for the distances.'),
+  baseStations: optional(
+    z.array(baseStation, 'must be a list'),
+    'The positions of the transmitters, from which the distances are computed.',
+  ),
 })
 
 export type CampaignKeys = z.output<typeof campaignKeys>

@@ -5,7 +5,7 @@ import { AXIS_NAMES } from '../recording/axes.ts'
 import { dataKeys, sounderKeys } from './recording-keys.ts'
 
 export type KeyPath = readonly PropertyKey[]
-/** Says where a key stands, as "campaign.yaml, line 7". */
+/** Says where a key is written, as in "campaign.yaml, line 7". */
 export type Locator = (path: KeyPath) => string
 
 type Issue = z.core.$ZodIssue
@@ -19,7 +19,7 @@ function innermost(issue: Issue): Issue[] {
   return meant?.flatMap((one) => innermost({ ...one, path: [...issue.path, ...one.path] })) ?? [issue]
 }
 
-function mendFor(key: string, known: string[]): string {
+function adviceFor(key: string, known: string[]): string {
   if (Object.hasOwn(sounderKeys.shape, key)) return 'it belongs under "sounder"'
   if (Object.hasOwn(dataKeys.shape, key)) return 'it belongs under "data"'
   if (/^\d+$/.test(key)) return 'write decimals with a point, not a comma'
@@ -32,17 +32,17 @@ function explain(issue: Issue, input: unknown, locate: Locator): PolarstreamErro
   const name = issue.path.filter((key) => typeof key === 'string').join('.')
   if (issue.code === 'unrecognized_keys') {
     const [key] = issue.keys
-    const complaint = `unknown key "${key}"${name && ` in ${name}`}; ${mendFor(key, issue.message.split(' '))}`
+    const complaint = `unknown key "${key}"${name && ` in ${name}`}; ${adviceFor(key, issue.message.split(' '))}`
     return invalid(locate([...issue.path, key]), complaint)
   }
   const value = issue.path.reduce((parent, key) => (parent as Record<PropertyKey, unknown>)?.[key], input)
   const subject = `${typeof issue.path.at(-1) === 'number' ? 'an entry of ' : ''}${name || 'the file'}`
   if (value === undefined) return invalid(locate(issue.path), `${subject} is missing; it ${issue.message}`)
-  const mend =
+  const advice =
     issue.path.includes('axes') && typeof value === 'string' && /^[a-z]+$/i.test(value)
       ? suggest(value, AXIS_NAMES)
       : `it ${issue.message}`
-  const complaint = typeof value === 'object' ? issue.message : `is "${value}"; ${mend}`
+  const complaint = typeof value === 'object' ? issue.message : `is "${value}"; ${advice}`
   return invalid(locate(issue.path), `${subject} ${complaint}`)
 }
 

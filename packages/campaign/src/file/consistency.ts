@@ -20,12 +20,12 @@ export function requireDistinct(listed: Listed[]): void {
     const { location, take } = one.location.take
     const earlier = seen.get(keyOf(location, take))
     if (earlier) {
-      const mend = isPathList(one)
+      const advice = isPathList(one)
         ? 'give the path list an idPrefix, or add a column to columns.location'
         : 'give it another id, or a higher "take" if it was measured again'
       throw invalid(
         one.locate(['id']),
-        `take ${take} of location "${location}" is also in ${earlier.locate([])}; ${mend}`,
+        `take ${take} of location "${location}" is also in ${earlier.locate([])}; ${advice}`,
       )
     }
     seen.set(keyOf(location, take), one)
@@ -76,5 +76,5 @@ export function unconfirmedGuesses(text: string, fileName: string): string[] {
   const lines = text.split('\n').flatMap((line, index) => (/^\s*[^#\s].*#\s*GUESS:/.test(line) ? [index + 1] : []))
   if (lines.length === 0) return []
   const where = `${fileName}, ${lines.length > 1 ? 'lines' : 'line'} ${lines.join(', ')}`
-  return [`${where}: "inspect" had to guess here; check each value, then delete its GUESS remark`]
+  return [`${where}: "inspect" had to guess here; check each value, then delete its GUESS comment`]
 }

@@ -136,8 +136,8 @@ export async function loadCampaign(fileOrFolder: string, { allowEmpty = false } 
   listed.push(...(await archivedLocations(keys, locate, loading.folder)))
   if (listed.length === 0 && !allowEmpty) {
     const logbook = keys.locations && !Array.isArray(keys.locations) && keys.locations.file
-    const mend = logbook ? `add a row to ${logbook}` : 'add one under "locations", such as - { id: L1, file: L1.npy }'
-    throw invalid(locate(['locations']), `there are no locations; ${mend}`)
+    const advice = logbook ? `add a row to ${logbook}` : 'add one under "locations", such as - { id: L1, file: L1.npy }'
+    throw invalid(locate(['locations']), `there are no locations; ${advice}`)
   }
   requireDistinct(listed)
   requireAreas(listed)

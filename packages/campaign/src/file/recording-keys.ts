@@ -1,4 +1,4 @@
-// The keys of `sounder` and `data`. Each may also stand on a location.
+// The keys of `sounder` and `data`. Each may also be set on a location.
 import { COLUMN_KINDS } from '@polarstream/formats'
 import { LIMITS } from '@polarstream/schemas'
 import * as z from 'zod'
@@ -41,14 +41,17 @@ export const sounderKeys = mapOf({
     'Rotator step in degrees; negative if the readings count down.',
   ),
   azimuthStartDeg: optional(between(-360, 360), 'First rotator reading in degrees.'),
-  azimuthCount: optional(whole(1, LIMITS.azimuths), 'Azimuths of a whole pass, for a sector scan.'),
+  azimuthCount: optional(whole(1, LIMITS.azimuths), 'Number of azimuths in a complete pass, for a sector scan.'),
   azimuthsDeg: optional(listOf(between(-720, 720), '[0, 10, 30]'), 'Every rotator reading, in stored order.'),
-  azimuthDirection: optional(choice('clockwise', 'counterclockwise'), 'How the readings count, seen from above.'),
+  azimuthDirection: optional(
+    choice('clockwise', 'counterclockwise'),
+    'The direction in which the readings increase, seen from above.',
+  ),
   fullCircle: optional(flag, 'Whether the last azimuth is a neighbour of the first; false for a sector scan.'),
   ...arrayKeys,
   systemGainDb: optional(
     between(-400, 400),
-    'Power in dB that a path without loss would have, with the gains of both antennas; for path loss.',
+    'Power in dB that a path without loss would have, including the gains of both antennas. It is needed for path loss.',
   ),
 })
 
@@ -97,49 +100,64 @@ const axes = listOf(axis, '[snapshot, element, tap]')
 const calibration = mapOf({
   ...arrayFile,
   imaginaryVariable: optional(text, 'The imaginary parts, if stored apart.'),
-  axes: optional(axes, 'Its axes, if it is neither one row nor shaped as the data.'),
+  axes: optional(
+    axes,
+    'The axes of the calibration, if it is not a single row and does not have the shape of the data.',
+  ),
   frequencyOffsetHz,
-  floorDb: optional(between(-120, 0), 'Frequencies further under its strongest are faded out; -40 by default.'),
+  floorDb: optional(
+    between(-120, 0),
+    'The data is attenuated where the calibration is below this level, in dB relative to its peak. The default is -40.',
+  ),
   attenuationDb: optional(
     between(-100, 300),
-    'Loss of the back-to-back connection in dB, 0 for a plain through; for path loss.',
+    'Loss of the back-to-back connection in dB, or 0 for a direct connection. It is needed for path loss.',
   ),
 })
 
 export const dataKeys = mapOf({
   file: optional(text, 'File name or pattern, relative to the campaign file.'),
-  axes: optional(axes, "The array's axes in the order that its own program shows; a number fixes an index."),
+  axes: optional(
+    axes,
+    'The axes of the array, in the order that NumPy, h5py or MATLAB shows. A number selects one index of its axis.',
+  ),
   variable: optional(
     z.union([text, variableByPair], 'must be a name, or a map such as { VV: S31, VH: S41 }'),
     'The variable, dataset or S-parameter: a name, a pattern, or one name per polarization pair.',
   ),
   imaginaryVariable: optional(text, 'The imaginary parts, where `variable` holds only the real parts.'),
   raw: arrayFile.raw,
-  encoding: optional(text, 'Encoding of text files whose bytes leave it open, such as windows-1252.'),
+  encoding: optional(text, 'The encoding of text files, if it cannot be detected, such as windows-1252.'),
   scale: optional(positive, 'Factor on every stored value, such as volts per count.'),
   txPols: optional(polarizations, 'The Tx polarizations measured, in stored order.'),
   rxPols: optional(polarizations, 'The Rx polarizations measured, in stored order.'),
   pairs: optional(setOf(choice('VV', 'VH', 'HV', 'HH'), '[VV, VH, HH]'), 'The pairs measured, Tx first.'),
   ports: optional(listOf(port, '[V0, H0, V1, H1]'), 'The antenna port on each stored channel, or skip.'),
   elementOrder: optional(choice('bottom_up', 'top_down'), 'top_down if element 0 in the files is the highest.'),
-  elements: optional(whole(1, LIMITS.elements), 'Elements that a whole sweep has, per Rx polarization.'),
-  snapshots: optional(whole(1, LIMITS.snapshots), 'Snapshots that a whole sweep has.'),
+  elements: optional(whole(1, LIMITS.elements), 'Number of elements in a complete sweep, for each Rx polarization.'),
+  snapshots: optional(whole(1, LIMITS.snapshots), 'Number of snapshots in a complete sweep.'),
   firstAzimuthIndex: optional(whole(0), 'The number that {azimuthIndex} and {elevationIndex} count from.'),
   frequencyStepHz: optional(positive, 'Step of a frequency axis in Hz. VNA files state their own.'),
   window: optional(choice('hann', 'none'), 'Window over a frequency axis; hann by default.'),
   frequencyOffsetHz,
   correlator: optional(correlator, 'Turns a `sample` axis of raw I/Q into impulse responses.'),
-  calibration: optional(fileOrMap(calibration), 'A back-to-back recording to divide by.'),
+  calibration: optional(fileOrMap(calibration), 'A back-to-back recording, by which the data is divided.'),
   ...portCorrectionKeys,
-  values: optional(choice('amplitude', 'power', 'db'), 'What real samples are; amplitude by default.'),
+  values: optional(
+    choice('amplitude', 'power', 'db'),
+    'Whether real samples are amplitudes (the default), linear powers or dB.',
+  ),
   conjugate: optional(flag, 'true for data of the opposite sign convention, or with the imaginary parts first.'),
   frequencyOrder: optional(choice('rising', 'falling', 'fft'), 'Order of a frequency axis; rising by default.'),
   ignoreBins: optional(setOf(whole(0), '[0, 11]'), 'Stored frequency bins, from 0, that do not hold the channel.'),
-  keepSpuriousBins: optional(flag, 'true keeps frequency bins that stand far out from what their neighbours predict.'),
+  keepSpuriousBins: optional(
+    flag,
+    'true keeps frequency bins that differ strongly from their neighbours. By default they are interpolated.',
+  ),
   alignSnapshots: optional(flag, 'Moves the snapshots of each sweep to a common start.'),
   gains: optional(
     text,
-    "CSV file of the receiver's gain in each sweep and chain, or noise to level them by their noise.",
+    "CSV file of the receiver's gain in each sweep and chain, or noise to scale them to the same noise level.",
   ),
   columns: optional(
     listOf(vnaColumn, '[frequencyHz, real, imaginary]'),
@@ -147,7 +165,7 @@ export const dataKeys = mapOf({
   ),
   frequencyVariable: optional(
     text,
-    'The vector of frequencies beside the data, if it is not named like freq; or none.',
+    'The variable that holds the frequencies, if it has no name like freq. Write none to ignore it.',
   ),
 })
 

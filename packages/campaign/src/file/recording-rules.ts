@@ -38,7 +38,8 @@ function* nameRules({ file, variable, imaginaryVariable, axes, ports }: DataSpec
   if (twice) yield ['axes', `${twice} is both in the names and in axes; if the arrays have that axis, write 0 for it`]
 
   const has = (name: Axis & string) => named.has(name) || axes.includes(name)
-  if (has('port') && (has('element') || has('rxPol'))) yield ['axes', 'port stands in place of rxPol and element']
+  if (has('port') && (has('element') || has('rxPol')))
+    yield ['axes', 'a port axis replaces rxPol and element, so do not list them together']
   if (has('port') && !ports) yield ['axes', 'a port axis needs "ports", such as [V0, H0, V1, H1]']
 }
 

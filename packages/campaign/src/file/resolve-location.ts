@@ -38,7 +38,7 @@ function overrides({ keys, locate }: LocationEntry, section: 'data' | 'sounder')
   const nested = keys[section] ?? {}
   const flat = Object.entries(keys).filter(([key]) => Object.hasOwn(shape, key))
   const twice = flat.find(([key]) => key in nested)?.[0]
-  if (twice) throw invalid(locate([twice]), `${twice} stands both on the location and in its "${section}"; keep one`)
+  if (twice) throw invalid(locate([twice]), `${twice} is given both on the location and in its "${section}"; keep one`)
   return { ...nested, ...Object.fromEntries(flat) }
 }
 
@@ -67,8 +67,8 @@ export function recordingKeysOf(
   const { id } = entry.keys
   if (!file) throw invalid(entry.locate([]), `location "${id}" has no "file"; name its recording`)
   if (!axes) {
-    const mend = 'give them under "data", such as axes: [snapshot, tap] ("polarstream inspect" drafts them)'
-    throw invalid(entry.locate([]), `location "${id}" has no "axes"; ${mend}`)
+    const advice = 'give them under "data", such as axes: [snapshot, tap] ("polarstream inspect" drafts them)'
+    throw invalid(entry.locate([]), `location "${id}" has no "axes"; ${advice}`)
   }
 
   const data = { ...rest, file, axes }

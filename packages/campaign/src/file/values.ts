@@ -8,7 +8,7 @@ const NUMBER = /^[+-]?(\d+(_\d{3})*\.?\d*|\.\d+)(e[+-]?\d+)?$/i
 const asNumber = (value: unknown) =>
   typeof value === 'string' && NUMBER.test(value.trim()) ? Number(value.replaceAll('_', '')) : value
 
-/** As people and their spreadsheets write them, in the languages that Excel most often speaks. */
+/** As people and their spreadsheets write them, in the most common languages of Excel. */
 const YES =
   /^(?:true|yes|y|on|1(?:[.,]0*)?|wahr|vrai|ja|oui|s[ií]|verdadero|verdadeiro|vero|waar|sant|sand|tosi|prawda|pravda|igaz|doğru|истина|да|はい|是|예)$/i
 const NO =

@@ -3,7 +3,7 @@ import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } fro
 import { invalid } from '../failures.ts'
 import type { KeyPath, Locator } from './check.ts'
 
-const MENDS: [RegExp, string][] = [
+const ADVICE: [RegExp, string][] = [
   [/\{(txPol|rxPol|azimuth\w*|snapshot|element|port|id|area)\}|:\s+\*/, 'put a name that holds {...} or * in quotes'],
   [/"[^"]*\\/, 'write file names with / or in single quotes'],
   [/^ *\t/, 'indent with spaces, not tabs'],
@@ -30,11 +30,11 @@ export function parseYaml(text: string, fileName: string): { values: unknown; lo
   const [error] = document.errors
   if (error) {
     const line = source.split('\n')[lineCounter.linePos(error.pos[0]).line - 1] ?? ''
-    const mend = MENDS.find(([sign]) => sign.test(line))?.[1]
+    const advice = ADVICE.find(([sign]) => sign.test(line))?.[1]
     const complaint =
       error.code === 'DUPLICATE_KEY'
         ? `key "${/^[^:]*/.exec(source.slice(error.pos[0]))}" stands twice; keep one`
-        : `this is not valid YAML (${error.message})${mend ? `; ${mend}` : ''}`
+        : `this is not valid YAML (${error.message})${advice ? `; ${advice}` : ''}`
     throw invalid(at(error.pos[0]), complaint)
   }
 

@@ -72,7 +72,7 @@ export function describeArray(spec: RecordingSpec, { sounder: plain, layout }: R
   const placed = placeElements(keys, wavelengthM)
   const requireCount = (key: string, count: number) => {
     if (count !== layout.elements)
-      throw mismatch(name, `it has ${layout.elements} element(s), but ${key} has ${count}; mend that key or "axes"`)
+      throw mismatch(name, `it has ${layout.elements} element(s), but ${key} has ${count}; correct that key or "axes"`)
   }
   if (placed) {
     if (!plain.carrierHz) throw invalid(name, `${placed.key} needs carrierHz under "sounder"`)

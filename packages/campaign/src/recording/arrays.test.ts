@@ -174,7 +174,11 @@ test.each([
     /elementPositionsM makes the array 750 wavelengths wide.*in metres/,
   ],
   [{ ...PAIR, carrierHz: undefined }, {}, /line needs carrierHz/],
-  [{ ...PAIR, elementSpacingWavelengths: 0.5 }, {}, /elementSpacingWavelengths and line both place the elements/],
+  [
+    { ...PAIR, elementSpacingWavelengths: 0.5 },
+    {},
+    /elementSpacingWavelengths and line both give the positions of the elements/,
+  ],
   [{ line: { elements: 2, along: 'y' } }, {}, /line needs either spacingM or spacingWavelengths/],
   [{ ...PAIR, elementAzimuthsDeg: [0] }, {}, /but elementAzimuthsDeg has 1/],
   [{ ...PAIR, halfSpace: 'north' }, {}, /halfSpace is "north"; it must be one of front/],

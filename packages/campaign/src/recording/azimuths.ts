@@ -101,8 +101,8 @@ function assumptions(sounder: SounderSpec, arranged: ReturnType<typeof arrange>,
   if (sounder.azimuthsDeg || sounder.azimuthCount || count === 1) return []
   if (!sounder.azimuthStepDeg) {
     const steps = `the azimuths in the names are ${narrowestStepDeg}° to ${widestStepDeg}° apart`
-    const mend = 'if files are missing, give azimuthStepDeg, and if not, list them in azimuthsDeg'
-    return widestStepDeg > 1.5 * narrowestStepDeg ? [`${steps}; ${mend}`] : []
+    const advice = 'if files are missing, give azimuthStepDeg, and if not, list them in azimuthsDeg'
+    return widestStepDeg > 1.5 * narrowestStepDeg ? [`${steps}; ${advice}`] : []
   }
   if (sounder.fullCircle !== undefined) return []
   if (!fullCircle) {
@@ -141,8 +141,9 @@ export function planAzimuths(spec: RecordingSpec, labels: Labels[], stored: numb
     const offsets = azimuthsDeg.map((deg) => Math.abs(wrapSigned(deg - sign * reading, 360)))
     const least = Math.min(...offsets)
     if (least > NAME_TOLERANCE_DEG) {
-      const mend = 'mend the azimuth keys of "sounder", or write {azimuthIndex} if the names count and give no degrees'
-      throw fail(`a name has the azimuth ${reading}, which is not among those that ${statedBy} plans; ${mend}`)
+      const advice =
+        'mend the azimuth keys of "sounder", or write {azimuthIndex} if the names count and give no degrees'
+      throw fail(`a name has the azimuth ${reading}, which is not among those that ${statedBy} plans; ${advice}`)
     }
     slots.set(reading, offsets.indexOf(least))
   }

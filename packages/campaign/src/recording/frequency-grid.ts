@@ -11,8 +11,8 @@ export function frequencyGrid(parts: Part[], statedStepHz: number | undefined): 
   const frequenciesHz = part.info.frequenciesHz
   if (!frequenciesHz) {
     if (statedStepHz) return { stepHz: statedStepHz }
-    const mend = 'give their step as frequencyStepHz under "data"'
-    throw invalid(part.name, `it does not state its frequencies; ${mend}`)
+    const advice = 'give their step as frequencyStepHz under "data"'
+    throw invalid(part.name, `it does not state its frequencies; ${advice}`)
   }
 
   const [firstHz, lastHz] = [frequenciesHz[0], frequenciesHz[frequenciesHz.length - 1]]

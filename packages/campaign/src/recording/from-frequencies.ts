@@ -53,7 +53,7 @@ function gapRemarks(band: number[], count: number, { missing, spurious }: Repair
     notes.push(`frequency bins that were not measured are interpolated: ${named(missing)} (from 0)`)
   if (spurious.length > 0) {
     notes.push(
-      `spurious frequency bins, such as a DC offset leaves, are interpolated: ${named(spurious)} (from 0) in the first ` +
+      `spurious frequency bins, such as those from a DC offset, are interpolated: ${named(spurious)} (from 0) in the first ` +
         'sweep; keepSpuriousBins: true keeps them',
     )
   }

@@ -11,7 +11,7 @@ const PROBED_PERIODS = 32
 /** An offset matters once it takes this share of a path's power (0.4 dB), or gives each chip this share of it. */
 const HARMFUL_LOSS = { ofPath: 0.09, perChip: 1.5e-4 }
 
-/** The ports share one oscillator, so the strongest speaks for all. */
+/** The ports share one oscillator, so the offset of the strongest applies to all. */
 function offsetOfRecord(estimate: OffsetEstimator, ports: Float64Array[]): number | null {
   const energies = ports.map((row) => row.reduce((sum, part) => sum + part * part, 0))
   const strongest = Math.max(...energies)

@@ -73,8 +73,8 @@ function requireOneShape(parts: Part[], rawIq: boolean): void {
   const odd = parts.find((part) => size(part) !== size(parts[0]))
   if (!odd) return
   const [one, other] = [parts[0], odd].map(({ name, info }) => `${name} has the shape ${info.shape.join(' × ')}`)
-  const mend = 'the files of a location must agree in their ports and taps. Is one cut short?'
-  throw new PolarstreamError('SHAPE_MISMATCH', `${other}, but ${one}; ${mend}`)
+  const advice = 'the files of a location must agree in their ports and taps. Is one cut short?'
+  throw new PolarstreamError('SHAPE_MISMATCH', `${other}, but ${one}; ${advice}`)
 }
 
 /** `labels` has those of every file found, whether it can be read yet or not. */

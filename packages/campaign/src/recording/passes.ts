@@ -37,7 +37,7 @@ function expectedPairs(
 ) {
   const { variable } = data
   if (typeof variable === 'object') return Object.entries(variable).flatMap(([pair, name]) => (name ? [pair] : []))
-  // While files still arrive, one that is absent may yet come: a sweep that went out without it could not be mended.
+  // While files still arrive, one that is absent may yet come: a sweep sent without it could not be corrected.
   const byNames = labels.some(({ rxPol }) => rxPol) && !data.rxPols && !data.ports && !growing
   const found = (among: Labels[]) => rxPols.filter((pol) => among.some(({ rxPol }) => polOf(rxPol) === pol))
   return txPols.flatMap((txPol) => {

@@ -15,12 +15,15 @@ export type RecordingPlan = Awaited<ReturnType<typeof planRecording>>
 function requireWithin(
   name: string,
   sizes: [what: string, size: number, limit: number][],
-  mend = 'check "axes"',
+  advice = 'check "axes"',
 ): void {
   const over = sizes.find(([, size, limit]) => size > limit)
   if (!over) return
   const [what, size, limit] = over
-  throw new PolarstreamError('FILE_OVERSIZED', `${name} would have ${size} ${what}, and the limit is ${limit}; ${mend}`)
+  throw new PolarstreamError(
+    'FILE_OVERSIZED',
+    `${name} would have ${size} ${what}, and the limit is ${limit}; ${advice}`,
+  )
 }
 
 /** Counts the whole periods in a sweep's shortest record. While files grow, a sweep with none is not listed yet. */
@@ -72,7 +75,7 @@ export async function planRecording(stated: RecordingSpec, pool: FilePool, growi
     elevationsDeg: pointings.elevationsDeg,
   }
   const channels = Math.max(...passes.map(({ storedChannels }) => storedChannels))
-  const mend =
+  const advice =
     spec.data.correlator && 'check "axes", or use only some periods of each record with correlator.maxPeriods'
   requireWithin(
     part.name,
@@ -82,7 +85,7 @@ export async function planRecording(stated: RecordingSpec, pool: FilePool, growi
       ['snapshots a sweep', layout.snapshots, LIMITS.snapshots],
       ['bytes a sweep', 8 * layout.snapshots * channels * conversion.periodPoints, LIMITS.sweepBytes],
     ],
-    mend,
+    advice,
   )
   if (sounder.powerOnly && layout.elements > 1) {
     const advice = 'name that axis "snapshot" to average over the elements, or fix one by its index'

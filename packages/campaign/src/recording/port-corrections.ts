@@ -20,8 +20,8 @@ export function planPortCorrection(
     const given = data[key]
     const values = Array.isArray(given) ? given : given?.[rxPol]
     if (values && values.length !== elements) {
-      const mend = 'give one for each element, or a list for each polarization as { V: [...], H: [...] }'
-      throw mismatch(name, `it has ${elements} element(s), but ${key} has ${values.length} values; ${mend}`)
+      const advice = 'give one for each element, or a list for each polarization as { V: [...], H: [...] }'
+      throw mismatch(name, `it has ${elements} element(s), but ${key} has ${values.length} values; ${advice}`)
     }
     return values ?? new Array<number>(elements).fill(0)
   }

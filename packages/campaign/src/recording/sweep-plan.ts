@@ -48,8 +48,8 @@ function channelNumbers(data: DataSpec, [part]: Part[], labels: Labels[], growin
   const found = [...new Set(labels.map(channelLabel))].filter(Number.isFinite).sort((a, b) => a - b)
   const stated = data.ports ? data.ports.length / (part.labels.rxPol ? 2 : part.sizes.rxPol) : data.elements
   if (growing && !stated) {
-    const mend = 'to follow files with {element} while they are written, give "elements" under "data"'
-    throw invalid(part.name, mend)
+    const advice = 'to follow files with {element} while they are written, give "elements" under "data"'
+    throw invalid(part.name, advice)
   }
   if (found.some((number, index) => number !== found[0] + index) || found.length < (stated ?? 0)) {
     const wanted = stated ? `${stated} in a row` : 'no gaps'
@@ -73,10 +73,10 @@ function assemble(shares: Share[], pass: PassPlan, numbers: number[] | null) {
       const key = keyOf(polOf(share.part.labels.rxPol) ?? '', channelLabel(share.part.labels))
       const twin = byChannel.get(key)
       if (twin) {
-        const mend = 'move one away, or tell them apart in "file" (with {snapshot}, if they are repeats)'
+        const advice = 'move one away, or tell them apart in "file" (with {snapshot}, if they are repeats)'
         throw new PolarstreamError(
           'FILE_AMBIGUOUS',
-          `${twin.part.name} and ${share.part.name} hold the same sweep; ${mend}`,
+          `${twin.part.name} and ${share.part.name} hold the same sweep; ${advice}`,
         )
       }
       byChannel.set(key, share)

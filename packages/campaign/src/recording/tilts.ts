@@ -35,7 +35,7 @@ export function planTilts({ sounder, data }: RecordingSpec, labels: Labels[], st
     if (odd !== undefined) {
       const why = stated ? 'which elevationsDeg does not list' : 'but a tilt is -90° to 90° above the horizon'
       throw fail(
-        `a name has the elevation ${odd}, ${why}; if the names count, write {elevationIndex} and give elevationsDeg`,
+        `a name has the elevation ${odd}, ${why}; if the names hold indices, write {elevationIndex} and give elevationsDeg`,
       )
     }
     return plan(tiltsDeg, ({ elevation = '' }) => matching(labelNumber(elevation)) as number)
@@ -81,8 +81,8 @@ export function planPointings(
   const stated = sounder.azimuthsDeg ?? sounder.azimuthStepDeg
   const expected = grid.filter((one) => stated || keys.has(directionKey(one)) || !tiltsFound.has(one.elevationDeg))
   const note =
-    `only ${expected.length} of the ${grid.length} pairs of azimuth and elevation have files, and the scan is taken to be ` +
-    'meant so; if files are missing, give azimuthStepDeg'
+    `only ${expected.length} of the ${grid.length} pairs of azimuth and elevation have files, and this is assumed to be ` +
+    'intended; if files are missing, give azimuthStepDeg'
   return {
     pointings: {
       azimuthsDeg: expected.map(({ azimuthDeg }) => azimuthDeg),

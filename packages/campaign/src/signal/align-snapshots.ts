@@ -13,7 +13,7 @@ interface Known extends Shift {
   snapshot: number
 }
 
-/** A period in which samples were lost holds both starts. The nearest whole one stands in for it. */
+/** A period in which samples were lost holds both starts. It is replaced by the nearest complete period. */
 function replaceBroken(snapshots: Snapshots, known: Known[]): void {
   const usual = median(known.map(({ gain }) => gain))
   const deviation = median(known.map(({ gain }) => Math.abs(gain - usual)))

@@ -11,7 +11,7 @@ import { createFft, multiply, phasors } from './fft.ts'
 const PERIODS = { search: 4, tone: 32 }
 /** The search goes up to this many cycles either way; for a long code less far, to bound its cost. */
 const REACH_CYCLES = { most: 64, least: 8, timesSamples: 2 ** 19 }
-/** A path stands this far above the mean tap. The floor that a wrong offset leaves does not. */
+/** A path is at least this far above the mean tap, whereas the floor from a wrong offset is not. */
 const CLEAR_PEAK = 20
 
 /** Cycles per period, or null if no path stands out at any offset. */

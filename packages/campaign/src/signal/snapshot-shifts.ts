@@ -67,7 +67,7 @@ function coherentShift(
   }
 }
 
-/** Null for a snapshot in which nothing stands clear of the noise. Sets the band's place in `snapshots`. */
+/** Null for a snapshot in which no peak is clearly above the noise. Sets the band's place in `snapshots`. */
 export function shiftsOf(snapshots: Snapshots): (Shift | null)[] {
   const shapes = Array.from({ length: snapshots.count }, (_, at) => shapeOf(snapshots.profile(at), snapshots.ports))
   const typical = typicalShape(shapes)

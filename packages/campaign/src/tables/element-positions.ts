@@ -58,8 +58,8 @@ export async function readElementPositions(path: string, { variable, first = 0, 
   const all = /\.(csv|tsv|txt|xlsx)$/i.test(path) ? await fromTable(path) : await fromVariable(path, variable)
   const chosen = all.slice(first, count && first + count)
   if (chosen.length < (count ?? 1) || chosen.length > LIMITS.elements) {
-    const mend = `choose 1 to ${LIMITS.elements} of them with "first" and "count" of elementPositionsM`
-    throw malformed(path, `it has ${all.length} positions; ${mend}`)
+    const advice = `choose 1 to ${LIMITS.elements} of them with "first" and "count" of elementPositionsM`
+    throw malformed(path, `it has ${all.length} positions; ${advice}`)
   }
   if (!chosen.flat().every(Number.isFinite)) throw malformed(path, 'a position of elementPositionsM is NaN or infinite')
   return chosen

@@ -29,8 +29,8 @@ function findColumns(table: Table, named: NonNullable<LogbookKeys['columns']>): 
     if (column !== undefined) columns.set(key, column)
   }
   if (columns.has('id')) return columns
-  const mend = `name the one that holds it in the campaign file, as in locations: { file: ..., columns: { id: ... } }`
-  throw invalid(headerOf(table), `there is no column "id" among ${table.columns.join(', ')}; ${mend}`)
+  const advice = `name the one that holds it in the campaign file, as in locations: { file: ..., columns: { id: ... } }`
+  throw invalid(headerOf(table), `there is no column "id" among ${table.columns.join(', ')}; ${advice}`)
 }
 
 /**

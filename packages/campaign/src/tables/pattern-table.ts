@@ -60,7 +60,7 @@ function gridOf(table: Table, rows: TableRow[], azimuth: number, elevation: numb
     cuts.set(azimuthDeg, cut)
     const earlier = cut.get(elevationDeg)
     if (earlier?.givenDeg === givenDeg)
-      throw malformed(`${table.path}, line ${row.line}`, 'this direction stands twice; keep one')
+      throw malformed(`${table.path}, line ${row.line}`, 'this direction is listed twice; keep one')
     // A chamber's turn usually ends where it began: 360 repeats 0.
     if (!earlier) cut.set(elevationDeg, { row, givenDeg })
   }

@@ -23,7 +23,7 @@ function numberElement(metadata: Metadata, littleEndian: boolean, bits: NumberBi
   const type = numberType(`${kind}${complex ? bytes / 2 : bytes}`, littleEndian)
   if (!type) return { type: typeClass, bytes, unreadable: typeClass === 'text' ? 'it is text' : undefined }
   if (bits && !bits.standard) {
-    const unreadable = `its floats have ${bits.precision} bits in a layout of their own; save them as float32`
+    const unreadable = `its floats have ${bits.precision} bits in a custom layout; save them as float32`
     return { type: typeClass, bytes, unreadable }
   }
   if (bits && bits.precision < 8 * type.bytes) type.bits = bits

@@ -15,7 +15,7 @@ export function listGroups(root: OpenHdf5, openLinked: (path: string) => OpenHdf
 
   /** Where a path leads once every link in it is followed, or else why it leads nowhere. */
   function follow(start: Place, path: string, links = 0): Place | string {
-    if (links > LIMITS.nesting) return 'it is a link that leads round in a circle'
+    if (links > LIMITS.nesting) return 'it is a link that leads back to itself'
     let place: Place | string = path.startsWith('/') ? { ...start, object: '/' } : start
     for (const segment of path.split('/').filter((one) => one !== '' && one !== '.')) {
       const { hdf5, object: group }: Place = place

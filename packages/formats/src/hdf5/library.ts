@@ -21,7 +21,7 @@ async function startLibrary(): Promise<Library> {
 
 /**
  * Shared, because starting takes long, but only until it crashes on a damaged file. That leaves the file open inside the library,
- * which would then read a mended copy at the same place through the damaged one's cached structure.
+ * which would then read a repaired copy at the same place through the damaged one's cached structure.
  */
 let soundLibrary: Promise<Library> | undefined
 

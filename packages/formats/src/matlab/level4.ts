@@ -27,7 +27,7 @@ function parseHeader(bytes: Buffer) {
   return undefined
 }
 
-/** The format has no signature, so this asks for a sound header and a printable name, as far as `head` goes. */
+/** The format has no signature, so this asks for a valid header and a printable name, as far as `head` goes. */
 export function isLevel4(head: Buffer): boolean {
   const header = head.length >= HEADER_BYTES && parseHeader(head)
   return header

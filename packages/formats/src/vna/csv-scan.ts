@@ -10,13 +10,13 @@ import { HZ_PER_UNIT, NumberList, specialNumber } from './trace.ts'
 
 const COMMENT = /^\s*[!#%]+\s*/
 
-/** A row of units, or a rule, may stand between the headings and the numbers. */
+/** A row of units, or a rule, may come between the headings and the numbers. */
 const MOST_STRAY_LINES = 4
 
 /** Not csv-parse: Keysight quotes part of a heading, as in `"A,1"(REAL)`, and the delimiter of a comment need not be the data's. */
 function splitLine(text: string): { cells: string[]; delimiter: string } {
   const unquoted = text.includes('"') ? text.replace(/"[^"]*"/g, (part) => '"'.repeat(part.length)) : text
-  // What stands in brackets belongs to one heading, as in `S(2,1)` or `Freq (Hz)`.
+  // Text in brackets belongs to one heading, as in `S(2,1)` or `Freq (Hz)`.
   const masked = unquoted.replace(/\s?[([][^()[\]]{0,30}[)\]]/g, (part) => '_'.repeat(part.length))
   // The bars of `|S21|` part nothing.
   const delimiter = DELIMITERS.find((each) => masked.replace(/(?<!\S)\|\w+\|(?!\w)/g, '').includes(each)) ?? ' '

@@ -72,14 +72,14 @@ function withHalvesJoined(traces: Trace[]): Trace[] {
 const stateColumns = (example: string) => `say what the columns hold under "data", as in columns: [${example}]`
 
 function ambiguous({ path, headerLine, columns }: CsvBlock, column: number, problem: string, heading: string) {
-  const [where, mend] =
+  const [where, advice] =
     headerLine > 0
       ? [
           `${path}, line ${headerLine}`,
           `write the unit in the heading, as in "${heading}", or ${stateColumns('frequencyHz, db, phaseDeg')}`,
         ]
       : [path, 'correct "columns"']
-  const message = `${where}: ${quoted(columns[column].heading)} ${problem}; ${mend}`
+  const message = `${where}: ${quoted(columns[column].heading)} ${problem}; ${advice}`
   return new PolarstreamError('FILE_AMBIGUOUS', message)
 }
 
@@ -123,7 +123,7 @@ function entryOf(trace: Trace, name: string, scan: CsvScan): Entry {
   if (size === undefined || angle === undefined) {
     // The reason names no column, so that it is the same for all columns of a file and can be given once.
     const why = parts.has(undefined)
-      ? `the headings do not tell the parts of a response; ${stateColumns('frequencyHz, real, imaginary')}`
+      ? `the headings do not say which columns hold the response; ${stateColumns('frequencyHz, real, imaginary')}`
       : `a single column does not give a complex response; export real and imaginary parts, or dB and degrees. If another column holds the other half, ${stateColumns('frequencyHz, db, phaseDeg')}`
     return unreadableEntry(name, [block.values.length / block.columns.length], 'float64', why)
   }
@@ -158,8 +158,8 @@ export function readVnaCsv(path: string, lines: Iterable<Line>, columns?: readon
         `its first column is ${quoted(scan.otherSweep)}, so it holds no frequency response; export a sweep over frequency`,
       )
     if (columns) throw unsupported(path, `it has no rows of ${columns.length} numbers, which "columns" describes`)
-    const mend = `a VNA export needs headings such as "Freq(Hz),S21(DB),S21(DEG)" above its numbers, or else ${stateColumns('frequencyHz, real, imaginary')}. Save any other text as an array first`
-    throw unsupported(path, `this text is neither Touchstone nor a table with a frequency column; ${mend}`)
+    const advice = `a VNA export needs headings such as "Freq(Hz),S21(DB),S21(DEG)" above its numbers, or else ${stateColumns('frequencyHz, real, imaginary')}. Save any other text as an array first`
+    throw unsupported(path, `this text is neither Touchstone nor a table with a frequency column; ${advice}`)
   }
   const names = namesOf(traces)
   return { format: 'VNA CSV', entries: traces.map((trace, index) => entryOf(trace, names[index], scan)) }

@@ -52,7 +52,7 @@ test.each([
   ['a.csv', `freq_hz,mag,ang\n${SIZE_RAD}`, /"ang" has no unit.*columns: \[/],
   ['a.csv', 'f(Hz),mag,phase (deg)\n1,1,3.1\n2,1,-3.1\n', /wraps round at ±π/],
   ['a.csv', `f(Hz),mag,phase (rad)\n${SIZE_DEG}`, /not in radians/],
-  ['a.csv', ENA, /headings do not tell the parts of a response; [^;]*columns: \[[^;]*$/],
+  ['a.csv', ENA, /headings do not say which columns hold the response; [^;]*columns: \[[^;]*$/],
   ['a.csv', `Freq(Hz),Insertion loss (dB),Phase (deg)\n${DB_DEG}`, /does not give a complex response/],
   ['a.csv', 'Time(s),S21(DB),S21(DEG)\n0,-3,1\n0.1,-3,2\n', /first column is "Time\(s\)"/],
   ['a.log', RADIO_LOG, /neither Touchstone nor a table with a frequency column/],

@@ -36,7 +36,7 @@ export function parseOptionLine(line: string): OptionLine | undefined {
     if (hzPerUnit) options.hzPerUnit = hzPerUnit
     else if (sweep) parsed.sweptOver = sweep
     else if (/^[syzhg]$/.test(word)) {
-      // Before a parameter, "s" stands where the unit does, for seconds.
+      // An "s" before the parameter is in the position of the unit, so it means seconds.
       if (seen.has('s') && !words.some((other) => /hz$/i.test(other))) parsed.sweptOver = 'time'
       options.parameter = word.toUpperCase()
     } else if (word === 'ri' || word === 'ma' || word === 'db') options.notation = word

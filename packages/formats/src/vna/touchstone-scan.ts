@@ -95,9 +95,9 @@ export class TouchstoneScan {
     if (!this.options) {
       // A title above the option line.
       if (words.length < 3 || !words.every((word) => NUMBER.test(word))) return
-      const mend =
+      const advice =
         'the unit and the form of these numbers are unknown; put a sound option line, such as "# GHz S RI R 50", above them'
-      throw new PolarstreamError('FILE_AMBIGUOUS', `${this.path}, line ${this.#line.number}: ${mend}`)
+      throw new PolarstreamError('FILE_AMBIGUOUS', `${this.path}, line ${this.#line.number}: ${advice}`)
     }
     const numbers = words.map((word) => this.#number(word))
     if (!this.version2 && numbers.length % 2 === 1 && this.values.length > 0) this.#endRecord(numbers)

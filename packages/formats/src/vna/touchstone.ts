@@ -55,7 +55,7 @@ function portNames({ path, keywords }: TouchstoneScan, ports: number): string[] 
 
 function requireFrequencySweep({ path, commentedSweep, values }: TouchstoneScan, frequenciesHz: Float64Array): void {
   const [first] = frequenciesHz
-  // A comment may speak of something else, but a sweep over frequency seldom begins at 0 Hz and never under 1 Hz.
+  // A comment may be about something else, but a sweep over frequency seldom begins at 0 Hz and never under 1 Hz.
   if (commentedSweep && (values.at(0) <= 0 || first < 1)) throw notOverFrequency(path, 'a comment says', commentedSweep)
   if (frequenciesHz.length > 1 && frequenciesHz.every((hz) => hz === first))
     throw unsupported(

@@ -44,7 +44,11 @@ export function tableDraft(
       pathLists: [
         [
           ...list,
-          offer('columns', { pHhDb: power }, 'if the antennas were not both vertical: the pair that was traced'),
+          offer(
+            'columns',
+            { pHhDb: power },
+            'if the antennas were not both vertical, name the polarization pair that was simulated',
+          ),
         ],
       ],
     }

@@ -18,5 +18,11 @@ export async function evidenceOf(
   if (!runnerUp) return lines
   const other = (await guessAxes(runnerUp, context)).axes
   const powers = profileOf(await responsesUnder(examined, runnerUp))
-  return [...lines, '', `The next best reading is close. It is axes: ${flow(other)}`, '', ...plotProfile(powers, 4)]
+  return [
+    ...lines,
+    '',
+    `Another order of the axes is almost as likely. It is axes: ${flow(other)}`,
+    '',
+    ...plotProfile(powers, 4),
+  ]
 }

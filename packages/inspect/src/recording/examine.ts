@@ -28,7 +28,7 @@ const LONG_RECORD = 2048
 
 async function arraysOf(file: DataFile, { family, imaginaryOf }: Choice): Promise<Arrays> {
   const infos = family.members.map(({ info }) => info)
-  // Members may differ in their length, so those that are like a typical one stand for all.
+  // Members may differ in their length, so only those that are like a typical one are examined.
   const { shape } = infos.toSorted((a, b) => sizeOf(a) - sizeOf(b))[infos.length >> 1]
   const members = []
   for (const { name } of spreadOver(

@@ -16,7 +16,7 @@ const DEGREES = { least: 5, most: 15 }
 const MOST_SAMPLES_PER_CHIP = 20
 /** Candidates times samples, which bounds the time. */
 const MOST_WORK = 2 ** 23
-/** The right code stands this far over the best of the wrong ones. */
+/** The right code scores at least this much above the best of the wrong ones. */
 const MARGIN_DB = 3
 
 function withoutMean(line: SampleLine): SampleLine {

@@ -91,6 +91,6 @@ export function frequencyLines(
     const [from, to] = [first.numbers[0], last.numbers[0]]
     return ofBand(last.name, `the band from ${first.name} to ${last.name}`, (to - from) / (points - 1), (from + to) / 2)
   }
-  const what = 'from one frequency to the next in Hz, such as 312.5e3; every delay depends on it'
+  const what = 'the step between two frequencies in Hz, such as 312.5e3; every delay depends on it'
   return { step: scalarLine('frequencyStepHz', findValues(values, STEP, 1), 'MHz') ?? blank('frequencyStepHz', what) }
 }

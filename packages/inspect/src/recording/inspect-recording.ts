@@ -50,7 +50,7 @@ function variableLines(variable: string, { family, imaginaryOf, rivals }: Choice
   )
   const likeliest = family.members[0].info.frequenciesHz
     ? 'the first transmission among the traces'
-    : 'the likeliest by its size, type and name'
+    : 'the most likely one by its size, type and name'
   const reasons = [
     rivals.length > 0 && likeliest,
     meanings.length > 0 && `its members are taken as ${meanings.join(' of ')}`,
@@ -151,7 +151,9 @@ export async function inspectRecording(file: DataFile, options: RecordingOptions
       ]
     : []
   const rivals =
-    choice.rivals.length > 0 ? ['', `--variable drafts for another array, such as ${choice.rivals[0]}.`] : []
+    choice.rivals.length > 0
+      ? ['', `Use --variable to get a draft for another array, such as ${choice.rivals[0]}.`]
+      : []
   const unlike =
     leftOut.length > 0
       ? [

@@ -148,8 +148,8 @@ export function locationLines(places: Place[], spell: Spell, imaginaryOf?: (name
   const lines = places.map(({ file, variable, carrierHz }, at): Line[] => {
     const sweeps =
       file.includes('{') &&
-      'the files so named are the sweeps of one location; Tx comes before Rx, and angles are in degrees'
-    const another = at === 1 && file !== places[0].file && 'the files that are alike are the locations of one area'
+      'the files with such names are the sweeps of one location; Tx comes before Rx, and angles are in degrees'
+    const another = at === 1 && file !== places[0].file && 'the similar files are the locations of one area'
     return [
       { key: 'id', value: ids[at] },
       { key: 'area', value: severalBands && carrierHz ? `${carrierHz / 1e6} MHz` : 'area-1' },

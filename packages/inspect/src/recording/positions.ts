@@ -48,7 +48,7 @@ async function findPositions(file: DataFile): Promise<Positions | undefined> {
 export function positionsLine({ variable, count }: Positions, file: string, elements: number): Line {
   const value = { file, ...(variable && { variable }), ...(count > elements && { count: elements }) }
   const which = count > elements ? `the first ${elements} of these ${count} positions` : 'these positions'
-  return { key: 'elementPositionsM', value, guess: `${which}, taken to be the elements' in metres` }
+  return { key: 'elementPositionsM', value, guess: `${which}, taken to be the positions of the elements in metres` }
 }
 
 const SMALL_FILE_BYTES = 2 ** 22

@@ -1,5 +1,5 @@
 // Which axis is delay or frequency. An impulse response has peaks over a floor, and so has the transform of a frequency
-// response. Each axis is tried both ways, and gets a score in dB: the height of its peak, less what speaks against it.
+// response. Each axis is tried both ways, and gets a score in dB: the height of its peak, minus penalties.
 import { toDb } from '@polarstream/core'
 import { indexOfLargest, median, sum } from '../numbers.ts'
 import { type Arrays, linesAlong, profileOf, type SampleLine, transformed } from './samples.ts'
@@ -29,7 +29,7 @@ interface Shape {
   sparse: boolean
   /** Whether the power lies round point 0, on both sides: a band, or a Doppler spectrum, and not delays. */
   straddlesZero: boolean
-  /** Whether one narrow peak is all that stands over the floor. */
+  /** Whether only one narrow peak is above the floor. */
   onePeak: boolean
   /** Whether the peak's neighbours lie further under it than those of an antenna's beam would. */
   sharp: boolean
@@ -125,7 +125,7 @@ export async function rankReadings(arrays: Arrays): Promise<Reading[]> {
     index,
     name: 'tap',
     score: 0,
-    why: 'no reading shows a peak, so the longest axis is taken as tap',
+    why: 'no order of the axes shows a peak, so the longest axis is taken as tap',
   }
   return [fallback, ...readings.filter((other) => other.index !== index || other.name !== 'tap')]
 }

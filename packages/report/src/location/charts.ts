@@ -132,7 +132,7 @@ export function locationCharts(pictures: PictureLevels | null, paths: NumberedPa
       {
         title: 'Power and delay',
         x: { label: DELAY },
-        y: { label: 'Power re the strongest path (dB)' },
+        y: { label: 'Power relative to the strongest path (dB)' },
         marks: byPower,
       },
       { title: 'Azimuth and delay', x: { label: DELAY }, y: { label: 'Azimuth (°)' }, marks: byDelay },

@@ -40,7 +40,7 @@ function bounded(estimate: OfPath, sign: '≤' | '≥', boundOf: Reading): OfPat
     cell: (row) =>
       boundOf(row.path) === null
         ? estimate.cell(row)
-        : html`<span class="bound" title="Under the noise; the estimate is ${estimate.cell(row)}">${sign} ${fixed(boundOf(row.path), 2)}</span>`,
+        : html`<span class="bound" title="This power is below the noise. The estimate is ${estimate.cell(row)}">${sign} ${fixed(boundOf(row.path), 2)}</span>`,
   }
 }
 
@@ -90,8 +90,8 @@ export function pathTable(list: PathList, view: TableView): Html {
     'Paths',
     caption(
       rows.length < pathCount && `These are the strongest ${rows.length} of ${pathCount} paths; paths.csv has all. `,
-      'Pairs are Tx first: VH is Tx V to Rx H. A heading sorts by its column.',
-      anyBound && ' ≤ and ≥ mark a cross-polar power under the noise, of which only a bound is known.',
+      'The Tx polarization comes first, so VH is Tx V to Rx H. Click a heading to sort by it.',
+      anyBound && ' ≤ and ≥ mark a cross-polar power below the noise, for which only a bound is known.',
     ),
     sortedTable(view, { id: 'path-table', columns, rows, rowsPerPage: 500, attributesOf }),
   )

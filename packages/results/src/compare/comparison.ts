@@ -52,7 +52,7 @@ function comparePaths(
     [`missing from or left out of ${a.folder}`, [...references.keys()].filter((id) => !countedIds.has(id))],
     [`missing from or left out of ${b}`, [...countedIds].filter((id) => !references.has(id))],
     [
-      'a path list has no chip length, which --chip-ns gives',
+      'a path list has no chip length, so give one with --chip-ns',
       shared.filter((location) => !chipOf(location)).map(({ location }) => location),
     ],
   ]
@@ -64,7 +64,7 @@ function comparePaths(
     .filter((path) => path.delayNs === null || path.azimuthDeg === null || path.elevationDeg === null)
   if (vague.length > 0) {
     notes.push(
-      `A delay, azimuth or elevation is empty in ${vague.length} of the paths. Those pair on what they have, and so more easily.`,
+      `A delay, azimuth or elevation is empty in ${vague.length} of the paths. They are matched by their other values, so they match more easily.`,
     )
   }
   const areas = naturallySorted(new Set(trials.map(({ location }) => location.area)), (area) => [area])

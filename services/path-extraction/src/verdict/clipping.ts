@@ -51,7 +51,7 @@ export function clippingFindings(
       {
         code: 'underflow',
         kind: 'measurement',
-        message: 'The samples are too small to keep their digits. Raise them with `scale` in the campaign file.',
+        message: 'The samples are so small that they lose precision. Multiply them with `scale` in the campaign file.',
       },
     ]
   }

@@ -28,12 +28,12 @@ export function coverageFindings(grid: SweepGrid, present: Sweep[]): Finding[] {
     findings.push({
       code: 'short-sweeps',
       kind: 'measurement',
-      message: `Sweeps are short of their ${grid.layout.snapshots} snapshots: ${which}.`,
+      message: `Some sweeps have fewer than ${grid.layout.snapshots} snapshots: ${which}.`,
     })
   }
   const silent = present.filter((sweep) => sweep.peakAmplitude === 0)
   if (silent.length > 0) {
-    const message = `Sweeps hold only zeros, so the powers are too low: ${someOf(silent.map(describeSweep))}. Measure again.`
+    const message = `Some sweeps hold only zeros, so the powers are too low: ${someOf(silent.map(describeSweep))}. Measure again.`
     findings.push({ code: 'empty-sweeps', kind: 'measurement', message })
   }
   return findings

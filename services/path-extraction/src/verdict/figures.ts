@@ -86,7 +86,7 @@ function adviceOf({ grid, settings }: FigureCheck, otherFindings: boolean): stri
       : 'Set includeDiffuse=true for figures of the whole channel.'
   }
   return canRefine(grid)
-    ? `Use --estimator refined, which takes in the whole channel, or ${profiles}`
+    ? `Use --estimator refined, which describes the whole channel, or ${profiles}`
     : `The paths cannot be improved with this data, so ${profiles}`
 }
 

@@ -55,14 +55,14 @@ export function floorFindings(
   const { steadiness } = present.reduce((a, b) => (b.peakMagnitude > a.peakMagnitude ? b : a))
   const stepRad = steadiness?.phaseStepRad ?? null
   const turns = stepRad !== null && Math.abs(stepRad) > LEAST_PHASE_STEP_RAD
-  // Without a step of phase, only harm is a reason to speak: peaks that this floor adds, or paths that it hides.
+  // Without a phase step, the floor is reported only if it adds peaks or hides paths.
   if (!turns && profiles.clusterTaps.length < LEAST_CLUSTERS && toDb(peak / noise) > rangeDb) return []
   const seen =
     'The floor of the delay profile is the same in every snapshot, so it is not noise, and its peaks may be listed as paths'
   const advice = 'For raw I/Q, set frequencyOffsetHz: auto under "data" in the campaign file'
   const message = turns
-    ? `${seen}. The phase turns by ${Math.abs((stepRad * 180) / Math.PI).toFixed(0)}° a snapshot, which shows a ` +
+    ? `${seen}. The phase turns by ${Math.abs((stepRad * 180) / Math.PI).toFixed(0)}° per snapshot, which indicates a ` +
       `carrier frequency offset. ${advice}; otherwise lock the receiver to the transmitter.`
-    : `${seen}. A carrier frequency offset does that, and so do a wrong or short code and snapshots that are copies. ${advice}.`
+    : `${seen}. Possible causes are a carrier frequency offset, a wrong or short code, or snapshots that are copies of each other. ${advice}.`
   return [{ code: turns ? 'carrier-offset' : 'repeating-floor', kind: 'figures', message }]
 }

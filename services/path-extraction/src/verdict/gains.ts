@@ -117,7 +117,7 @@ export function gainFindings({ sounder, layout }: SweepGrid, powers: SweepPowers
     sounder.gainRangeDb > 0
       ? 'Check the values and signs in the table of gains.'
       : 'Give the gains as a table with gains: FILE.csv under "data" in the campaign file, or set gains: noise to ' +
-        'level them by their noise.'
+        'scale them to the same noise level.'
   const message =
     `The receiver's gain changes, as under automatic gain control: the noise level of ${highest} is ` +
     `${stepDb.toFixed(0)} dB above that of ${lowest}. Powers, XPR and spreads are then wrong. ${advice} ` +

@@ -35,7 +35,7 @@ function underMiddleDb(levels: number[]): number[] {
   return levels.map((level) => (middle === 0 ? 0 : toDb(middle / level)))
 }
 
-/** How far each element is under the middle one, in dB, but for what a standing wave along the array explains. */
+/** How far each element is below the median, in dB, not counting what a standing wave along the array explains. */
 function shortfallsDb(
   { sounder, layout: { elements } }: SweepGrid,
   sweeps: Sweep[],
@@ -78,7 +78,7 @@ function elementFindings(grid: SweepGrid, present: Sweep[], rxPol: Polarization,
     const port = `${only ? `In the Tx ${only.txPol} pass, the` : 'The'} port Rx ${rxPol} element ${element}`
     if (underDb > DEAD_PORT_DB)
       return [{ code: 'dead-port', kind: 'measurement', message: `${port} is dead. Check its cable and switch.` }]
-    const message = `${port} is weak or dead: ${underDb.toFixed(0)} dB under the others. Check its cable.`
+    const message = `${port} is weak or dead: ${underDb.toFixed(0)} dB below the others. Check its cable.`
     return [{ code: 'weak-port', kind: 'measurement', message }]
   })
 }

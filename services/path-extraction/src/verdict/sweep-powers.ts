@@ -116,5 +116,5 @@ export function twinsOf({ chains: [first, second = []] }: SweepPowers): Twins[] 
   })
 }
 
-/** A cell, one azimuth at one tap, holds signal if it stands this many standard deviations above the noise. */
+/** A cell, one azimuth at one tap, holds signal if it is this many standard deviations above the noise. */
 export const clearLimit = (chains: Chain[], error: number): number => error * (5 + 6 / Math.sqrt(chains[0].looks))

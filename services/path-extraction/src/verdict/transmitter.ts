@@ -1,4 +1,4 @@
-// A transmitter that was off, seen by holding each sweep against its twin in the other pass. One path may be far weaker
+// Detects a transmitter that was off, by comparing each sweep with the same azimuth in the other pass. One path may be far weaker
 // in one polarization, so silence counts only where no such path explains it.
 import { describeSweep, fromDb } from '@polarstream/core'
 import type { Finding } from '@polarstream/schemas'
@@ -119,6 +119,6 @@ export function transmitterFindings(twins: Twins[]): Finding[] {
   const silent = [0, 1].flatMap((pass) => sweepsWithoutSignal(twins, pass).map(({ chains }) => chains[pass][0].sweep))
   // With one azimuth, a single path that the other polarization does not excite looks just the same.
   if (silent.length === 0 || twins.length < 2) return []
-  const message = `Only noise, where the other pass has a clear signal: ${someOf(silent.map(describeSweep))}. Was the transmitter on?`
+  const message = `These sweeps hold only noise, although the other pass has a clear signal there: ${someOf(silent.map(describeSweep))}. Was the transmitter on?`
   return [{ code: 'transmitter-off', kind: 'measurement', message }]
 }

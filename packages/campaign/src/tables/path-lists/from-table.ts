@@ -59,7 +59,7 @@ function complexParts(cell: string): number[] | undefined {
   return match ? [Number(match[1] ?? 0), Number(match[2])] : undefined
 }
 
-/** An `exclude` column speaks of whole locations, so one that changes from row to row was meant for single paths. */
+/** An `exclude` column applies to whole locations, so one that changes from row to row was meant for single paths. */
 function requireOneExclusion(table: Table, row: TableRow, { first }: Group, [column]: number[]): void {
   const excludes = ({ cells }: TableRow) => !isMissing(cells[column]) && !isNo(cells[column])
   if (column === undefined || isMissing(row.cells[column]) || excludes(row) === excludes(first)) return

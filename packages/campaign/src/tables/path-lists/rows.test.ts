@@ -40,7 +40,7 @@ test('a cell may hold a complex amplitude as Python or MATLAB writes it', async 
 })
 
 test.each([
-  ['elevation_deg', [70, 88, 95], /95 is out of range.*zenith angle.*in doubt for every location/],
+  ['elevation_deg', [70, 88, 95], /95 is out of range.*zenith angle.*may be wrong for every location/],
   ['azimuth_rad', [1, 2, 170], /170 is out of range/],
   ['p_hh', [3, 1, -7], /if it is in dB, map it to pHhDb/],
   ['delay_ns', [2e-7, 3.5e-7, 9e-6], /too small for delayNs; if they are seconds, map it to delayS/],

@@ -64,7 +64,7 @@ function faultOf({ key, least, most, span, where, outOfRange }: Survey): string 
     const [low, high] = rangeOf(key)
     const fitsOtherUnit = mistakenFor && least >= mistakenFor[0] && most <= mistakenFor[1]
     const clearlyOut = Math.max(low - least, most - high) > SLIGHT_EXCESS
-    return fitsOtherUnit && clearlyOut ? `${outOfRange} (this puts the column in doubt for every location)` : undefined
+    return fitsOtherUnit && clearlyOut ? `${outOfRange} (so this column may be wrong for every location)` : undefined
   }
   if (quantity !== 'delayNs') return undefined
   const largest = Math.max(most, -least)
