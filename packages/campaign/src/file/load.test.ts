@@ -55,7 +55,7 @@ test.each([
   [ONE.replace('[tap]', '[sample]'), 'line 5: a sample axis holds raw I/Q, and needs "correlator"'],
   [ONE.replace('a.npy', '{azimuth}.npy'), 'put a name that holds {...} or * in quotes'],
   [ONE.replace('a.npy', '"{azimut}.npy"'), 'line 7: file holds the unknown {azimut}; did you mean "azimuth"?'],
-  [ONE.replace('data:', 'sounder:'), 'line 4: key "sounder" stands twice'],
+  [ONE.replace('data:', 'sounder:'), 'line 4: key "sounder" is given twice'],
   [withLocations('id: L1, file: a, lat: 35,67'), 'line 7: unknown key "67" in locations; write decimals with a point'],
   [withLocations('id: L1, file: a, lat: 139.7'), 'line 7: locations.lat is "139.7"; it must be a number from -90 to 90'],
   [withLocations('id: L1, file: a, ports: [V0, V1, H0]'), 'line 7: ports lacks H1'],

@@ -33,7 +33,7 @@ export function parseYaml(text: string, fileName: string): { values: unknown; lo
     const advice = ADVICE.find(([sign]) => sign.test(line))?.[1]
     const complaint =
       error.code === 'DUPLICATE_KEY'
-        ? `key "${/^[^:]*/.exec(source.slice(error.pos[0]))}" stands twice; keep one`
+        ? `key "${/^[^:]*/.exec(source.slice(error.pos[0]))}" is given twice; keep one`
         : `this is not valid YAML (${error.message})${advice ? `; ${advice}` : ''}`
     throw invalid(at(error.pos[0]), complaint)
   }
