@@ -1,7 +1,10 @@
 import { concernsMeasurement, type StandingLocation } from '@polarstream/results'
 
-/** "Check" is about the measurement, and asks the crew to act. "Use with care" is about the figures alone. */
-export const URGENT_FIRST = ['Failed', 'Partial', 'Check', 'Use with care', 'Excluded', 'Good'] as const
+/**
+ * "Check" is about the measurement, and asks the crew to act. "Use with care" is about the figures alone. It can apply
+ * to most of a campaign, so it comes after the few locations that are left out.
+ */
+export const URGENT_FIRST = ['Failed', 'Partial', 'Check', 'Excluded', 'Use with care', 'Good'] as const
 
 export interface Verdict {
   word: (typeof URGENT_FIRST)[number]

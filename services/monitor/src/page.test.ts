@@ -9,13 +9,20 @@ import { MonitorState } from './monitor-state.ts'
 import { pageOf, renderPage } from './page.ts'
 import type { View } from './view.ts'
 
+/** These tests are about the order of messages, so they leave out what the verdict says of the estimator's limits. */
+async function soundStop(take: TakeSource): Promise<ResultMessage[]> {
+  const messages = await extracted([take])
+  for (const result of resultsIn(messages)) result.findings = result.findings.filter(({ kind }) => kind !== 'figures')
+  return messages
+}
+
 const oneVan = () => ({ vehicle: 'van', area: 'north' })
 let takes: TakeSource[]
 /** The messages of L001, L002 and L003. */
 let stops: ResultMessage[][]
 beforeAll(async () => {
   takes = smallTakes({ locations: 3 }, oneVan)
-  stops = await Promise.all(takes.map((take) => extracted([take])))
+  stops = await Promise.all(takes.map(soundStop))
 })
 
 function shown(messages: ResultMessage[], view: View = {}): string {
@@ -45,14 +52,14 @@ test('a stop that waits for its H pass does not hide the verdict of a later one'
 })
 
 test('a partial stop says what is missing, until late sweeps complete it', async () => {
-  const partial = await extracted([{ ...takes[0], sweeps: takes[0].sweeps.slice(0, 12) }])
+  const partial = await soundStop({ ...takes[0], sweeps: takes[0].sweeps.slice(0, 12) })
   expect(vanCard(partial)).toMatch(/! Partial L001 .*the whole Tx H pass/)
   expect(vanCard([...partial, ...stops[0].slice(0, 20)])).toContain('Measuring… L001')
   expect(vanCard([...partial, ...stops[0], ...partial])).toContain('✓ Good L001')
 })
 
 test('duplicates and order change nothing: the later take and the last decision stand', async () => {
-  const retake = await extracted([{ ...takes[2], take: { ...takes[2].take, location: 'L001', take: 2 } }])
+  const retake = await soundStop({ ...takes[2], take: { ...takes[2].take, location: 'L001', take: 2 } })
   const messages = [...stops[0], ...stops[1], ...retake, exclusion(1, false), exclusion(2, true)]
   const views = [{ sort: 'location' }, { location: 'L001' }]
   const content = (page: string) => [rowsIn(page, 'location-table'), rowsIn(page, 'path-table'), chartsIn(page)]
@@ -173,7 +180,7 @@ test("a campaign's dead letters show on its page, and go when they are cleared",
 })
 
 test('a deleted analysis or campaign goes from the pages, and the others stay', async () => {
-  const other = await extracted([{ ...takes[1], take: { ...takes[1].take, campaign: 'other' } }])
+  const other = await soundStop({ ...takes[1], take: { ...takes[1].take, campaign: 'other' } })
   const state = new MonitorState(spooling())
   const replay = await extracted([takes[2]], {}, 'replay')
   for (const message of [...other, ...replay, ...stops[0], exclusion(1, true)]) state.accept(message)

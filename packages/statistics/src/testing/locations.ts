@@ -22,7 +22,7 @@ export interface ResultFields extends Partial<Omit<LocationResult, 'take'>> {
 export function resultOf(location: string, paths: Path[], fields: ResultFields = {}): LocationResult {
   const { take: takeFields, settings: given, analysisName = 'live', ...rest } = fields
   const settings = resolveSettings(given)
-  const pathList = takeFields?.recording ? null : { carrierHz: 2.2255e9, paths: [] }
+  const pathList = takeFields?.recording ? null : { carrierHz: 2.2255e9, paths: [], polarizedAngle: null }
   const take = newTake({ campaign: 'test', location, area: 'north', vehicle: 'van-1', pathList, ...takeFields })
   return {
     analysis: { name: analysisName, settingsJson: JSON.stringify(settings), softwareVersion: '0.0.0' },
@@ -70,6 +70,7 @@ export function randomPaths(random: Random, law: SceneLaw = URBAN): Path[] {
     const [pVv, pHh] = [power, power * fromDb(random.normal(-1, 2))]
     const [pVh, pHv] = [pVv, pHh].map((coPolar) => coPolar / fromDb(random.normal(meanXprDb, law.xprSdDb)))
     return {
+      ...EMPTY_PATH,
       delayNs: lateness * delayScaleNs,
       azimuthDeg: random.normal(180, azimuthSdDeg),
       elevationDeg: random.normal(10, 8),
