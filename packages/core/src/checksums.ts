@@ -22,7 +22,7 @@ function remembered<Body extends object, Result>(compute: (body: Body) => Result
 
 const isContent = ([name]: [string, unknown]) => !SWEEP_ID_FIELDS.includes(name)
 
-/** Covers all that bears on a result. `snapshotCount` does not, as it rises while a sweep is being recorded. */
+/** Covers every field that affects a result. `snapshotCount` does not, as it rises while a sweep is being recorded. */
 export const snapshotChecksum = remembered((snapshot: Snapshot): number => {
   const added = addedFields('Snapshot', snapshot).filter(isContent).flat()
   return checksumOf(snapshot.samples, snapshot.format, snapshot.scale, ...added)

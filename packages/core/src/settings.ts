@@ -5,13 +5,13 @@ import { suggest } from './suggest.ts'
 /** Everything that changes a result. Stored with each one. */
 export interface Settings {
   estimator: 'paper' | 'refined'
-  /** Clusters further under the highest peak are dropped. */
+  /** Clusters that are more than this below the highest peak are dropped. */
   delayRangeDb: number
   /** Clusters must be more than this above the noise level. */
   noiseMarginDb: number
   /** `adaptive` raises that margin where so little was averaged that noise would pass it; `fixed` never does. */
   noiseTest: 'adaptive' | 'fixed'
-  /** Peaks this near a higher one are dropped. */
+  /** A peak is dropped if a higher peak is within this distance. */
   clusterGuardChips: number
   /** Signal-free delays whose mean is the noise level; null takes the median of all taps. */
   noiseWindowNs: [number, number] | null

@@ -48,7 +48,7 @@ export interface GatheringStage<Input extends MessageType, State> {
   recompute?(state: State, lastRef: MessageRef, context: StageContext): Promise<State>
   /**
    * `open`: it waits for messages, and must be settled if none come. `settled`: unfinished, but reported.
-   * `done`: only duplicates or a revised take can follow, so its samples need not stay at hand.
+   * `done`: only duplicates or a revised take can follow, so its samples need not be kept.
    */
   phaseOf(state: State): 'open' | 'settled' | 'done'
   /** The messages that the state refers to. */
@@ -63,7 +63,7 @@ export interface ResultSink {
   accept(message: ResultMessage): void
   /** Drops all that it has of one analysis, or with null of the whole campaign, because an operator has deleted it. */
   forget?(campaign: string, analysis: string | null): void
-  /** Resolves when all that was accepted is safe. A runner commits offsets only then. */
+  /** Resolves when everything that was accepted has been stored. A runner commits offsets only then. */
   flush(): Promise<void>
 }
 

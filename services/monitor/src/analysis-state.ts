@@ -63,7 +63,7 @@ export class AnalysisState {
       passes: whole ? this.#passes(passes) : passes,
     }
     stop.changedAt = this.changedAt = now
-    // Progress that trails its result says nothing of where the van is now.
+    // A progress message that arrives after its result does not show where the van is now.
     if (this.isOpen(stop)) stop.progressAt = now
     this.simulated.add(progress.simulated)
   }

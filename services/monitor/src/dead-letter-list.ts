@@ -11,7 +11,7 @@ function bearsOn({ campaign, analysis }: DeadLetter, view: View): boolean {
   return ofCampaign && (analysis === LIVE_ANALYSIS || analysis === view.analysis)
 }
 
-/** The refused messages of the campaign or location on show. Letters with the same cause share a row. */
+/** The refused messages of the campaign or location that is shown. Letters with the same cause share a row. */
 export function deadLetterList(letters: readonly DeadLetter[], view: View): Content {
   const own = letters.filter((letter) => bearsOn(letter, view) && (!view.location || letter.location === view.location))
   if (own.length === 0) return null

@@ -1,4 +1,4 @@
-// Apart from the server, so that a command can check its options without loading one.
+// This is separate from the server, so that a command can check its options without loading one.
 import { BlockList, isIP } from 'node:net'
 import { PolarstreamError } from '@polarstream/core'
 

@@ -11,7 +11,7 @@ import { linkTo, queryFor, type View } from './view.ts'
 
 interface Region {
   id: string
-  /** Changes whenever the markup may, and costs nothing to work out. */
+  /** Changes whenever the markup may have changed, and is cheap to compute. */
   stamp: string
   render(): Html
 }
@@ -32,7 +32,7 @@ function bar(state: MonitorState, view: View, shown: AnalysisState | undefined):
   return [
     html`<a class="brand" href="${shown ? linkTo(view) : './'}">polarstream</a>`,
     picker('Campaign', state.campaignNames(), campaign, (name) => linkTo({ campaign: name })),
-    // Another analysis of the same area or location is what one wants to see next to this.
+    // The view keeps its area or location, so that the user can compare two analyses of it.
     picker('Analysis', state.analysisNames(campaign ?? ''), analysis, (name) =>
       linkTo({ campaign, analysis: name }, { area, vehicle, location }),
     ),

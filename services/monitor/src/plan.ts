@@ -43,7 +43,7 @@ function extent(values: number[]): [number, number] {
   return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)]
 }
 
-/** On the tangent plane at the first location, which is true enough across a city. */
+/** On the tangent plane at the first location, which is accurate enough across a city. */
 function onGround(locations: StandingLocation[]): Places {
   const takes = locations.map(({ result }) => result.take as { latDeg: number; lonDeg: number })
   const [{ latDeg, lonDeg }] = takes
@@ -79,7 +79,7 @@ function inRows(locations: StandingLocation[]): Places {
 }
 
 function dotsOf(locations: StandingLocation[], { points, square }: Places, figure: Figure, view: View): Dots[] {
-  // Where they will not run into each other.
+  // Labels are drawn only where they will not overlap.
   const written = locations.length <= (square ? 12 : 56)
   const radiusPx = Math.max(2.5, Math.min(8, 70 / Math.sqrt(locations.length)))
   return KINDS.flatMap(({ holds, ...look }): Dots[] => {

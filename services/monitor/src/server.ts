@@ -25,7 +25,7 @@ export interface MonitorSettings {
 
 export interface Monitor extends ResultSink {
   url: string
-  /** Replaces the dead letters on show with those that are open now. */
+  /** Replaces the displayed dead letters with those that are open now. */
   showDeadLetters(letters: DeadLetter[]): void
   /** Drops one analysis of a campaign, or with null the whole campaign. */
   forget(campaign: string, analysis: string | null): void

@@ -57,7 +57,7 @@ export function stopVerdict(
   }
 }
 
-/** The sweeps of the take on show; none if only those of an earlier take are known. */
+/** The sweeps of the take that is shown; none if only those of an earlier take are known. */
 export function barsOf({ progress }: Stop, take: number): Content {
   return progress?.take === take && progressBars(progress)
 }

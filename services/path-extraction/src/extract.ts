@@ -17,7 +17,7 @@ import { missingSweeps } from './verdict/coverage.ts'
 import { findingsOf, withFileFindings } from './verdict/index.ts'
 
 export interface ExtractorOptions {
-  /** False spares the work where nobody will look. */
+  /** False skips the pictures when nothing will display them. */
   pictures?: boolean
 }
 
@@ -62,7 +62,7 @@ function fromSweeps(take: Take, grid: SweepGrid, settings: Settings, options: Ex
   const failed = found.paths.length === 0
   const limits = arrayLimits(grid)
   const { correctable, hardware } = findingsOf(grid, profiles, settings)
-  // The estimator sees only that the snapshots differ. Where the cause is known, that is said instead.
+  // The estimator sees only that the snapshots differ. If the cause is known, the verdict reports the cause instead.
   const ofEstimator = found.findings.filter(({ code }) => code !== 'incoherent-snapshots' || correctable.length === 0)
   const findings = withFileFindings(
     take,

@@ -20,7 +20,7 @@ function delayWindow(clusterTaps: number[], taps: number, marginTaps: number): {
   const widest = gaps.reduce((best, gap, index) => (gap > gaps[best] ? index : best), 0)
   if (gaps.length === 0 || gaps[widest] <= 2 * marginTaps) return { firstTap: 0, length: taps }
   const first = clusterTaps[widest]
-  // The margin alone is no reason to wrap round tap 0.
+  // The picture does not wrap around tap 0 only to include the margin.
   const lead = Math.min(marginTaps, first)
   return { firstTap: first - lead, length: taps - gaps[widest] + lead + marginTaps }
 }

@@ -32,7 +32,7 @@ function pathPowerIn(powers: Float64Array, taps: number[], sounder: Sounder): nu
   return sum
 }
 
-/** The mean power gain that the paths have by their elevations. Where a gimbal tilts the beam, the weights allow for it. */
+/** The mean antenna gain at the elevations of the paths. Where a gimbal tilts the beam, the weights allow for it. */
 function elevationGain({ sounder: { antenna }, layout }: SweepGrid, paths: Path[]): number {
   if (!antenna || layout.elevationsDeg) return 1
   let [received, arriving] = [0, 0]

@@ -90,13 +90,13 @@ export function pathExtractionStage(
       const slots = planned.flat()
       const present = slots.filter((sweep) => sweep !== null)
       for (const sweep of present) sweep.accounted = true
-      // Sweeps that came long before their Take were refused for want of it.
+      // Sweeps that came long before their Take were refused because it was missing.
       if (added === true) for (const sweep of present) context.withdrawRefusal(sweep.ref)
       else {
         if (state.take.problem || !present.includes(added.entry)) return state
         if (added.adds === 'nothing' && (state.stale || !areAllResent(present))) return state
         state.stale = true
-        // The other sweeps are likely to come again too. One result at the end will do.
+        // The other sweeps are likely to come again too. One result at the end is enough.
         if (added.adds === 'fields' && !haveSameFields(present)) return state
       }
       state.stale ||= isOutdated(state)

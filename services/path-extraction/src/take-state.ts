@@ -12,7 +12,7 @@ import {
 
 export interface SweepEntry extends ShapedSweepId, StoredMessage {
   snapshots: number
-  /** A runner that keeps its messages in memory does without them. */
+  /** A runner that keeps its messages in memory does not need them. */
   checksums?: SweepChecksums
   /** The first release stored this in place of `checksums`. */
   digest?: number
@@ -26,13 +26,13 @@ export interface TakeState {
   take: Take | null
   /** The message that `take` came from. The first release did not store it. */
   takeRef?: MessageRef
-  /** Covers everything in the Take that bears on a result. */
+  /** Covers everything in the Take that affects a result. */
   takeDigest: string
   /** By `slotOf`. */
   sweeps: Record<string, SweepEntry>
   /** The sweeps that the broker has lost, by `slotOf`, until they are sent again. */
   lost?: Record<string, MessageRef>
-  /** Something that bears on the result has changed since it was last emitted. */
+  /** Something that affects the result has changed since it was last emitted. */
   stale: boolean
   /** Of the result that was last emitted. The first release did not store it. */
   computationVersion?: number
