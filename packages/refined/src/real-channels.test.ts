@@ -67,6 +67,12 @@ test.each([-14, -20])('side lobes of %d dB and a steep, wide beam give no false 
   expect(levelDb).toBeLessThanOrEqual(sideLobeDb + 1)
 })
 
+test("one path is enough to take out the offsets that jitter leaves between the sweeps' means", async () => {
+  const { findings, notes } = await estimated(STREET.slice(0, 1), { snapshots: 4, faults: { startJitterChips: 0.4 } })
+  expect(findings).toEqual([])
+  expect(notes).toContainEqual(expect.stringContaining('delay drifts'))
+})
+
 test('clusters of rays are named as the reason to take care', async () => {
   const { findings } = await estimated(STREET, { errors: { raysPerPath: 20 } })
   expect(findings).toMatchObject([{ code: 'unresolved-clusters', kind: 'figures' }])

@@ -15,20 +15,19 @@ const LEAST_PATHS = 4
 /** Empirical, 20 dB: a weaker path's magnitudes are raised by the noise, which would widen the beam. */
 const LEAST_ENERGY_OVER_RESIDUAL = 100
 
+/** An offset under this share of the pulse's width leaves a model error under −30 dB, and is not worth a step. */
+const LEAST_OFFSET = 0.02
+
 /** One path's Gauss-Newton terms for some parameters, each taken by itself. */
 interface NormalTerms {
   gradients: Float64Array
   curvatures: Float64Array
 }
 
-/** The joint step, if its square is `ratio` times its jackknife variance over the paths; else null. */
-function significantStep<C extends Component>(
-  residuals: PathResidual<C>[],
-  size: number,
-  ratio: number,
-  addTerms: (residual: PathResidual<C>, own: NormalTerms) => void,
-) {
-  if (residuals.length < LEAST_PATHS) return null
+type AddTerms<C extends Component = Component> = (residual: PathResidual<C>, own: NormalTerms) => void
+
+/** Each path's terms, weighted by the inverse of the residual around it, and their sum. */
+function normalTerms<C extends Component>(residuals: PathResidual<C>[], size: number, addTerms: AddTerms<C>) {
   const sum: NormalTerms = { gradients: new Float64Array(size), curvatures: new Float64Array(size) }
   const byPath = residuals.map((residual) => {
     const own: NormalTerms = { gradients: new Float64Array(size), curvatures: new Float64Array(size) }
@@ -41,6 +40,18 @@ function significantStep<C extends Component>(
     }
     return own
   })
+  return { sum, byPath }
+}
+
+/** The joint step, if its square is `ratio` times its jackknife variance over the paths; else null. */
+function significantStep<C extends Component>(
+  residuals: PathResidual<C>[],
+  size: number,
+  ratio: number,
+  addTerms: AddTerms<C>,
+) {
+  if (residuals.length < LEAST_PATHS) return null
+  const { sum, byPath } = normalTerms(residuals, size, addTerms)
   const step = new Float64Array(size)
   let [signal, variance] = [0, 0]
   for (let at = 0; at < size; at++) {
@@ -90,16 +101,33 @@ function calibratePorts(model: Model, residuals: PathResidual[]): boolean {
   return true
 }
 
-function calibrateDrift(model: Model, residuals: PathResidual[]): boolean {
+/**
+ * Where the snapshots' starts are known to jitter, each sweep's mean is off by about σ = jitter / √snapshots. That needs
+ * no proof from the paths, so one path is enough. This is the most probable step under a normal prior with that σ.
+ */
+function jitterStep(model: Model, residuals: PathResidual[], addTerms: AddTerms): Float64Array | null {
+  const variances = model.data.looks.flatMap(({ sweep }) => {
+    const spreadTaps = sweep.steadiness?.startSpreadTaps ?? null
+    return spreadTaps === null ? [] : [spreadTaps ** 2 / sweep.snapshots]
+  })
+  const leastTaps = LEAST_OFFSET * model.pulse.widthTaps
+  const variance = variances.reduce((sum, one) => sum + one / variances.length, 0)
+  if (variance < leastTaps ** 2) return null
+  const { sum } = normalTerms(residuals, model.driftsTaps.length, addTerms)
+  const step = sum.gradients.map((gradient, look) => gradient / (sum.curvatures[look] + 1 / (2 * variance)))
+  return step.some((taps) => Math.abs(taps) > leastTaps) ? step : null
+}
+
+function calibrateDrift(model: Model, clear: PathResidual[], all: PathResidual[]): boolean {
   const { driftsTaps, window, pulse } = model
   if (driftsTaps.length === 1) return false
   const ratio = driftsTaps.some(Boolean) ? SIGNIFICANCE.begun : SIGNIFICANCE.drift
-  const step = significantStep(residuals, driftsTaps.length, ratio, (residual, { gradients, curvatures }) =>
+  const addTerms: AddTerms = (residual, { gradients, curvatures }) =>
     model.correlate(residual.path, 'slopes', (products, look, _, power) => {
       gradients[look] += realSum(products)
       curvatures[look] += power * window.slopeEnergy
-    }),
-  )
+    })
+  const step = jitterStep(model, all, addTerms) ?? significantStep(clear, driftsTaps.length, ratio, addTerms)
   if (!step) return false
   model.revise(() => {
     const limit = pulse.widthTaps / 4
@@ -146,5 +174,5 @@ export function calibrateSounder<C extends Component>(
   calibrateBeam: (clear: PathResidual<C>[]) => boolean,
 ): boolean {
   const clear = residuals.filter(({ path, power }) => path.energy > LEAST_ENERGY_OVER_RESIDUAL * power)
-  return [calibratePorts(model, clear), calibrateDrift(model, clear), calibrateBeam(clear)].includes(true)
+  return [calibratePorts(model, clear), calibrateDrift(model, clear, residuals), calibrateBeam(clear)].includes(true)
 }

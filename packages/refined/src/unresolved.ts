@@ -16,7 +16,7 @@ const FITS_OVER_NOISE = 4
  * Empirical: how many times more energy the paths may have apart than together, in any pair. Real paths can cancel
  * too, so a fit that leaves only noise is believed much further.
  */
-const MOST_CANCELLATION = { whereModelHolds: 10, elsewhere: 1.5 }
+const MOST_CANCELLATION = { whereModelHolds: 10, elsewhere: 2 }
 
 function groupsOf(model: Model): Component[][] {
   const isNear = (a: Component, b: Component) =>
