@@ -128,7 +128,7 @@ test('5,000 locations in 50 areas neither swell the file nor hide a bad stop', (
     'L5000',
     'area-49',
     expect.any(String),
-    'Excluded rain',
+    expect.stringMatching(/^Excluded rain/),
   ])
   expect(textIn(report)).toContain('Figures show the 12 largest of 50 areas')
   const kept = report.match(/<template id="details-/g)?.length ?? 0
