@@ -25,11 +25,20 @@ export interface DeletionOutcome {
   stillArriving: boolean
 }
 
-async function endsOf(context: RunContext, topics: Topic[]): Promise<DeletionNote['before']> {
-  const ends: DeletionNote['before'] = {}
-  for (const topic of topics)
-    ends[topic] = (await withRetry(context, () => context.bus.ranges(topic))).map(({ high }) => high)
-  return ends
+async function endsOf(context: RunContext, topics: Topic[]): Promise<Pick<DeletionNote, 'before' | 'untilMs'>> {
+  const before: DeletionNote['before'] = {}
+  let untilMs = 0
+  for (const topic of topics) {
+    const ranges = await withRetry(context, () => context.bus.ranges(topic))
+    before[topic] = ranges.map(({ high }) => high)
+    // The note's own time would do, if the clocks of all brokers agreed.
+    for (const { partition, low, high } of ranges) {
+      for await (const { timestampMs } of readRecords(context, topic, partition, Math.max(low, high - 1), high)) {
+        untilMs = Math.max(untilMs, timestampMs)
+      }
+    }
+  }
+  return { before, untilMs }
 }
 
 /** Waits until a service has processed all that is stored now. False if it does not run, or stalls. */
@@ -82,7 +91,7 @@ export async function deleteStored(context: RunContext, deletion: Deletion): Pro
   const outcome: DeletionOutcome = { pending: [], stillArriving: true }
   // Work that was in progress is written after the note, so the note is renewed until no more messages arrive.
   for (let round = 0; outcome.stillArriving && round < MOST_ROUNDS; round++) {
-    const note = { ...deletion, before: await endsOf(context, topics) }
+    const note = { ...deletion, ...(await endsOf(context, topics)) }
     await storeDeletionNote(context, note)
     await new Publisher(context.bus).publish([{ type: 'Deletion', body: deletion }])
     await pause(DELETIONS_MAX_AGE_MS, context.signal)

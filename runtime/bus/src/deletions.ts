@@ -1,12 +1,13 @@
 // Kafka cannot erase one campaign's records from a topic that campaigns share. A deletion is therefore a note in the
 // topic `analyses`, which says up to which offsets a campaign's or an analysis's records no longer count. Every reader
 // skips those records. Data that is sent under the same name later has higher offsets, so it is read as usual.
-import { keyOf, type MessageRef } from '@polarstream/core'
+import { keyOf } from '@polarstream/core'
 import type { Deletion } from '@polarstream/schemas'
 import type { Topic, WholeMessage } from '@polarstream/topology'
 import type { Bus } from './bus.ts'
 import { type RunContext, withRetry } from './context.ts'
 import { ownerOf } from './dead-letters.ts'
+import type { Arrival } from './intake.ts'
 import { parseRef } from './message-store.ts'
 import { readRecords } from './records.ts'
 
@@ -16,7 +17,14 @@ export const DELETIONS_MAX_AGE_MS = 1000
 export interface DeletionNote extends Deletion {
   /** By topic and partition: the first offset that is not deleted. */
   before: Partial<Record<Topic, number[]>>
+  /**
+   * The broker's time of the latest record that is deleted. A topic that has lost its tail, or has been made anew, uses
+   * offsets a second time, and those later records must count.
+   */
+  untilMs: number
 }
+
+type RecordPlace = Pick<Arrival, 'ref' | 'timestampMs'>
 
 /** Undefined for any other record of `analyses`. Releases without `delete` skip these records. */
 export function deletionNoteIn(value: Buffer | null): DeletionNote | undefined {
@@ -38,20 +46,23 @@ class Deletions {
   #readTo = 0
   #readAtMs = -Infinity
 
-  /** Whether the record at `ref` is deleted. `analysis` is undefined for data that all analyses share. */
-  async covers(context: RunContext, topic: Topic, ref: MessageRef, campaign: string | null, analysis?: string) {
+  /** `analysis` is undefined for data that all analyses share. */
+  async covers(context: RunContext, topic: Topic, place: RecordPlace, campaign: string | null, analysis?: string) {
     const notes = await this.of(context, campaign ?? '')
     if (notes.length === 0) return false
-    const { partition, offsets } = parseRef(ref)
+    const { partition, offsets } = parseRef(place.ref)
     return notes.some(
       (note) =>
-        (note.analysis ?? analysis) === analysis && Math.min(...offsets) < (note.before[topic]?.[partition] ?? 0),
+        (note.analysis ?? analysis) === analysis &&
+        Math.min(...offsets) < (note.before[topic]?.[partition] ?? 0) &&
+        (place.timestampMs ?? 0) <= note.untilMs,
     )
   }
 
-  async coversMessage(context: RunContext, topic: Topic, ref: MessageRef, message: WholeMessage): Promise<boolean> {
+  async coversMessage(context: RunContext, topic: Topic, arrival: Arrival): Promise<boolean> {
+    const { message } = arrival
     if (message.type !== 'Deletion')
-      return this.covers(context, topic, ref, ownerOf(message).campaign, analysisOf(message))
+      return this.covers(context, topic, arrival, ownerOf(message).campaign, analysisOf(message))
     // Its note was stored before it. The reader's next records, in any topic, must be checked against that note.
     await this.refresh(context)
     return false
@@ -64,9 +75,16 @@ class Deletions {
 
   async refresh(context: RunContext): Promise<void> {
     const [{ low, high }] = await withRetry(context, () => context.bus.ranges('analyses'))
-    for await (const { offset, value } of readRecords(context, 'analyses', 0, Math.max(low, this.#readTo), high)) {
+    for await (const { offset, value, timestampMs } of readRecords(
+      context,
+      'analyses',
+      0,
+      Math.max(low, this.#readTo),
+      high,
+    )) {
       // Another reader of this process may be reading the same records.
       const note = offset >= this.#readTo ? deletionNoteIn(value) : undefined
+      if (note) note.untilMs = Math.max(note.untilMs ?? 0, timestampMs)
       if (note) this.#byCampaign.set(note.campaign, [...(this.#byCampaign.get(note.campaign) ?? []), note])
       this.#readTo = Math.max(this.#readTo, offset + 1)
     }

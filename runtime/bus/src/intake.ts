@@ -10,6 +10,8 @@ export interface Arrival {
   message: WholeMessage
   ref: MessageRef
   value: Buffer
+  /** When the broker stored it, or its last fragment. */
+  timestampMs?: number
 }
 
 /** Notes a slice; returns the offsets of all slices of its message once none is missing. */
@@ -40,12 +42,12 @@ export function intake(
     try {
       const message = decodeRecord(record)
       const value = record.value as Buffer
-      if (message.type !== 'Fragment') return { message, ref, value }
+      if (message.type !== 'Fragment') return { message, ref, value, timestampMs: record.timestampMs }
       store.keep(ref, value, message)
       const offsets = await collect(message.body, record.offset)
       if (!offsets) return undefined
       ref = refOf(partition, offsets)
-      return { ...(await store.assemble(ref)), ref }
+      return { ...(await store.assemble(ref)), ref, timestampMs: record.timestampMs }
     } catch (error) {
       if (!(error instanceof MessageError)) throw error
       const { key, value } = record

@@ -54,10 +54,7 @@ export class PartitionReader {
       this.#lastRecord = markOf(record)
       this.context.meter?.consumed(1, record.value?.length ?? 0)
       const arrival = await this.#admit(record)
-      if (
-        arrival &&
-        !(await deletionsOf(this.context).coversMessage(this.context, this.topic, arrival.ref, arrival.message))
-      ) {
+      if (arrival && !(await deletionsOf(this.context).coversMessage(this.context, this.topic, arrival))) {
         if (routeOf(arrival.message).topic === this.topic) yield arrival
         else this.refuse({ ...arrival, ...misplaced(arrival.message), topic: this.topic })
       }

@@ -23,23 +23,31 @@ export interface SinkOptions extends Pick<Sink, 'name' | 'accepts'> {
   onTick?(): Promise<void>
 }
 
-/** Hands results to a sink. One that makes it throw is refused, so that it cannot hold up the others. */
+/**
+ * Hands results to a sink. One that makes it throw is refused, so that it cannot hold up the others.
+ * Returns whether the sink was told of a deletion.
+ */
 async function feed(
   sink: ResultSink,
   topic: Topic,
   arrivals: AsyncIterable<Arrival>,
   refuse: (r: Refusal) => void,
   committed = 0,
-) {
+): Promise<boolean> {
+  let deleted = false
   for await (const { message, ref, value } of arrivals) {
     try {
       if (message.type !== 'Deletion') sink.accept(message as ResultMessage)
       // Once is enough: after a restart, the sink is not given what was deleted.
-      else if (parseRef(ref).offsets[0] >= committed) sink.forget?.(message.body.campaign, message.body.analysis)
+      else if (parseRef(ref).offsets[0] >= committed) {
+        sink.forget?.(message.body.campaign, message.body.analysis)
+        deleted = true
+      }
     } catch (error) {
       refuse({ ...ownerOf(message), topic, ref, value, code: 'STAGE_FAILED', reason: String(error) })
     }
   }
+  return deleted
 }
 
 class SinkMember implements Member {
@@ -96,8 +104,16 @@ class SinkMember implements Member {
     const sink = this.#sink
     const share = this.#shares.find(({ reader }) => reader.topic === topic && reader.partition === batch.partition)
     if (!sink || !share) return
-    await feed(sink, topic, share.reader.through(batch), share.refuse)
+    if (await feed(sink, topic, share.reader.through(batch), share.refuse)) await this.#feedAreasAgain(sink)
     await withRetry(this.context, () => sink.flush())
+  }
+
+  /** The topics come in no order, so a deletion may have dropped areas that were stored after it. */
+  async #feedAreasAgain(sink: ResultSink): Promise<void> {
+    for (const { reader } of this.#shares.filter((share) => share.reader.topic === 'areas')) {
+      const again = new PartitionReader(this.context, 'areas', reader.partition)
+      await feed(sink, 'areas', again.until(reader.position), () => {})
+    }
   }
 
   async tick(commit: Commit): Promise<void> {
@@ -120,7 +136,11 @@ export async function followResults(context: RunContext, { accepts }: Sink, sink
   const skip = ({ topic, ref, reason }: Refusal) => context.log.warn({ topic, ref, reason }, 'message skipped')
   const readers = topicsOf(accepts).map((topic) => ({ topic, reader: new TopicReader(context, topic, skip) }))
   do {
-    for (const { topic, reader } of readers) await feed(sink, topic, reader.fresh(), skip)
+    for (const { topic, reader } of readers) {
+      if (!(await feed(sink, topic, reader.fresh(), skip))) continue
+      // The deletion may have dropped areas that were stored after it.
+      for (const other of readers) if (other.topic === 'areas') other.reader = new TopicReader(context, 'areas', skip)
+    }
     await withRetry(context, () => sink.flush())
     context.meter?.ready()
   } while (await pause(POLL_MS, context.signal))

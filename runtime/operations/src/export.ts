@@ -14,6 +14,7 @@ import { LIVE_ANALYSIS, messageOf, PolarstreamError } from '@polarstream/core'
 import type { ResultSet } from '@polarstream/results'
 import { limitHeapGrowth, spooling } from '@polarstream/results/files'
 import type { LocationResult } from '@polarstream/schemas'
+import { announcedTakes, neverArrived } from './announced.ts'
 import {
   deadLetterWarnings,
   lettersOf,
@@ -68,6 +69,7 @@ async function readResults(context: RunContext, campaign: string, name: string) 
     if (refusal.code === 'MESSAGE_UNKNOWN_SCHEMA' && [campaign, null].includes(refusal.campaign)) newer++
   })
   for await (const { message } of reader.fresh()) {
+    if (message.type === 'Deletion') continue
     campaigns.add(ownerOf(message).campaign as string)
     if (ownerOf(message).campaign !== campaign) continue
     try {
@@ -87,8 +89,10 @@ async function readResults(context: RunContext, campaign: string, name: string) 
 export async function collectResults(context: RunContext, campaign: string, options: ExportOptions) {
   const topics = sortProblems(await findLogProblems(context))
   for (const problem of topics.harmless) context.log.warn({}, problem)
-  const behind = await awaitResults(context, campaign, options)
   const isLive = options.analysis === LIVE_ANALYSIS
+  // Before the wait, so that it names no take that an agent begins meanwhile.
+  const announced = isLive ? await announcedTakes(context, campaign) : new Map()
+  const behind = await awaitResults(context, campaign, options)
   // These two are read before the results, so that they name none that is still on its way.
   const reported = isLive ? await reportedResults(context, campaign) : new Map()
   const analyses = await new AnalysisRegistry(context).of(campaign)
@@ -100,6 +104,7 @@ export async function collectResults(context: RunContext, campaign: string, opti
     ...topics.gaps,
     ...expiredUnread(letters),
     ...lostResults(reported, results, context.bus.nameOf('locations')),
+    ...(behind ? [] : neverArrived(announced, results)),
     ...shortfallOfReplay(analyses.get(options.analysis), results),
   ]
   if (!set) {

@@ -6,6 +6,8 @@ import { listCampaigns } from './list.ts'
 
 const POLL_MS = 500
 const LISTED = 20
+/** A location that was begun this long ago should have a result, even over a slow link. */
+const OVERDUE_MS = 15 * 60_000
 /** The pipeline gives its results without this service. */
 const OPTIONAL = 'influx-sink'
 
@@ -93,13 +95,18 @@ function vansOf(campaign: string, stored: StoredCampaign): VanStatus[] {
   return [...vans.values()].sort((a, b) => compareText(a.vehicle ?? '', b.vehicle ?? ''))
 }
 
-function campaignAttention(campaign: string, stored: StoredCampaign): string[] {
+export function campaignAttention(campaign: string, stored: StoredCampaign, nowMs = Date.now()): string[] {
   const live = stored.results.locations(LIVE_ANALYSIS).filter(({ status }) => status !== 'excluded')
   const idsWhere = (holds: (location: (typeof live)[number]) => boolean) =>
     live.filter(holds).map(({ result }) => result.take.location)
   const vehiclesAt = (location: string) =>
     new Set([...(stored.takes.get(location)?.values() ?? [])].map(({ vehicle }) => vehicle))
   const kinds: [string, string[], string][] = [
+    [
+      `were begun more than ${OVERDUE_MS / 60_000} minutes ago, and have no result`,
+      stored.waiting.filter((location) => nowMs - (stored.sent.get(location)?.atMs ?? nowMs) > OVERDUE_MS),
+      'Check their agents, unless a stage is behind.',
+    ],
     ['have failed', idsWhere(({ status }) => status === 'failed'), 'Their verdicts say why.'],
     ['lack sweeps', idsWhere(({ status }) => status === 'partial'), 'Check that their agents have finished.'],
     [

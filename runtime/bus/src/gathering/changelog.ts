@@ -36,6 +36,8 @@ export interface KeyState extends Owner {
   state: unknown
   /** The message that last touched it, which gets the dead letter if settling it fails. */
   lastRef: MessageRef
+  /** When the broker stored that message. The first release did not note it. */
+  lastMs?: number
   /** The result that the stage last emitted for it. */
   result?: ResultVersion
   /** Set while `state` is as it was read from a checkpoint: the STATE_VERSION that wrote it. */
@@ -112,9 +114,9 @@ export class Changelog {
   }
 
   /** A state counts as absent once an operator has deleted the messages that it was made from. */
-  async isDeleted({ campaign, lastRef }: KeyState): Promise<boolean> {
+  async isDeleted({ campaign, lastRef: ref, lastMs: timestampMs }: KeyState): Promise<boolean> {
     const input = STAGES.find(({ changelog }) => changelog === this.topic)?.input
-    return input !== undefined && deletionsOf(this.context).covers(this.context, input, lastRef, campaign)
+    return input !== undefined && deletionsOf(this.context).covers(this.context, input, { ref, timestampMs }, campaign)
   }
 
   async load(key: string): Promise<KeyState | undefined> {

@@ -126,9 +126,9 @@ export class PartitionProcessor {
     this.stateStore.position = next
   }
 
-  #isDeleted({ ref, message }: Arrival): Promise<boolean> {
+  #isDeleted(arrival: Arrival): Promise<boolean> {
     const { context, store } = this.resources
-    return deletionsOf(context).coversMessage(context, store.topic, ref, message)
+    return deletionsOf(context).coversMessage(context, store.topic, arrival)
   }
 
   /** A message that does not belong in this partition is refused or forwarded. */

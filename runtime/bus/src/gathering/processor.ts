@@ -73,7 +73,7 @@ export async function handle(
   stage: AnyStage,
   processorContext: ProcessorContext,
   states: StateStore,
-  { message, ref, value }: Arrival,
+  { message, ref, value, timestampMs }: Arrival,
 ): Promise<Handled> {
   const { store } = processorContext
   const key = stage.keyOf(message)
@@ -83,6 +83,7 @@ export async function handle(
     ...(await states.get(key)),
     ...ownerOf(message),
     lastRef: ref,
+    lastMs: timestampMs,
   }
   store.keep(ref, value, message)
   const work: Work = (state, context) => stage.handle(state, message, ref, context)

@@ -29,8 +29,15 @@ export async function reportedResults(context: RunContext, campaign: string): Pr
       for await (const { key, value } of readRecords(context, changelog, partition, low, high)) {
         // A key that ends in a number is that of a fragment. The rare state that is so large is left out.
         if (!key?.includes(keyStart) || /#\d+$/.test(key)) continue
-        const { campaign: owner, location, result, lastRef } = JSON.parse(value?.toString() ?? '{}')
-        const counts = owner === campaign && !(await deletionsOf(context).covers(context, input, lastRef, campaign))
+        const {
+          campaign: owner,
+          location,
+          result,
+          lastRef: ref,
+          lastMs: timestampMs,
+        } = JSON.parse(value?.toString() ?? '{}')
+        const counts =
+          owner === campaign && !(await deletionsOf(context).covers(context, input, { ref, timestampMs }, campaign))
         if (counts) byRecordKey.set(key, { location, result })
         else byRecordKey.delete(key)
       }
