@@ -33,7 +33,7 @@ function lineOf(id: string, outcome: Outcome): string | undefined {
     case 'sent': {
       const { take, sweeps, rewritten, absent, replaces } = outcome
       const what = take.pathList ? 'path list' : sweeps > 0 ? `${sweeps} sweep${sweeps > 1 ? 's' : ''}` : 'description'
-      const why = rewritten ? `; its samples have changed, so this replaces take ${take.take - 1}` : ''
+      const why = rewritten ? `; its samples or its array have changed, so this replaces take ${take.take - 1}` : ''
       const kept = absent > 0 ? `; ${absent} sent earlier are no longer on disk, and count until "take" is raised` : ''
       const other = replaces ? `; it replaces the measurement of ${replaces}` : ''
       return `${id}: ${what} sent as take ${take.take}${why}${kept}${other}`
@@ -41,7 +41,7 @@ function lineOf(id: string, outcome: Outcome): string | undefined {
     case 'failed':
       return `${id}: failed: ${outcome.problem}`
     case 'kept':
-      return `${id}: not sent, and what the broker has stands: ${outcome.reason}`
+      return `${id}: not sent, and the broker keeps its version: ${outcome.reason}`
     case 'refused':
       return `${id}: refused: ${outcome.reason}`
     default:
