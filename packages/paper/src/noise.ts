@@ -68,15 +68,15 @@ function medianLevel(sorted: Float64Array, looks: number, mostlyPadding: boolean
   const noiseGap = noiseLimit(looks, 0.5) / noiseLimit(looks, 0.9)
   // A few looks make the quantiles themselves uncertain, in proportion to the gap.
   if (!(toDb(median / tenth) > 1.5 * toDb(noiseGap) + MEDIAN_EXCESS_DB)) return { level: median, notes: [] }
-  const mend = 'Weak clusters may be lost. Name signal-free delays with --set noiseWindowNs=FROM,TO.'
+  const advice = 'Weak clusters may be lost. Name signal-free delays with --set noiseWindowNs=FROM,TO.'
   // A response that was cut to its signal before it was padded has next to no noise left.
   if (mostlyPadding) {
     const note = 'Most recorded taps seem to hold signal, so the noise level is taken from the quietest tenth of them.'
-    return { level: tenth * noiseGap, notes: [`${note} ${mend}`] }
+    return { level: tenth * noiseGap, notes: [`${note} ${advice}`] }
   }
   const note =
     'Most taps seem to hold signal: the median, taken as the noise level, is well above the quietest tenth of them.'
-  return { level: median, notes: [`${note} ${mend}`] }
+  return { level: median, notes: [`${note} ${advice}`] }
 }
 
 function windowPowers(total: Float64Array, padding: Padding | null, grid: SweepGrid, [fromNs, toNs]: [number, number]) {

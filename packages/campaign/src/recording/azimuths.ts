@@ -142,7 +142,7 @@ export function planAzimuths(spec: RecordingSpec, labels: Labels[], stored: numb
     const least = Math.min(...offsets)
     if (least > NAME_TOLERANCE_DEG) {
       const advice =
-        'mend the azimuth keys of "sounder", or write {azimuthIndex} if the names count and give no degrees'
+        'correct the azimuth keys of "sounder", or write {azimuthIndex} if the names count and give no degrees'
       throw fail(`a name has the azimuth ${reading}, which is not among those that ${statedBy} plans; ${advice}`)
     }
     slots.set(reading, offsets.indexOf(least))

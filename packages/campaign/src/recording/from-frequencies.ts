@@ -98,7 +98,7 @@ export async function fromFrequencies(
     const given = `${count} frequencies ${stepHz} Hz apart give ${count * stepHz} taps a second`
     throw invalid(
       part.name,
-      `${given}, but sampleRateHz is ${sounder.sampleRateHz}; remove it, or mend frequencyStepHz`,
+      `${given}, but sampleRateHz is ${sounder.sampleRateHz}; remove it, or correct frequencyStepHz`,
     )
   }
   const { window = 'hann' } = data

@@ -55,7 +55,7 @@ export function planPasses(data: DataSpec, part: Part, labels: Labels[], channel
     const size = part.sizes[role]
     // Fewer Tx polarizations than stated are a pass that is missing.
     if (stated && (role === 'txPol' ? size > stated.length : size !== stated.length)) {
-      throw fail(`it holds ${size} along ${role}, but ${role}s lists ${stated.length}; mend that key or "axes"`)
+      throw fail(`it holds ${size} along ${role}, but ${role}s lists ${stated.length}; correct that key or "axes"`)
     }
     return storedOrder(
       stated,
