@@ -18,6 +18,8 @@ export async function analyze(path: string, settings: Settings, pool: WorkerPool
       bar.advance()
     }),
   )
+  // The threads end, and give back their memory, while the results are written.
+  void pool.close()
   const set = run.resultSet(campaign.id, campaign.inputs, campaign.warnings) as ResultSet
   await writeOutput(folder, set)
   conclude(set, folder)
