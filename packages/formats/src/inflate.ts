@@ -1,5 +1,4 @@
-import { Readable } from 'node:stream'
-import { pipeline } from 'node:stream/promises'
+import { pipeline, Readable } from 'node:stream'
 import { constants, crc32, createInflate, createInflateRaw, inflateRawSync, inflateSync } from 'node:zlib'
 import { messageOf, PolarstreamError } from '@polarstream/core'
 import { type ByteSource, blocksOf, headOf, memorySource } from './byte-source.ts'
@@ -56,16 +55,17 @@ export async function inflateWhole(
   const inflater = (crc === undefined ? createInflate : createInflateRaw)({ chunkSize: BLOCK_BYTES })
   // The next block is read while this one is inflated.
   const ahead = Readable.from(blocksOf(source, BLOCK_BYTES), { highWaterMark: 1 })
-  await pipeline(ahead, inflater, async (blocks: AsyncIterable<Buffer>) => {
-    for await (const block of blocks) {
+  try {
+    // A failure of either stream reaches this loop.
+    for await (const block of pipeline(ahead, inflater, () => {}) as AsyncIterable<Buffer>) {
       if (size + block.length > mostBytes) throw malformed(source.path, 'an array inflates to more than it declares')
       region.write(size, block)
       size += block.length
       if (crc !== undefined) sum = crc32(block, sum)
     }
-  }).catch((cause) => {
+  } catch (cause) {
     throw damaged(source.path, cause)
-  })
+  }
   if (crc !== undefined && sum !== crc) throw malformed(source.path, 'an array fails its checksum')
   return { path: source.path, size, read: region.read }
 }
