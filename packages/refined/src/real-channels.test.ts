@@ -73,6 +73,11 @@ test("one path is enough to take out the offsets that jitter leaves between the 
   expect(notes).toContainEqual(expect.stringContaining('delay drifts'))
 })
 
+test('single rays in a strong, short tail are not called clusters', async () => {
+  const level = [0, 1, 2, 3, 4].map((at) => pathAt(10 + 0.7 * at, 72 * at, 8))
+  expect((await estimated(level, { taps: 64, errors: { tailShare: 0.5, tailDecayNs: 120 } })).findings).toEqual([])
+})
+
 test('clusters of rays are named as the reason to take care', async () => {
   const { findings } = await estimated(STREET, { errors: { raysPerPath: 20 } })
   expect(findings).toMatchObject([{ code: 'unresolved-clusters', kind: 'figures' }])
