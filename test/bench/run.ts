@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url'
 
 const SPEED = ['analyze', 'mat', 'reduction', 'scaling', 'area-update', 'kafka-throughput', 'latency']
 const OTHERS = [
+  'refined',
   'formats',
   'path-list',
   'accuracy',

@@ -6,6 +6,8 @@ export const fromDb = (db: number): number => 10 ** (db / 10)
 
 /** Into [0, period). */
 export function wrap(value: number, period: number): number {
+  // The remainder of floats is slow, and most values need none.
+  if (value > 0 && value < period) return value
   const rest = value % period
   return rest < 0 ? (rest + period) % period : rest + 0
 }

@@ -1,24 +1,14 @@
-import { readFileSync } from 'node:fs'
 import { bytesOf } from '@polarstream/core'
-import { assetPath } from '@polarstream/core/node'
 import { FEW_TAPS_FLOATS, FewTaps, type FewTapsExports, type SweepSizes } from './few-taps.ts'
+import { instantiate, type Memory, reserve } from './instantiate.ts'
 
 /** See assembly/index.ts. */
 type Exports = Record<
   'addPowers' | 'addSnapshots' | 'foldPowers' | 'foldLags' | 'addRotated' | 'listGroups',
   (...values: number[]) => number
 > &
-  FewTapsExports & {
-    memory: { buffer: ArrayBuffer; grow(pages: number): number }
-  }
+  FewTapsExports & { memory: Memory }
 
-// TypeScript declares WebAssembly only with the DOM.
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object
-  Instance: new (module: object) => { exports: Exports }
-}
-
-const PAGE_BYTES = 65_536
 /** Float32 sums lose precision as they grow, so long sweeps are added up in blocks. */
 const SNAPSHOTS_PER_BLOCK = 128
 
@@ -62,8 +52,8 @@ export class LoadedSweep {
     ]
     // Each array starts on a cache line and has the spare bytes that whole vectors need.
     const spans = sizes.map((size) => (Math.ceil(size / 16) + 1) * 64)
-    const missingBytes = spans.reduce((sum, span) => sum + span) - wasm.memory.buffer.byteLength
-    if (missingBytes > 0) wasm.memory.grow(Math.ceil(missingBytes / PAGE_BYTES))
+    const bytes = spans.reduce((sum, span) => sum + span)
+    reserve(wasm.memory, bytes)
     let end = 0
     const [samples, powers, lags, rows, mean, groups, marks, few] = sizes.map((size, index) => {
       end += spans[index]
@@ -133,7 +123,7 @@ export class LoadedSweep {
 
 /** One WebAssembly instance, whose memory holds one sweep at a time. */
 export class Workspace {
-  readonly #wasm = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(assetPath('kernel.wasm')))).exports
+  readonly #wasm = instantiate<Exports>('kernel.wasm')
   #lastSizes = ''
   #last: LoadedSweep | undefined
 

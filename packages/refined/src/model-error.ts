@@ -70,8 +70,8 @@ export const errorShare = (residuals: PathResidual[]): number =>
 export const hasFewPaths = ({ components }: Model): boolean =>
   components.length > 0 && components.length < MEASURED_PATHS.least
 
-/** The energy that the model errors of all stronger paths may show at a place. */
-export function modelErrorAt(model: Model, share: number, place: Candidate): number {
+/** The energy that the model errors of all stronger paths may show at a place. The sum stops once it passes `enough`. */
+export function modelErrorAt(model: Model, share: number, place: Candidate, enough = Infinity): number {
   const { pulse } = model
   let error = 0
   for (const path of model.components) {
@@ -80,6 +80,7 @@ export function modelErrorAt(model: Model, share: number, place: Candidate): num
     const byDelay = share / (1 + (gapTaps / pulse.widthTaps) ** 2) + 2 * pulse.leftoverAt(gapTaps)
     if (path.energy * byDelay < NEGLIGIBLE_SHARE * place.energy) continue
     error += path.energy * byDelay * model.errorCoupling(path, place, share)
+    if (error > enough) break
   }
   return error
 }

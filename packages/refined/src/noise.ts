@@ -11,11 +11,13 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   return low + (position % 1) * (sorted[Math.ceil(position)] - low)
 }
 
-/** The same as `quantile(values, 0.5)` by Hoare's selection, which is several times faster than sorting. */
-export function medianInPlace(values: Float64Array): number {
-  const middle = values.length >> 1
+/**
+ * The value that sorting would put at `rank`, by Hoare's selection, which is several times faster.
+ * It leaves no higher value before that place.
+ */
+export function selectInPlace(values: Float64Array, rank: number): number {
   for (let low = 0, high = values.length - 1; low < high; ) {
-    const pivot = values[middle]
+    const pivot = values[rank]
     let left = low
     let right = high
     while (left <= right) {
@@ -26,9 +28,16 @@ export function medianInPlace(values: Float64Array): number {
       values[left++] = values[right]
       values[right--] = value
     }
-    if (right < middle) low = left
-    if (left > middle) high = right
+    if (right < rank) low = left
+    if (left > rank) high = right
   }
+  return values[rank]
+}
+
+/** The same as `quantile(values, 0.5)`. */
+export function medianInPlace(values: Float64Array): number {
+  const middle = values.length >> 1
+  selectInPlace(values, middle)
   if (values.length % 2 === 1) return values[middle]
   let below = values[0]
   for (let at = 1; at < middle; at++) if (values[at] > below) below = values[at]
@@ -40,18 +49,16 @@ export function scanDelays(
   { data, window, pulse, noiseCeiling }: Model,
   quietTaps: [number, number] | null,
 ): DelayScan {
-  const { channelCount, elements, taps, looks } = data
+  const { channelCount, elements, taps, looks, kernel } = data
   const cells = Math.ceil((2 * taps) / pulse.widthTaps - 0.01)
   const cellTaps = taps / cells
   const powers = new Float32Array(cells * channelCount)
-  const filtered = new Float64Array(2 * channelCount * elements)
   const peaks = new Float64Array(channelCount)
   for (let cell = 0; cell < cells; cell++) {
-    window.moveTo(cell * cellTaps).filter(window.weights, 0, filtered)
-    for (let channel = 0, at = 0; channel < channelCount; channel++) {
-      let energy = 0
-      for (const end = at + 2 * elements; at < end; at += 2) energy += filtered[at] ** 2 + filtered[at + 1] ** 2
-      const power = energy / elements
+    kernel.filter('weights', window.moveTo(cell * cellTaps).count, 0, 2 * channelCount * elements)
+    const means = kernel.meanPowers()
+    for (let channel = 0; channel < channelCount; channel++) {
+      const power = means[channel]
       powers[cell * channelCount + channel] = power
       if (power > peaks[channel]) peaks[channel] = power
     }

@@ -1,4 +1,5 @@
 import { floatsOf, PolarstreamError, type PowerKey, powerKey, rxPolsOf, type SweepGrid } from '@polarstream/core'
+import { Residual } from '@polarstream/kernel'
 import type { Sweep } from '@polarstream/schemas'
 
 /** Under this there are too few taps to tell the noise from the paths. */
@@ -32,12 +33,15 @@ export interface Observations {
   taps: number
   /** [tap][channel][element][re, im]: a path touches few taps, so its samples lie together. */
   samples: Float32Array
+  /** Holds `samples`, and runs the inner loops on them. */
+  kernel: Residual
   /** Factor from `samples` to sample units. */
   scale: number
   /** Whether a tap was never recorded. It then says nothing of the noise. */
   isPadding(tap: number): boolean
 }
 
+/** The result holds until the next call, which uses the same memory. */
 export function observe(grid: SweepGrid, isPadding: (tap: number) => boolean): Observations {
   const { elements, taps } = grid.layout
   if (taps < MIN_TAPS) {
@@ -69,7 +73,8 @@ export function observe(grid: SweepGrid, isPadding: (tap: number) => boolean): O
   }
 
   const stride = 2 * channelCount * elements
-  const samples = new Float32Array(taps * stride)
+  const kernel = new Residual({ taps, looks: looks.length, channels: channelCount, elements })
+  const { samples } = kernel
   for (const { index, channels } of scale > 0 ? looks : []) {
     const { floats } = means[index]
     const factor = means[index].scale / scale
@@ -81,7 +86,7 @@ export function observe(grid: SweepGrid, isPadding: (tap: number) => boolean): O
       }
     }
   }
-  return { looks, channelCount, elements, taps, samples, scale, isPadding }
+  return { looks, channelCount, elements, taps, samples, kernel, scale, isPadding }
 }
 
 function largestPart(floats: Float32Array): number {

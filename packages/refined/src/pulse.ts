@@ -79,6 +79,7 @@ export class Pulse {
 
   /** A bound on the squared amplitude that subtracting a path leaves behind. A sinc's falls with the square of the delay, but slower on a circular axis. */
   leftoverAt(offsetTaps: number): number {
+    if (this.#tailPower === 0) return 0
     return this.#tailPower * Math.min(1, Math.abs(this.reachTaps / offsetTaps) ** 1.3)
   }
 }

@@ -136,7 +136,7 @@ export class Sage {
     this.capped = false
     for (const candidate of this.#detector.candidates()) {
       if (candidate.energy < weakest) return
-      if (candidate.energy < modelErrorAt(model, share, candidate)) continue
+      if (candidate.energy < modelErrorAt(model, share, candidate, candidate.energy)) continue
       if (this.#detector.energyAt(candidate) < HYSTERESIS * candidate.energy) continue
       this.capped = model.components.length >= mostPaths
       if (this.capped) return

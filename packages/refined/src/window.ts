@@ -5,7 +5,10 @@ import type { Pulse } from './pulse.ts'
 /** The half-step, in chips, of the difference that stands for the pulse's slope; it rounds off a triangle's corners. */
 const SLOPE_STEP_CHIPS = 0.01
 
-/** A pulse placed at one delay: the matched filter there. It is moved, not made anew, as this is the inner loop. */
+/**
+ * A pulse placed at one delay: the matched filter there. It is moved, not made anew, as this is the inner loop.
+ * Its arrays are the kernel's, so only the newest window of a take may be used.
+ */
 export class DelayWindow {
   count = 0
   /** Where each tap starts in the samples. */
@@ -26,10 +29,9 @@ export class DelayWindow {
     readonly wrapSign: 1 | -1,
   ) {
     this.#reachTaps = Math.min(pulse.reachTaps + SLOPE_STEP_CHIPS * pulse.tapsPerChip, data.taps / 2)
-    const most = Math.ceil(2 * this.#reachTaps) + 1
-    this.starts = new Int32Array(most)
-    this.weights = new Float64Array(most)
-    this.slopes = new Float64Array(most)
+    this.starts = data.kernel.starts
+    this.weights = data.kernel.weights
+    this.slopes = data.kernel.slopes
   }
 
   moveTo(delayTaps: number): this {
@@ -62,40 +64,18 @@ export class DelayWindow {
     return this
   }
 
-  /** into = Σ taps[k] · samples at the window's tap k, for the `into.length` floats from `offset` within a tap. */
-  filter(taps: Float64Array, offset: number, into: Float64Array): void {
-    const { samples } = this.data
-    const { length } = into
-    const { count, starts } = this
-    // Two taps at a time halve the passes over `into`; a triangle has no more than two or three.
-    for (let k = 0; k < count; k += 2) {
-      const other = Math.min(k + 1, count - 1)
-      const first = starts[k] + offset
-      const second = starts[other] + offset
-      const weight = taps[k]
-      const otherWeight = other > k ? taps[other] : 0
-      for (let at = 0; at < length; at++)
-        into[at] = (k > 0 ? into[at] : 0) + weight * samples[first + at] + otherWeight * samples[second + at]
-    }
+  /** into = Σ weights or slopes · samples over the window's taps, for the `into.length` floats from `offset` within a tap. */
+  filter(by: 'weights' | 'slopes', offset: number, into: Float64Array): void {
+    const { kernel } = this.data
+    const { values } = kernel
+    kernel.filter(by, this.count, offset, into.length)
+    for (let at = 0; at < into.length; at++) into[at] = values[at]
   }
 
   /** Adds the pulse times `values` to the samples: the reverse of `filter`. */
   spread(values: Float64Array, offset: number): void {
-    const { samples } = this.data
-    const { length } = values
-    const { count, starts, weights } = this
-    let k = 0
-    for (; k + 1 < count; k += 2) {
-      const first = starts[k] + offset
-      const second = starts[k + 1] + offset
-      const weight = weights[k]
-      const otherWeight = weights[k + 1]
-      for (let at = 0; at < length; at++) {
-        const value = values[at]
-        samples[first + at] += weight * value
-        samples[second + at] += otherWeight * value
-      }
-    }
-    if (k < count) for (let at = 0; at < length; at++) samples[starts[k] + offset + at] += weights[k] * values[at]
+    const { kernel } = this.data
+    for (let at = 0; at < values.length; at++) kernel.values[at] = values[at]
+    kernel.spread(this.count, offset, values.length)
   }
 }

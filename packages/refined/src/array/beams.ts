@@ -83,7 +83,7 @@ export class FilteredResidual {
     const row = new Float64Array(this.#gathered.length)
     for (const look of data.looks) {
       window.moveTo(step * this.stepTaps + driftsTaps[look.index])
-      window.filter(window.weights, 2 * look.channels[0].index * data.elements, model.partOf(row, look))
+      window.filter('weights', 2 * look.channels[0].index * data.elements, model.partOf(row, look))
     }
     this.#rows.set(step, row)
     return row

@@ -96,14 +96,14 @@ export abstract class GeneralArray extends Model {
     const { window, data } = this
     const first = 2 * look.channels[0].index * data.elements
     if (!path.leadsTaps) {
-      window.moveTo(this.delayAt(path, look, 0)).filter(window[by], first, this.partOf(into, look))
+      window.moveTo(this.delayAt(path, look, 0)).filter(by, first, this.partOf(into, look))
       return
     }
     for (let element = 0; element < data.elements; element++) {
       window.moveTo(this.delayAt(path, look, element))
       for (const { index } of look.channels) {
         const at = 2 * (index * data.elements + element)
-        window.filter(window[by], at, this.#sample)
+        window.filter(by, at, this.#sample)
         into.set(this.#sample, at)
       }
     }

@@ -25,9 +25,9 @@ function samplesNear({ data, window, driftsTaps }: Line, path: LineComponent, lo
   const samples = new Float64Array(2 * length)
   window.moveTo(path.delayTaps + driftsTaps[look.index])
   const norm = Math.sqrt(window.slopeEnergy) || 1
-  const unitSlopes = window.slopes.map((slope) => slope / norm)
-  window.filter(window.weights, start, samples.subarray(0, length))
-  window.filter(unitSlopes, start, samples.subarray(length))
+  window.filter('weights', start, samples.subarray(0, length))
+  window.filter('slopes', start, samples.subarray(length))
+  for (let at = length; at < samples.length; at++) samples[at] /= norm
   return samples
 }
 

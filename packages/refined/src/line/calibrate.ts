@@ -12,7 +12,7 @@ export function correlate(model: Line, path: LineComponent, by: 'weights' | 'slo
     if (path.mainGains[look.index] === 0) continue
     window.moveTo(path.delayTaps + driftsTaps[look.index])
     for (const { index, rxPol } of look.channels) {
-      window.filter(window[by], index * products.length, products)
+      window.filter(by, index * products.length, products)
       const re = path.amplitudes[2 * index]
       const im = path.amplitudes[2 * index + 1]
       for (let at = 0, from = rxPol * products.length; at < products.length; at += 2, from += 2) {

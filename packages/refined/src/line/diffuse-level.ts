@@ -5,6 +5,7 @@
 import { wrap } from '@polarstream/core'
 import { diffuseFactor } from '../diffuse-factor.ts'
 import type { DelayScan } from '../model.ts'
+import { selectInPlace } from '../noise.ts'
 import type { GridAzimuth } from './azimuth-grid.ts'
 import type { Line } from './line.ts'
 
@@ -15,10 +16,11 @@ const QUIET_GAIN = 0.18
 
 export class DiffuseLevel {
   readonly #cells: number
-  /** [look], summed over its channels. */
-  readonly #noise: number[]
+  /** [look]: the factor from its power to its part of the mean ratio to the noise at its rotator reading. */
+  readonly #weights: Float64Array
   /** The looks at each rotator reading. */
   readonly #readings: number[][]
+  readonly #ratios: Float64Array
   /** Which reading, from the quietest, gives the level; under 0 if one path could fill the whole scan. */
   readonly #rank: number
   /** By delay cell, [beam]: power over noise, at least 1. */
@@ -26,10 +28,14 @@ export class DiffuseLevel {
 
   constructor({ data: { looks } }: Line, scan: DelayScan, grid: GridAzimuth[]) {
     this.#cells = scan.cells
-    this.#noise = looks.map(({ channels }) => channels.reduce((sum, { index }) => sum + scan.safeNoise[index], 0))
+    const noise = looks.map(({ channels }) => channels.reduce((sum, { index }) => sum + scan.safeNoise[index], 0))
     this.#readings = [...new Set(looks.map((look) => look.azimuthDeg))].map((azimuthDeg) =>
       looks.filter((look) => look.azimuthDeg === azimuthDeg).map((look) => look.index),
     )
+    this.#weights = new Float64Array(looks.length)
+    for (const reading of this.#readings)
+      for (const look of reading) this.#weights[look] = 1 / (noise[look] * reading.length)
+    this.#ratios = new Float64Array(this.#readings.length)
     const quiet = grid.map(({ gains }) => this.#readings.filter(([look]) => gains[look] < QUIET_GAIN).length)
     this.#rank = Math.min(Math.floor(QUIET_SHARE * this.#readings.length), Math.min(...quiet) - 1)
   }
@@ -37,17 +43,22 @@ export class DiffuseLevel {
   /** `powers` is the residual's, [beam][look]. */
   measure(cell: number, powers: Float64Array[]): void {
     if (this.#rank < 0) return
-    const ratios = new Float64Array(this.#readings.length)
-    const levelOf = (beam: Float64Array) => {
-      let quiet = 0
-      for (let at = 0; at < ratios.length; at++) {
-        ratios[at] = 0
-        for (const look of this.#readings[at]) ratios[at] += beam[look] / this.#noise[look] / this.#readings[at].length
-        if (ratios[at] <= 1) quiet++
-      }
-      return quiet > this.#rank ? 1 : ratios.sort()[this.#rank]
+    const levels = powers.map((beam) => this.#levelOf(beam))
+    this.#levels.set(cell, levels)
+  }
+
+  #levelOf(beam: Float64Array): number {
+    const ratios = this.#ratios
+    const weights = this.#weights
+    let quiet = 0
+    for (let at = 0; at < ratios.length; at++) {
+      const looks = this.#readings[at]
+      let ratio = 0
+      for (let k = 0; k < looks.length; k++) ratio += beam[looks[k]] * weights[looks[k]]
+      ratios[at] = ratio
+      if (ratio <= 1) quiet++
     }
-    this.#levels.set(cell, powers.map(levelOf))
+    return quiet > this.#rank ? 1 : selectInPlace(ratios, this.#rank)
   }
 
   forget(cell: number): void {

@@ -36,14 +36,12 @@ export abstract class Line extends Model {
   /** ψ of a wave from the zenith. */
   readonly zenithStepRad: number
   readonly #steering: Float64Array
-  readonly #wave: Float64Array
 
   constructor(data: Observations, recording: Recording, wrapSign: 1 | -1) {
     super(data, recording.sounder, wrapSign)
     this.pattern = statedPattern(recording)
     this.zenithStepRad = 2 * Math.PI * (recording.sounder.elementSpacingWavelengths ?? 0.5)
-    this.#steering = new Float64Array(4 * data.elements)
-    this.#wave = new Float64Array(2 * data.elements)
+    this.#steering = data.kernel.steering
   }
 
   /** False if all looks point the same way. */
@@ -70,7 +68,7 @@ export abstract class Line extends Model {
     }
   }
 
-  /** The same in every look, with phase 0 in the middle of the array. */
+  /** The same in every look, with phase 0 in the middle of the array. It is written where the kernel reads it. */
   steering({ stepRad }: Place & { stepRad: number }): Float64Array {
     const { elements } = this.data
     for (let element = 0; element < elements; element++) {
@@ -94,19 +92,17 @@ export abstract class Line extends Model {
 
   #applyLobe(path: LineComponent, sign: number, place: LineComponent['sideLobesAt'], main: boolean): void {
     const { amplitudes, mainGains } = path
-    const steering = this.steering(place)
-    const wave = this.#wave
+    const { kernel, elements } = this.data
+    this.steering(place)
     for (const look of this.data.looks) {
       if (mainGains[look.index] > 0 !== main) continue
       for (const { index, rxPol } of look.channels) {
         const re = sign * amplitudes[2 * index]
         const im = sign * amplitudes[2 * index + 1]
         if (re === 0 && im === 0) continue
-        for (let at = 0, from = rxPol * wave.length; at < wave.length; at += 2, from += 2) {
-          wave[at] = re * steering[from] - im * steering[from + 1]
-          wave[at + 1] = re * steering[from + 1] + im * steering[from]
-        }
-        this.window.moveTo(place.delayTaps + this.driftsTaps[look.index]).spread(wave, index * wave.length)
+        const { count } = this.window.moveTo(place.delayTaps + this.driftsTaps[look.index])
+        kernel.steer(rxPol, re, im)
+        kernel.spread(count, 2 * index * elements, 2 * elements)
       }
     }
   }
@@ -129,7 +125,7 @@ export abstract class Line extends Model {
   errorCoupling(path: LineComponent, place: LinePlace, errorShare: number): number {
     const { pattern } = this
     const offBeam = Math.min(1, Math.max(OFF_BEAM.leastLevel, errorShare / OFF_BEAM.fullAtShare))
-    const byElevation = offBeam + (1 - offBeam) / (1 + this.#gapInElevation(place, path) ** 4)
+    const byElevation = offBeam + (1 - offBeam) / (1 + (this.#gapInElevation(place, path) ** 2) ** 2)
     // The amplitude pattern is taken as a power: it is wider than the beam, whose errors lie on its flanks.
     const offsetDeg = pattern.peakOffsetDeg + place.azimuthDeg - path.azimuthDeg
     const byAzimuth = pattern.envelope(offsetDeg, 0, path.widening) / pattern.peakAmplitude

@@ -20,12 +20,11 @@ export class PathFitter {
   readonly #pulseNorms: Float64Array
   readonly #slopeEnergies: Float64Array
   readonly #polarization: Polarization
-  readonly #filtered: Float64Array
   readonly #next: Float64Array
   readonly #patternFit: PatternFit
 
   constructor(model: Line) {
-    const { looks, channelCount, elements } = model.data
+    const { looks, channelCount } = model.data
     this.#model = model
     this.#byDelay = new Float64Array(2 * channelCount)
     this.#byStep = new Float64Array(2 * channelCount)
@@ -35,7 +34,6 @@ export class PathFitter {
     this.#slopeEnergies = new Float64Array(looks.length)
     this.#polarization = new Polarization(looks)
     this.#patternFit = new PatternFit(model, this.#polarization.sizes, this.#pulseNorms, this.#gains)
-    this.#filtered = new Float64Array(2 * elements)
   }
 
   fit(path: LineComponent, relaxation: number, lobes: Lobes): void {
@@ -84,9 +82,9 @@ export class PathFitter {
 
   #project(path: LineComponent, relaxation: number): void {
     const { data, window, driftsTaps } = this.#model
-    const steering = this.#model.steering(path)
-    const filtered = this.#filtered
-    const middle = (data.elements - 1) / 2
+    const { kernel } = data
+    const floats = 2 * data.elements
+    this.#model.steering(path)
     for (const look of data.looks) {
       if (this.#gains[look.index] === 0) continue
       window.moveTo(path.delayTaps + driftsTaps[look.index])
@@ -95,34 +93,17 @@ export class PathFitter {
       // Side lobes are fitted too seldom to come back from an overshoot.
       const factor = path.mainGains[look.index] > 0 ? relaxation : 1
       for (const { index, rxPol } of look.channels) {
-        const first = rxPol * filtered.length
-        window.filter(window.weights, index * filtered.length, filtered)
-        let re = 0
-        let im = 0
-        let tiltRe = 0
-        let tiltIm = 0
-        for (let at = 0; at < filtered.length; at += 2) {
-          const partRe = filtered[at] * steering[first + at] + filtered[at + 1] * steering[first + at + 1]
-          const partIm = filtered[at + 1] * steering[first + at] - filtered[at] * steering[first + at + 1]
-          re += partRe
-          im += partIm
-          tiltRe += (at / 2 - middle) * partIm
-          tiltIm -= (at / 2 - middle) * partRe
-        }
-        path.projections[2 * index] = factor * re + (1 - factor) * path.amplitudes[2 * index]
-        path.projections[2 * index + 1] = factor * im + (1 - factor) * path.amplitudes[2 * index + 1]
+        kernel.filter('weights', window.count, index * floats, floats)
+        const sums = kernel.project(rxPol)
+        path.projections[2 * index] = factor * sums[0] + (1 - factor) * path.amplitudes[2 * index]
+        path.projections[2 * index + 1] = factor * sums[1] + (1 - factor) * path.amplitudes[2 * index + 1]
         if (path.mainGains[look.index] === 0) continue
-        this.#byStep[2 * index] = tiltRe
-        this.#byStep[2 * index + 1] = tiltIm
-        window.filter(window.slopes, index * filtered.length, filtered)
-        re = 0
-        im = 0
-        for (let at = 0; at < filtered.length; at += 2) {
-          re += filtered[at] * steering[first + at] + filtered[at + 1] * steering[first + at + 1]
-          im += filtered[at + 1] * steering[first + at] - filtered[at] * steering[first + at + 1]
-        }
-        this.#byDelay[2 * index] = re
-        this.#byDelay[2 * index + 1] = im
+        this.#byStep[2 * index] = sums[2]
+        this.#byStep[2 * index + 1] = sums[3]
+        kernel.filter('slopes', window.count, index * floats, floats)
+        const slopeSums = kernel.project(rxPol)
+        this.#byDelay[2 * index] = slopeSums[0]
+        this.#byDelay[2 * index + 1] = slopeSums[1]
       }
     }
   }
