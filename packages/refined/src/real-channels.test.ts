@@ -104,3 +104,11 @@ test('a pulse that differs between the pairs gives no paths that cancel with mor
   const { paths, diffuse } = await estimateOf(sloped)
   expect(locationFigures(paths, SETTINGS, null, diffuse).xprTxVDb).toBeCloseTo(toDb(energies[0] / energies[1]), 0)
 })
+
+test.each([0.8, 1.2, 1.35])(
+  'a beam that is %d times as wide as stated gives no false paths',
+  async (beamwidthFactor) => {
+    const { paths } = await estimated(STREET, { errors: { beamwidthFactor, sideLobeDb: -27, lowPassChips: 0.1 } })
+    expect(score([{ estimates: paths, truths: STREET }])).toMatchObject({ found: 1, false: 0 })
+  },
+)

@@ -65,6 +65,28 @@ function innerMinimum(values: number[]): number | null {
   return at > 0 && at < values.length - 1 ? at : null
 }
 
+/** The geometric mean over the lobes of the misfit at each of `STRETCHES`. */
+function meanMisfits(pattern: Pattern, lobes: AzimuthCut[]): number[] {
+  const byLobe = lobes.map((lobe) => misfitsOf(pattern, lobe))
+  return STRETCHES.map((_, at) =>
+    byLobe.reduce((product, own) => product * (SMALL_MISFIT + own[at]) ** (1 / lobes.length), 1),
+  )
+}
+
+/**
+ * The pattern with the width that fits the main lobes, if that is far better than the stated one. The fine calibration
+ * cannot find a large error, because false paths on both flanks of each real one take up its misfit.
+ */
+function withWidth(pattern: Pattern, cuts: AzimuthCut[]): Pattern {
+  // A path's amplitude and azimuth take two points. One wide lobe may be two paths, so several must agree.
+  const lobes = cuts.map((cut) => mainLobeOf(pattern, cut)).filter(({ points }) => points.length > 2)
+  if (lobes.length < 2) return pattern
+  const misfits = meanMisfits(pattern, lobes)
+  const least = Math.min(...misfits)
+  if (LEAST_GAIN * least >= misfits[STRETCHES.indexOf(1)]) return pattern
+  return pattern.corrected({ stretch: pattern.correction.stretch * STRETCHES[misfits.indexOf(least)] })
+}
+
 /** The pattern with the steepness and width that fit the main lobes, or the same if a Gaussian beam does about as well. */
 function withSteepness(pattern: Pattern, cuts: AzimuthCut[]): Pattern {
   // A path's amplitude and azimuth and the beamwidth take three points, so the steepness needs a fourth.
@@ -72,10 +94,7 @@ function withSteepness(pattern: Pattern, cuts: AzimuthCut[]): Pattern {
   if (lobes.length === 0 || pattern.correction.steepness > 0) return pattern
   const fitAt = (steepness: number) => {
     const steeper = steepness > 0 ? pattern.corrected({ steepness }) : pattern
-    const byLobe = lobes.map((lobe) => misfitsOf(steeper, lobe))
-    const misfits = STRETCHES.map((_, at) =>
-      byLobe.reduce((product, own) => product * (SMALL_MISFIT + own[at]) ** (1 / lobes.length), 1),
-    )
+    const misfits = meanMisfits(steeper, lobes)
     return { steepness, at: innerMinimum(misfits), misfit: Math.min(...misfits) }
   }
   const gaussian = fitAt(0)
@@ -162,7 +181,14 @@ export function learnPattern(model: Line): boolean {
   const clean = cuts.filter(({ points }) =>
     points.every(({ amplitude, similarity }) => amplitude < 0.5 || similarity > LEAST_SIMILARITY),
   )
-  model.pattern = withSideLobes(pattern, clean)
+  // A path at the delay of a stronger one may be only that one's misfit, so it is no second opinion on the width.
+  const separate = clean.filter((cut) => {
+    const rank = cuts.indexOf(cut)
+    return strongest
+      .slice(0, rank)
+      .every((one) => Math.abs(model.gapTaps(one, strongest[rank])) > model.pulse.widthTaps)
+  })
+  model.pattern = withSideLobes(withWidth(pattern, separate), clean)
   if (!model.sounder.pattern) model.pattern = withSteepness(model.pattern, clean)
   model.patternHolds = clean.length >= CONFIRMING_PATHS && model.pattern.correction.sideLobes.length === 0
   if (model.pattern === pattern) return false
