@@ -122,6 +122,22 @@ export function meanPowers(values: usize, channels: usize, elements: usize, into
   }
 }
 
+/** The same for the samples of one tap. */
+export function samplePowers(samples: usize, channels: usize, elements: usize, into: usize): void {
+  for (let channel: usize = 0, at = samples; channel < channels; channel++) {
+    let energy: f64 = 0
+    for (const end = at + 8 * elements; at < end; at += 8) energy += powerOf(sampleAt(at))
+    store<f64>(into + 8 * channel, energy / f64(elements))
+  }
+}
+
+/** Σ|samples|² over `size` complex numbers. */
+export function energy(samples: usize, size: usize): f64 {
+  let sum = f64x2.splat(0)
+  for (let at = samples; at < samples + 8 * size; at += 8) sum = mac(sum, sampleAt(at), sampleAt(at))
+  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1)
+}
+
 /** Takes the ports' phases out, and writes the sum and −j · the difference of each upper element and its mirror image. */
 export function pairUp(values: usize, ports: usize, elements: usize, pairs: usize): void {
   for (let pair: usize = 0; pair * 2 < elements; pair++) {

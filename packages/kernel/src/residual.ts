@@ -2,8 +2,8 @@ import { instantiate, type Memory, reserve } from './instantiate.ts'
 
 /** See assembly/residual.ts. */
 type Exports = Record<
-  'filter' | 'spread' | 'scale' | 'project' | 'meanPowers' | 'pairUp' | 'addBeams',
-  (...values: number[]) => void
+  'filter' | 'spread' | 'scale' | 'project' | 'meanPowers' | 'samplePowers' | 'energy' | 'pairUp' | 'addBeams',
+  (...values: number[]) => number
 > & { memory: Memory }
 
 interface Sizes {
@@ -36,6 +36,7 @@ export class Residual {
   /** [beam][look] */
   readonly beamPowers: Float64Array
   readonly #answers: Float64Array
+  readonly #powers: Float64Array
   readonly #wasm: Exports
   readonly #sizes: Sizes
   /** Reading an array's `byteOffset` in every call would cost as much as a short loop does. */
@@ -79,6 +80,7 @@ export class Residual {
     this.turns = view('turns')
     this.beamPowers = view('beamPowers')
     this.#answers = view('answers')
+    this.#powers = this.#answers.subarray(0, channels)
     this.#wasm = shared
     this.#sizes = sizes
     this.#at = at
@@ -114,7 +116,20 @@ export class Residual {
   /** [channel]: the mean of |values|² over the elements. */
   meanPowers(): Float64Array {
     this.#wasm.meanPowers(this.#at.values, this.#sizes.channels, this.#sizes.elements, this.#at.answers)
-    return this.#answers
+    return this.#powers
+  }
+
+  /** The same for the samples at one tap. */
+  powersAt(tap: number): Float64Array {
+    const { channels, elements } = this.#sizes
+    this.#wasm.samplePowers(this.#at.samples + 8 * tap * channels * elements, channels, elements, this.#at.answers)
+    return this.#powers
+  }
+
+  /** Σ|samples|² at one tap. */
+  energyAt(tap: number): number {
+    const size = this.#sizes.channels * this.#sizes.elements
+    return this.#wasm.energy(this.#at.samples + 8 * tap * size, size)
   }
 
   /** Adds the power of `values` in each of `beams` beams to a look's `beamPowers`. Beam `side` is the horizon. */

@@ -10,7 +10,7 @@
 // d raises the detection threshold, and its power is estimated from the final residual. docs/refined.md has the rest.
 import { wrap, wrapSigned } from '@polarstream/core'
 import type { Path, Sounder } from '@polarstream/schemas'
-import { energyOf, type Look, type Observations } from './observations.ts'
+import type { Look, Observations } from './observations.ts'
 import { type Pulse, startingPulse } from './pulse.ts'
 import { DelayWindow } from './window.ts'
 
@@ -191,9 +191,8 @@ export abstract class Model {
 
   /** The residual's energy at those taps. */
   residualNear(delayTaps: number): number {
-    const { samples, taps } = this.data
-    const stride = samples.length / taps
-    return this.tapsNear(delayTaps).reduce((sum, tap) => sum + energyOf(samples, tap * stride, stride), 0)
+    const { kernel } = this.data
+    return this.tapsNear(delayTaps).reduce((sum, tap) => sum + kernel.energyAt(tap), 0)
   }
 
   remove(component: Component): void {

@@ -75,18 +75,26 @@ export function observe(grid: SweepGrid, isPadding: (tap: number) => boolean): O
   const stride = 2 * channelCount * elements
   const kernel = new Residual({ taps, looks: looks.length, channels: channelCount, elements })
   const { samples } = kernel
-  for (const { index, channels } of scale > 0 ? looks : []) {
-    const { floats } = means[index]
-    const factor = means[index].scale / scale
-    const start = 2 * channels[0].index * elements
-    for (let tap = 0; tap < taps; tap++) {
-      for (let from = 2 * tap, to = tap * stride + start; from < floats.length; from += 2 * taps, to += 2) {
-        samples[to] = floats[from] * factor
-        samples[to + 1] = floats[from + 1] * factor
-      }
+  for (const { index, channels } of scale > 0 ? looks : [])
+    copyByTap(
+      means[index].floats,
+      means[index].scale / scale,
+      samples.subarray(2 * channels[0].index * elements),
+      taps,
+      stride,
+    )
+  return { looks, channelCount, elements, taps, samples, kernel, scale, isPadding }
+}
+
+/** From [port][tap][re, im] to taps that are `stride` floats apart. */
+function copyByTap(floats: Float32Array, factor: number, into: Float32Array, taps: number, stride: number): void {
+  const { length } = floats
+  for (let tap = 0; tap < taps; tap++) {
+    for (let from = 2 * tap, to = tap * stride; from < length; from += 2 * taps, to += 2) {
+      into[to] = floats[from] * factor
+      into[to + 1] = floats[from + 1] * factor
     }
   }
-  return { looks, channelCount, elements, taps, samples, kernel, scale, isPadding }
 }
 
 function largestPart(floats: Float32Array): number {
@@ -106,13 +114,9 @@ export function energyOf(floats: Float32Array | Float64Array, start = 0, count =
 }
 
 /** [tap][channel]: the mean of |h|² over the elements. */
-export function channelProfiles({ samples, taps, channelCount, elements }: Observations): Float64Array {
+export function channelProfiles({ kernel, taps, channelCount }: Observations): Float64Array {
   const powers = new Float64Array(taps * channelCount)
-  for (let to = 0, at = 0; to < powers.length; to++) {
-    let energy = 0
-    for (const end = at + 2 * elements; at < end; at += 2) energy += samples[at] ** 2 + samples[at + 1] ** 2
-    powers[to] = energy / elements
-  }
+  for (let tap = 0; tap < taps; tap++) powers.set(kernel.powersAt(tap), tap * channelCount)
   return powers
 }
 

@@ -67,7 +67,11 @@ function significantStep<C extends Component>(
   return signal > ratio * variance ? step : null
 }
 
-const realSum = (products: Float64Array): number => products.reduce((sum, part, at) => (at % 2 ? sum : sum + part), 0)
+function realSum(products: Float64Array): number {
+  let sum = 0
+  for (let at = 0; at < products.length; at += 2) sum += products[at]
+  return sum
+}
 
 /** A common factor or tilt of a polarization's ports cannot be told from the paths' own, so it stays. */
 function calibratePorts(model: Model, residuals: PathResidual[]): boolean {

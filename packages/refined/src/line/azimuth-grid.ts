@@ -12,8 +12,8 @@ export interface GridAzimuth {
   /** [look]: the pattern's amplitude, relative to its peak. */
   gains: number[]
   /** The looks that have this azimuth in their main lobe, and the weight of each. */
-  looks: number[]
-  weights: number[]
+  looks: Int32Array
+  weights: Float64Array
   /** The energy that noise shows on average, and that which it is not expected to pass. */
   noiseMean: number
   noiseThreshold: number
@@ -49,8 +49,8 @@ export function azimuthGrid(model: Line, scan: DelayScan, probability: number): 
     return {
       azimuthDeg,
       gains,
-      looks,
-      weights,
+      looks: Int32Array.from(looks),
+      weights: Float64Array.from(weights),
       noiseMean,
       noiseThreshold: exceedanceLevel(means, probability / grid.length),
     }

@@ -41,7 +41,8 @@ export class LineDetector implements Detector {
     this.#azimuths = azimuthGrid(model, scan, falseAlarmRate / (scan.cells * this.#beams.stepsRad.length))
     this.#energies = new Float64Array(this.#beams.stepsRad.length * this.#azimuths.length)
     this.#diffuse = new DiffuseLevel(model, scan, this.#azimuths)
-    this.#cells = [...Array(scan.cells).keys()].filter((cell) => this.#mayHoldPath(cell))
+    const excess = new Float64Array(model.data.looks.length)
+    this.#cells = [...Array(scan.cells).keys()].filter((cell) => this.#mayHoldPath(cell, excess))
   }
 
   candidates(): LineCandidate[] {
@@ -70,7 +71,7 @@ export class LineDetector implements Detector {
 
   energyAt(place: LinePlace): number {
     const azimuth = this.#nearestAzimuth(place)
-    const looks = azimuth.looks.map((look) => this.#model.data.looks[look])
+    const looks = Array.from(azimuth.looks, (look) => this.#model.data.looks[look])
     return energyIn(azimuth, this.#beams.powersAt(place.delayTaps, looks)[this.#beams.nearest(place.stepRad)])
   }
 
@@ -86,10 +87,11 @@ export class LineDetector implements Detector {
     return nearest
   }
 
-  #mayHoldPath(cell: number): boolean {
+  /** `excess` is room to work in, [look]. */
+  #mayHoldPath(cell: number, excess: Float64Array): boolean {
     const { looks, channelCount, elements } = this.#model.data
     const { powers, noise } = this.#scan
-    const excess = new Float64Array(looks.length)
+    excess.fill(0)
     for (const look of looks) {
       for (const { index } of look.channels)
         excess[look.index] += elements * (powers[cell * channelCount + index] - noise[index])
