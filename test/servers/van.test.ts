@@ -79,6 +79,7 @@ test("another vehicle's id is refused, whichever release sent it, until it is re
 
   edit(second, 'id: L001', 'id: L001, take: 2')
   expect(await site.cli('agent', second)).toMatchObject({ code: 0 })
+  expect(await exportedVehicles()).toEqual(['L001 van-2 2'])
   await expectRefusal(third, 'van-2', 3)
   edit(third, 'id: L001', 'id: C001')
   expect(await site.cli('agent', third)).toMatchObject({ code: 0 })
