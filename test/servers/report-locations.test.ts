@@ -70,20 +70,27 @@ test('every location opens with the pictures, figures and paths that the live pa
 
 test('of thousands of locations any can be found and opened, and one without pictures says so', async () => {
   const page = await reportOf(multiplied(resultsIn(awkward), 2000, 1))
+  // The list begins with the locations that need attention, and those keep their pictures.
+  const [[mostUrgent]] = await cellsOf(page, 'location-table')
   await page.getByLabel('Find').fill('l199')
   await expect.poll(async () => (await cellsOf(page, 'location-table')).length).toBe(11)
   await page.getByRole('link', { name: 'Location', exact: true }).tap()
   await page.getByRole('link', { name: /^Location\W*$/ }).tap()
   expect((await cellsOf(page, 'location-table'))[0][0]).toBe('L1999')
 
-  await openLocation(page, 'L1999')
+  // Which locations keep their pictures depends on the verdicts. The templates count from 0.
+  const kept = await page.locator('template[data-details]').evaluateAll((all) => all.map(({ id }) => id))
+  const leftOut = Array.from({ length: 10 }, (_, at) => 1990 + at).find(
+    (number) => !kept.includes(`details-${number - 1}`),
+  )
+  await openLocation(page, `L${leftOut}`)
   await page.getByText('it does not hold the pictures and the path table').waitFor()
   expect((await cellsOf(page, 'figure-table'))[0]).toEqual([
     'Polarization spread (°)',
     ...Array(4).fill(expect.stringMatching(/\d/)),
   ])
 
-  await page.goto(`${page.url().split('#')[0]}#location=L1`)
+  await page.goto(`${page.url().split('#')[0]}#location=${mostUrgent}`)
   await page.getByRole('link', { name: 'Sum' }).tap()
   await page.locator('#path-table th[aria-sort=ascending]').waitFor()
   const powersDb = (await cellsOf(page, 'path-table')).map((cells) => Number(cells[5].replace('−', '-')))

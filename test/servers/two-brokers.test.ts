@@ -25,18 +25,23 @@ test('both clients use every leader, and follow their partitions when a broker l
   const clients = await Promise.all(
     TRANSPORTS.map(async (name) => {
       const [topic, transport] = [await newTopic(admin, 4), await openTransport(connection, name)]
-      return { topic, transport, heard: await listen(transport, topic, [topic]) }
+      // A member may have to join again when its coordinator leaves. What it has committed is then not delivered again.
+      const arrived = new Set<string | null>()
+      const heard = await listen(transport, topic, [topic], async () => {
+        for (const key of heard.keys()) arrived.add(key)
+      })
+      return { topic, transport, heard, arrived }
     }),
   )
   for (const count of [20, 40]) {
-    for (const { topic, transport, heard } of clients) {
+    for (const { topic, transport, heard, arrived } of clients) {
       await until('it has sent', () =>
         transport.send(numbered(topic, count - 20, count, 4)).then(
           () => true,
           () => false,
         ),
       )
-      await until('all have arrived', () => new Set(heard.keys()).size === count)
+      await until('all have arrived', () => arrived.size === count)
       await until('it can commit', () => heard.member.commit([{ topic, partition: 0, next: count / 4 }]))
       expect([(await admin.committed(topic, topic))[0], heard.fatal]).toEqual([count / 4, undefined])
     }
