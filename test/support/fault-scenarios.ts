@@ -1,9 +1,11 @@
 // The faults after which `export` must still equal `analyze`, for one transport.
+import { createHash } from 'node:crypto'
 import { renameSync } from 'node:fs'
 import { join } from 'node:path'
 import { pipelineLag, type WholeMessage } from '@polarstream/bus'
 import { loadCampaign, locationFiles } from '@polarstream/campaign'
 import { Random } from '@polarstream/core'
+import { encodeMessage } from '@polarstream/schemas/codec'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { scratchFolders } from './cli.ts'
 import { Installation, STAGES } from './installation.ts'
@@ -143,13 +145,18 @@ export function faultScenarios(transportEnv: () => Promise<Record<string, string
   test('everything published twice counts once', async () => {
     await sendWithFaults('twice', [], 2)
     const folder = await simulated('twice')
-    const counts = async () => [(await site.stored('Sweep')).length, (await site.stored('LocationResult')).length]
-    const before = await counts()
+    // Data that is sent again in full is answered again, in case the broker has lost the answer. It must be the same one.
+    const distinct = async (type: 'Sweep' | 'LocationResult') => {
+      const encoded = (await site.stored(type)).map((body) => encodeMessage({ type, body } as WholeMessage))
+      return new Set(encoded.map((bytes) => createHash('sha256').update(bytes).digest('hex')))
+    }
+    const outputs = async () => [await distinct('Sweep'), await distinct('LocationResult')]
+    const before = await outputs()
     // Half of each sweep once more: it must not be taken for a short sweep.
     const again = (await messagesOf(folder)).flat()
     await site.publish(again.filter(({ type, body }) => type !== 'Snapshot' || body.snapshot < 2))
     await site.publish(again)
     await expectEqualExport('twice', folder)
-    expect(await counts()).toEqual(before)
+    expect(await outputs()).toEqual(before)
   })
 }
