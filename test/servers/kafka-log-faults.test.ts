@@ -300,8 +300,13 @@ test('/health and the log tell of a stage that is kept from its records while th
   site.service('delay-profile')
   const group = site.bus.nameOf('delay-profile')
   await until('the group waits', async () => (await site.bus.admin.describeGroup(group)).members.length === 3)
+  // Chance decides which half of the partitions the watched instance has, so records must wait in all of them.
+  const snapshots = raw.flat().filter(({ type }) => type === 'Snapshot')
+  const partitionFor = (message: WholeMessage) => new Publisher(site.bus).encode(message)[0].partition
+  const inEveryPartition = [...new Map(snapshots.map((message) => [partitionFor(message), message])).values()]
+  expect(inEveryPartition).toHaveLength(site.bus.partitions('impulse-responses'))
   await until('the stall shows', async () => {
-    await site.publish(raw[0].slice(1, 20))
+    await site.publish(inEveryPartition)
     return (await watched.get('/health')).status === 503
   })
   expect(await (await watched.get('/health')).json()).toMatchObject({
