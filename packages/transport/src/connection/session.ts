@@ -1,3 +1,4 @@
+// kafkajs is pinned at 2.2.3, because 2.2.4 restarts a timer every millisecond on each idle connection.
 import { setMaxListeners } from 'node:events'
 import { isIP, connect as netConnect, type Socket } from 'node:net'
 import { connect as tlsConnect } from 'node:tls'
