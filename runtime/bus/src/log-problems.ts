@@ -98,7 +98,7 @@ async function partitionProblems(context: RunContext): Promise<LogProblem[]> {
   return problems
 }
 
-/** docs/recovery.md says what to do about each. */
+/** docs/operations.md says how to recover. */
 export async function findLogProblems(context: RunContext): Promise<LogProblem[]> {
   const found = await Promise.all([
     ...STAGES.map((stage) => positionProblems(context, stage)),
