@@ -16,7 +16,7 @@ import { ArrayBeams, type Beam } from './array-beams.ts'
 import type { DelayProfiles } from './delay-profiles.ts'
 import { noiseLimit } from './noise-law.ts'
 
-/** A peak must be this many times stronger than the side lobes that stronger peaks have there. */
+/** A peak must be this many times stronger than the side lobes of stronger peaks. A circle's are only 8 dB down. */
 const SIDE_LOBE_MARGIN = 2
 /** The chance that noise gives one cluster a peak. */
 const FALSE_PEAK_RATE = 0.01

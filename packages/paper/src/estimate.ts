@@ -22,6 +22,7 @@ function linePaths(grid: SweepGrid, profiles: DelayProfiles, settings: Settings)
     // One element's beam is its delay profile, the same in every direction.
     if (!hasElevation) return [0]
     const beam = beamformer.powers(lags)
+    // ±90° is never a peak, because both ends are the same beam at a spacing of half a wavelength.
     return withinRange(beam, peaksOf(beam, 'closed'), settings.elevationRangeDb)
   }
 
