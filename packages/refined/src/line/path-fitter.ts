@@ -81,8 +81,10 @@ export class PathFitter {
   }
 
   #project(path: LineComponent, relaxation: number): void {
-    const { data, window, driftsTaps } = this.#model
+    const { data, window, driftsTaps, pattern } = this.#model
     const { kernel } = data
+    // Side lobes are fitted too seldom to come back from an overshoot, and what high ones leave would pass as paths.
+    const sideRelaxation = pattern.correction.sideLobes.length > 0 ? 1 : relaxation
     const floats = 2 * data.elements
     this.#model.steering(path)
     for (const look of data.looks) {
@@ -90,8 +92,7 @@ export class PathFitter {
       window.moveTo(path.delayTaps + driftsTaps[look.index])
       this.#pulseNorms[look.index] = Math.sqrt(window.energy)
       this.#slopeEnergies[look.index] = window.slopeEnergy
-      // Side lobes are fitted too seldom to come back from an overshoot.
-      const factor = path.mainGains[look.index] > 0 ? relaxation : 1
+      const factor = path.mainGains[look.index] > 0 ? relaxation : sideRelaxation
       for (const { index, rxPol } of look.channels) {
         kernel.filter('weights', window.count, index * floats, floats)
         const sums = kernel.project(rxPol)
