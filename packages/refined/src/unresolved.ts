@@ -13,10 +13,10 @@ const GROUP_BEAMS = 0.5
 /** Empirical: the model holds around a group if the residual there is within 6 dB of the noise. */
 const FITS_OVER_NOISE = 4
 /**
- * Empirical: how many times more energy the paths may have apart than together, in any pair. Real paths can cancel
- * too, so a fit that leaves only noise is believed much further.
+ * Empirical: how many times more energy the paths may have apart than together. Real paths often cancel in one
+ * polarization pair, but seldom in all. So a single pair counts only where the model does not hold.
  */
-const MOST_CANCELLATION = { whereModelHolds: 10, elsewhere: 2 }
+const MOST_CANCELLATION = 2
 
 function groupsOf(model: Model): Component[][] {
   const isNear = (a: Component, b: Component) =>
@@ -58,21 +58,23 @@ export type PairFactors = Record<PowerKey, number>
 function groupFactors(model: Model, group: Component[]): PairFactors | null {
   const joint = jointEnergies(model, group)
   const channels = model.data.looks.flatMap((look) => look.channels)
+  const total = { together: 0, apart: 0 }
   const factors = POWER_KEYS.map((key) => {
     let [together, apart] = [0, 0]
     for (const { index } of channels.filter(({ pair }) => pair === key)) {
       together += joint[index]
       for (const { amplitudes } of group) apart += energyOf(amplitudes, 2 * index, 2)
     }
+    total.together += together
+    total.apart += apart
     return apart > 0 ? together / apart : 1
   })
   const { overNoise } = residualAround(
     model,
     group.reduce((best, path) => (path.energy > best.energy ? path : best)),
   )
-  const holds = overNoise < FITS_OVER_NOISE
-  const most = holds ? MOST_CANCELLATION.whereModelHolds : MOST_CANCELLATION.elsewhere
-  if (factors.every((factor) => factor * most > 1)) return null
+  const tested = overNoise < FITS_OVER_NOISE ? [total.together / total.apart] : factors
+  if (!tested.some((factor) => factor * MOST_CANCELLATION <= 1)) return null
   return Object.fromEntries(POWER_KEYS.map((key, at) => [key, factors[at]])) as PairFactors
 }
 
