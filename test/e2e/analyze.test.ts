@@ -148,6 +148,8 @@ describe.skipIf(!TEST_DATA)('measured campaigns (skipped without POLARSTREAM_TES
     expect(paths[0]).toMatchObject({ elevation_deg: '', p_vh: '', p_hv: '', p_hh: '' })
     expect(location).toMatchObject({ spread_tx_v_deg: '', xpr_tx_v_db: '', elevation_spread_deg: '' })
     expect(stdout).toMatch(/not measured/)
+    // Its uneven noise floor must not count as a tail. The packets have 4.2 ns and jitter by 2.1 ns.
+    expect(Math.abs(Number(location.profile_delay_spread_ns) / Math.hypot(4.2, 2.1) - 1)).toBeLessThan(0.25)
   })
 
   test('iiot', async () => {

@@ -29,7 +29,7 @@ export const STATE_VERSION = 2
  * Raise this in every release that gives another LocationResult for the same messages, be it a new figure or a
  * corrected verdict. Path extraction then computes the stored results again. The first release counts as 0.
  */
-export const COMPUTATION_VERSION = 1
+export const COMPUTATION_VERSION = 2
 
 /**
  * A stage that gathers messages under a key. It knows no broker, file or clock.

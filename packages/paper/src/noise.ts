@@ -75,7 +75,7 @@ function medianLevel(sorted: Float64Array, looks: number, mostlyPadding: boolean
     return { level: tenth * noiseGap, notes: [`${note} ${advice}`] }
   }
   const note =
-    'Most taps seem to hold signal: the median, taken as the noise level, is well above the quietest tenth of them.'
+    'Most taps seem to hold signal, or the noise floor is uneven: the median, taken as the noise level, is well above the quietest tenth of the taps.'
   return { level: median, notes: [`${note} ${advice}`] }
 }
 

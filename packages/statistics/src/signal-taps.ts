@@ -1,6 +1,7 @@
 // Which taps of a power delay profile hold signal. Noise that is let in spoils a delay spread, because it lies far from
 // the signal; a weak tail that is cut off spoils it too. So taps are tested one by one, and in windows.
 import { wrap } from '@polarstream/core'
+import { floorDeviation, SD_PER_MEDIAN } from './uneven-floor.ts'
 
 /** The normal deviate that noise passes with a probability of 1e-6, or at one tap of a thousand profiles of 1,000. */
 const SIGNAL_DEVIATE = 4.75
@@ -10,8 +11,6 @@ const TAIL_DEVIATE = 1
 const WINDOW_CHIPS = 16
 /** The noise level has settled after this many steps, in each of which the signal found so far is left out. */
 const NOISE_STEPS = 4
-/** The standard deviation of a normal variable over the median of its magnitude. */
-const SD_PER_MEDIAN = 1.4826
 
 export interface ProfileNoise {
   /** A first value of the noise level, such as the median. */
@@ -46,17 +45,32 @@ function observedCount(profile: Float64Array, lagTaps: number): number {
   return Math.max(1, 1 / (2 * (SD_PER_MEDIAN * median) ** 2))
 }
 
+/** The powers of a tap and of a window, over the noise level, that count as signal; and the one at which a tail ends. */
+function limitsOf(profile: Float64Array, { averaged, tapsPerChip }: ProfileNoise) {
+  const count = Math.min(averaged, observedCount(profile, Math.ceil(2 * tapsPerChip)))
+  const half = Math.min(Math.round((WINDOW_CHIPS * tapsPerChip) / 2), profile.length >> 3)
+  // A window's filter leaves neighbouring taps alike, so only every second chip counts as independent.
+  const inWindow = count * Math.max(1, half / tapsPerChip)
+  const deviation = floorDeviation(profile, 2 * half + 1, { tap: count, window: inWindow })
+  // The noise and the floor's unevenness are independent, so their margins in dB add as squares.
+  const limit = (itsCount: number, deviate: number) =>
+    Math.exp(Math.hypot(Math.log(thresholdOf(itsCount, deviate)), deviate * deviation))
+  return {
+    half,
+    tap: limit(count, SIGNAL_DEVIATE),
+    window: limit(inWindow, SIGNAL_DEVIATE),
+    tail: limit(inWindow, TAIL_DEVIATE),
+  }
+}
+
 /** Marks the taps that stand out by themselves, and then those around which the remaining taps stand out together. */
-function markSignal(profile: Float64Array, noise: number, count: number, tapsPerChip: number): Uint8Array {
+function markSignal(profile: Float64Array, noise: number, limits: ReturnType<typeof limitsOf>): Uint8Array {
   const taps = profile.length
-  const tapLimit = noise * thresholdOf(count, SIGNAL_DEVIATE)
+  const { half } = limits
+  const tapLimit = noise * limits.tap
   const marks = new Uint8Array(taps)
   for (let tap = 0; tap < taps; tap++) marks[tap] = profile[tap] > tapLimit ? 1 : 0
-  const half = Math.min(Math.round((WINDOW_CHIPS * tapsPerChip) / 2), taps >> 3)
-  // A window's filter leaves neighbouring taps alike, so only every second chip counts as independent.
-  const [start, end] = [SIGNAL_DEVIATE, TAIL_DEVIATE].map(
-    (deviate) => (2 * half + 1) * noise * thresholdOf(count * Math.max(1, half / tapsPerChip), deviate),
-  )
+  const [start, end] = [limits.window, limits.tail].map((limit) => (2 * half + 1) * noise * limit)
   const limited = (tap: number) => Math.min(profile[wrap(tap, taps)], tapLimit)
   let sum = 0
   for (let tap = -half - 1; tap < half; tap++) sum += limited(tap)
@@ -70,12 +84,11 @@ function markSignal(profile: Float64Array, noise: number, count: number, tapsPer
 }
 
 export function signalTaps(profile: Float64Array, given: ProfileNoise): SignalTaps {
-  const { averaged, tapsPerChip, quietTaps } = given
-  const count = Math.min(averaged, observedCount(profile, Math.ceil(2 * tapsPerChip)))
-  const [first, last] = quietTaps ?? [0, Infinity]
+  const limits = limitsOf(profile, given)
+  const [first, last] = given.quietTaps ?? [0, Infinity]
   let found: SignalTaps = { signal: [], quiet: [], noise: given.level }
   for (let step = 0; step < NOISE_STEPS; step++) {
-    const marks = markSignal(profile, found.noise, count, tapsPerChip)
+    const marks = markSignal(profile, found.noise, limits)
     const next: SignalTaps = { signal: [], quiet: [], noise: found.noise }
     for (let tap = 0; tap < profile.length; tap++) {
       if (marks[tap]) next.signal.push(tap)
