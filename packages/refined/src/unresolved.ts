@@ -2,7 +2,7 @@
 // weights that cancel, and so more power than the samples hold. What they add up to is still well determined.
 import { POWER_KEYS, type PowerKey } from '@polarstream/core'
 import type { Component, Model } from './model.ts'
-import { residualAround } from './model-error.ts'
+import { ERROR_SHARE, residualAround } from './model-error.ts'
 import { energyOf } from './observations.ts'
 
 /**
@@ -10,7 +10,7 @@ import { energyOf } from './observations.ts'
  * is not the model's gives paths from one direction, whereas real neighbours mostly differ in direction too.
  */
 const GROUP_BEAMS = 0.5
-/** Empirical: the model holds around a group if the residual there is within 6 dB of the noise. */
+/** Empirical: the model holds around a group if the residual there is within 6 dB of the noise, or far under the paths. */
 const FITS_OVER_NOISE = 4
 /**
  * Empirical: how many times more energy the paths may have apart than together. Real paths often cancel in one
@@ -69,11 +69,12 @@ function groupFactors(model: Model, group: Component[]): PairFactors | null {
     total.apart += apart
     return apart > 0 ? together / apart : 1
   })
-  const { overNoise } = residualAround(
+  const { overNoise, misfit } = residualAround(
     model,
     group.reduce((best, path) => (path.energy > best.energy ? path : best)),
   )
-  const tested = overNoise < FITS_OVER_NOISE ? [total.together / total.apart] : factors
+  const holds = overNoise < FITS_OVER_NOISE || misfit < ERROR_SHARE.onTrial
+  const tested = holds ? [total.together / total.apart] : factors
   if (!tested.some((factor) => factor * MOST_CANCELLATION <= 1)) return null
   return Object.fromEntries(POWER_KEYS.map((key, at) => [key, factors[at]])) as PairFactors
 }
