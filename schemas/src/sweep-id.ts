@@ -46,8 +46,9 @@ export function directionKey(pointing: Pointing): number | string {
 
 /** The angles alone, without those that are at their default. */
 export function pointingOf(pointing: Pointing): Pointing {
-  const further = anglesInUse(pointing).map(([name]) => [name, pointing[name]])
-  return { azimuthDeg: pointing.azimuthDeg, ...Object.fromEntries(further) }
+  const angles: Pointing = { azimuthDeg: pointing.azimuthDeg }
+  for (const [name] of anglesInUse(pointing)) angles[name] = pointing[name]
+  return angles
 }
 
 /** The pointings of one pass, in the order of its sweeps. */

@@ -65,13 +65,15 @@ function reduceLoaded(take: TakeId, shape: SweepSource, loaded: LoadedSweep, sho
     elements,
     taps,
     snapshots,
-    ...range,
-    ...portHealth(loaded.few, shape, strong.taps.length, range.scale),
+    scale: range.scale,
+    nonFiniteSamples: range.nonFiniteSamples,
     lagSums: bytesOf(kept),
     meanSnapshot: weightedSums(loaded, shape, weights ? [weights] : []),
     steadiness,
     elevationDeg: shape.elevationDeg ?? null,
     snapshotModes: modes && weightedSums(loaded, shape, modes),
+    // V8 adds the fields that follow a spread slowly.
+    ...portHealth(loaded.few, shape, strong.taps.length, range.scale),
   }
 }
 

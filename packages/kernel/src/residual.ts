@@ -1,10 +1,10 @@
-import { instantiate, type Memory, reserve } from './instantiate.ts'
+import { instanceOf } from './instantiate.ts'
 
 /** See assembly/residual.ts. */
 type Exports = Record<
   'filter' | 'spread' | 'scale' | 'project' | 'meanPowers' | 'samplePowers' | 'energy' | 'pairUp' | 'addBeams',
   (...values: number[]) => number
-> & { memory: Memory }
+>
 
 interface Sizes {
   taps: number
@@ -13,7 +13,7 @@ interface Sizes {
   elements: number
 }
 
-let shared: Exports | undefined
+const sharedInstance = instanceOf<Exports>('residual.wasm')
 
 /**
  * The arrays on which the refined estimator's inner loops work. The memory holds one take at a time and is only as
@@ -65,9 +65,7 @@ export class Residual {
       // Each array starts on a cache line.
       end += 64 * Math.ceil(doubles[name] / 8)
     }
-    shared ??= instantiate<Exports>('residual.wasm')
-    reserve(shared.memory, end)
-    const { buffer } = shared.memory
+    const { exports, buffer } = sharedInstance(end)
     new Uint8Array(buffer, 0, end).fill(0)
     const view = (name: Name) => new Float64Array(buffer, at[name], doubles[name])
     this.samples = new Float32Array(buffer, at.samples, 2 * doubles.samples)
@@ -81,7 +79,7 @@ export class Residual {
     this.beamPowers = view('beamPowers')
     this.#answers = view('answers')
     this.#powers = this.#answers.subarray(0, channels)
-    this.#wasm = shared
+    this.#wasm = exports
     this.#sizes = sizes
     this.#at = at
   }

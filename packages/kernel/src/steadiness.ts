@@ -102,8 +102,11 @@ export function steadinessOf(
     Array.from({ length: Math.min(shape.snapshots, Math.floor(MOST_COMPARED_TAPS / shape.taps)) }, (_, snapshot) =>
       shapeOf(loaded.snapshotProfile(snapshot), shape.rxPols.length * shape.elements),
     )
+  const { startSpreadTaps, startJumps } =
+    steady === false ? startSpread(shapes()) : { startSpreadTaps: steady && 0, startJumps: 0 }
   return {
-    ...(steady === false ? startSpread(shapes()) : { startSpreadTaps: steady && 0, startJumps: 0 }),
+    startSpreadTaps,
+    startJumps,
     phaseStepRad: phaseStepRad(few, shape, strong[0]),
     // Independent noise reaches three standard errors in about one sweep of 8,000, or of 100 behind a Hann window.
     floorRepeatShare: shareOf(quiet) > 3 / Math.sqrt(quiet.count) ? shareOf(quiet) : 0,

@@ -1,13 +1,13 @@
 import { bytesOf } from '@polarstream/core'
 import { FEW_TAPS_FLOATS, FewTaps, type FewTapsExports, type SweepSizes } from './few-taps.ts'
-import { instantiate, type Memory, reserve } from './instantiate.ts'
+import { type Instance, instanceOf } from './instantiate.ts'
 
 /** See assembly/index.ts. */
 type Exports = Record<
   'addPowers' | 'addSnapshots' | 'foldPowers' | 'foldLags' | 'addRotated' | 'listGroups',
   (...values: number[]) => number
 > &
-  FewTapsExports & { memory: Memory }
+  FewTapsExports
 
 /** Float32 sums lose precision as they grow, so long sweeps are added up in blocks. */
 const SNAPSHOTS_PER_BLOCK = 128
@@ -22,6 +22,7 @@ export class LoadedSweep {
   /** For the caller to fill: [snapshot][rxPol][element][tap][re, im]. */
   readonly samples: Float32Array
   readonly few: FewTaps
+  readonly #wasm: Exports
   readonly #powers: Float32Array
   readonly #lags: Float32Array
   readonly #rows: Float32Array
@@ -33,7 +34,7 @@ export class LoadedSweep {
   readonly #lagCount: number
 
   constructor(
-    private readonly wasm: Exports,
+    withMemory: (bytes: number) => Instance<Exports>,
     private readonly shape: SweepSizes,
   ) {
     const { rxPols, elements, taps } = shape
@@ -53,11 +54,12 @@ export class LoadedSweep {
     // Each array starts on a cache line and has the spare bytes that whole vectors need.
     const spans = sizes.map((size) => (Math.ceil(size / 16) + 1) * 64)
     const bytes = spans.reduce((sum, span) => sum + span)
-    reserve(wasm.memory, bytes)
+    const { exports: wasm, buffer } = withMemory(bytes)
+    this.#wasm = wasm
     let end = 0
     const [samples, powers, lags, rows, mean, groups, marks, few] = sizes.map((size, index) => {
       end += spans[index]
-      return new Float32Array(wasm.memory.buffer, end - spans[index], size)
+      return new Float32Array(buffer, end - spans[index], size)
     })
     this.samples = samples
     this.#powers = powers
@@ -71,7 +73,7 @@ export class LoadedSweep {
 
   /** As in the Sweep message. With `beamTaps`, r(1) and up are worked out only near the taps that it marks. */
   lagSums(beamTaps?: Uint8Array): Float32Array {
-    const { wasm } = this
+    const wasm = this.#wasm
     const { snapshots, rxPols, elements, taps } = this.shape
     const count = this.#lagCount > 0 ? this.#listGroups(beamTaps) : 0
     const powers = this.#powers.byteOffset
@@ -99,8 +101,8 @@ export class LoadedSweep {
     const ports = rxPols.length * elements
     const profile = this.#mean.subarray(0, taps).fill(0)
     this.#powers.fill(0)
-    this.wasm.addPowers(this.samples.byteOffset + snapshot * ports * taps * 8, ports, taps, this.#powers.byteOffset)
-    this.wasm.foldPowers(this.#powers.byteOffset, taps, 1, profile.byteOffset)
+    this.#wasm.addPowers(this.samples.byteOffset + snapshot * ports * taps * 8, ports, taps, this.#powers.byteOffset)
+    this.#wasm.foldPowers(this.#powers.byteOffset, taps, 1, profile.byteOffset)
     return profile
   }
 
@@ -109,7 +111,7 @@ export class LoadedSweep {
     const total = this.#mean.fill(0)
     for (let snapshot = 0; 2 * snapshot < weights.length; snapshot++) {
       const at = this.samples.byteOffset + snapshot * total.byteLength
-      this.wasm.addRotated(at, total.length / 2, weights[2 * snapshot], weights[2 * snapshot + 1], total.byteOffset)
+      this.#wasm.addRotated(at, total.length / 2, weights[2 * snapshot], weights[2 * snapshot + 1], total.byteOffset)
     }
     return total
   }
@@ -117,20 +119,20 @@ export class LoadedSweep {
   #listGroups(beamTaps?: Uint8Array): number {
     if (beamTaps) this.#marks.fill(0).set(beamTaps)
     else this.#marks.fill(1)
-    return this.wasm.listGroups(this.#marks.byteOffset, this.#groups.length, this.#groups.byteOffset)
+    return this.#wasm.listGroups(this.#marks.byteOffset, this.#groups.length, this.#groups.byteOffset)
   }
 }
 
 /** One WebAssembly instance, whose memory holds one sweep at a time. */
 export class Workspace {
-  readonly #wasm = instantiate<Exports>('kernel.wasm')
+  readonly #withMemory = instanceOf<Exports>('kernel.wasm')
   #lastSizes = ''
   #last: LoadedSweep | undefined
 
   /** Sweeps of equal sizes get the same arrays. */
   prepare(shape: SweepSizes): LoadedSweep {
     const sizes = `${shape.snapshots} ${shape.rxPols} ${shape.elements} ${shape.taps} ${shape.verticalLine}`
-    if (!this.#last || sizes !== this.#lastSizes) this.#last = new LoadedSweep(this.#wasm, sizesOf(shape))
+    if (!this.#last || sizes !== this.#lastSizes) this.#last = new LoadedSweep(this.#withMemory, sizesOf(shape))
     this.#lastSizes = sizes
     return this.#last
   }

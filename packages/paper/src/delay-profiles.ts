@@ -7,9 +7,7 @@ import { peaksOf, withinRange } from './peaks.ts'
 
 /** Powers are linear, in squared sample units. */
 export interface DelayProfiles extends Noise {
-  /** [pass][azimuth][tap], summed over Rx polarizations; null where a sweep is missing. */
-  bySweep: (Float64Array | null)[][]
-  /** [tap]: the sum of all of them. */
+  /** [tap]: the sum over all sweeps and their Rx polarizations. */
   total: Float64Array
   peak: number
   /** The highest peak over the noise level: of the total profile, or for a gimbal of its best pointing. */
@@ -51,19 +49,16 @@ function clusterTapsOf(total: Float64Array, threshold: number, grid: SweepGrid, 
  * A gimbal has hundreds of pointings, of which a few see any one path, so their sum would bury weak paths in the noise
  * of all the others. Its clusters are the peaks of the highest pointing at each tap.
  */
-function gimbalClusters(bySweep: DelayProfiles['bySweep'], noise: Noise, grid: SweepGrid, settings: Settings) {
+function gimbalClusters(noise: Noise, grid: SweepGrid, settings: Settings) {
   const { taps, azimuthsDeg } = grid.layout
   const highest = new Float64Array(taps)
-  let pointings = 0
+  const powers = new Float64Array(taps)
   for (const pointing of azimuthsDeg.keys()) {
-    const profiles = bySweep.flatMap((pass) => (pass[pointing] ? [pass[pointing]] : []))
-    pointings += profiles.length / bySweep.filter((pass) => pass.some(Boolean)).length
-    for (let tap = 0; tap < taps; tap++) {
-      let power = 0
-      for (const profile of profiles) power += profile[tap]
-      highest[tap] = Math.max(highest[tap], power)
-    }
+    powers.fill(0)
+    for (const pass of grid.sweeps) if (pass[pointing]) addProfile(pass[pointing], powers)
+    for (let tap = 0; tap < taps; tap++) highest[tap] = Math.max(highest[tap], powers[tap])
   }
+  const pointings = grid.sweeps.flat().filter(Boolean).length / grid.sweeps.filter((pass) => pass.some(Boolean)).length
   const level = noise.noiseMean / pointings
   const byChance = noiseLimit(noise.looks / pointings, settings.falseAlarmRate / (taps * pointings))
   const threshold = level * Math.max(fromDb(settings.noiseMarginDb), byChance)
@@ -72,15 +67,13 @@ function gimbalClusters(bySweep: DelayProfiles['bySweep'], noise: Noise, grid: S
 }
 
 export function delayProfiles(grid: SweepGrid, settings: Settings): DelayProfiles {
-  const bySweep = grid.sweeps.map((pass) =>
-    pass.map((sweep) => sweep && addProfile(sweep, new Float64Array(sweep.taps))),
-  )
   const total = new Float64Array(grid.layout.taps)
-  for (const profile of bySweep.flat()) if (profile) addInto(total, profile)
+  const ofSweep = new Float64Array(total.length)
+  for (const sweep of grid.sweeps.flat()) if (sweep) addInto(total, addProfile(sweep, ofSweep.fill(0)))
   const peak = largestOf(total)
   const noise = noiseOf(total, peak, grid, settings)
   const clusters = grid.layout.elevationsDeg
-    ? gimbalClusters(bySweep, noise, grid, settings)
+    ? gimbalClusters(noise, grid, settings)
     : { rangeDb: toDb(peak / noise.noise), clusterTaps: clusterTapsOf(total, noise.threshold, grid, settings) }
-  return { bySweep, total, peak, ...noise, ...clusters }
+  return { total, peak, ...noise, ...clusters }
 }

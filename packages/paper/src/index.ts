@@ -1,7 +1,7 @@
 export { beamPictures } from './array-pictures.ts'
 export { BeamFocus } from './beam-focus.ts'
 export { Beamformer } from './beamformer.ts'
-export { type DelayProfiles, delayProfiles } from './delay-profiles.ts'
+export { addProfile, type DelayProfiles, delayProfiles } from './delay-profiles.ts'
 export { estimatePaper, sweepsByAzimuth } from './estimate.ts'
 export { noiseLimit } from './noise-law.ts'
 export { isPadding } from './padding.ts'

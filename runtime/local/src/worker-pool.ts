@@ -25,6 +25,7 @@ export class WorkerPool<Work = Job, Event extends { type: string } = Exclude<Job
 
   /** Rejects if the thread dies; the pool goes on with a new one. */
   async run(job: Work, onEvent: (event: Event) => void): Promise<void> {
+    if (this.#idle.length === 0) paceCompiler('busy')
     const free =
       this.#idle.length > 0 ? this.#idle.shift() : await new Promise<Worker>((resolve) => this.#waiting.push(resolve))
     const worker = free && this.#all.has(free) ? free : this.#spawn()
@@ -37,7 +38,7 @@ export class WorkerPool<Work = Job, Event extends { type: string } = Exclude<Job
       worker.removeAllListeners('message').removeAllListeners('error')
       this.#watch(worker)
       const next = this.#waiting.shift()
-      paceCompiler(next ? 'busy' : 'usual')
+      if (!next) paceCompiler('usual')
       if (next) next(worker)
       else this.#idle.unshift(worker)
     }

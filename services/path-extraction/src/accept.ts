@@ -34,8 +34,10 @@ export function acceptTake(state: TakeState, take: Take, ref: MessageRef, contex
 
 /** Whether a loaded message is the one that an entry was made for. */
 export function isNotedSweep(entry: SweepEntry, { type, body }: Message): boolean {
+  // A runner that keeps its messages in memory stores neither, and cannot return another message.
+  if (!entry.checksums && entry.digest === undefined) return type === 'Sweep'
   if (type !== 'Sweep' || slotOf(body) !== slotOf(entry) || body.snapshots !== entry.snapshots) return false
-  if (!entry.checksums) return entry.digest === undefined || firstReleaseDigest(body.lagSums) === entry.digest
+  if (!entry.checksums) return firstReleaseDigest(body.lagSums) === entry.digest
   const checksums = sweepChecksums(body)
   return Object.entries(entry.checksums).every(([name, checksum]) => checksums[name] === checksum)
 }

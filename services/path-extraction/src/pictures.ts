@@ -1,6 +1,6 @@
 import { hasLineBeams } from '@polarstream/array'
-import { addInto, bytesOf, type Settings, type SweepGrid, toDb, wrap } from '@polarstream/core'
-import { Beamformer, beamPictures, type DelayProfiles, sweepsByAzimuth } from '@polarstream/paper'
+import { bytesOf, type Settings, type SweepGrid, toDb, wrap } from '@polarstream/core'
+import { addProfile, Beamformer, beamPictures, type DelayProfiles, sweepsByAzimuth } from '@polarstream/paper'
 import type { Pictures } from '@polarstream/schemas'
 
 const MAX_DELAY_BINS = 256
@@ -34,13 +34,13 @@ function keepHighest(bins: Float64Array, powers: Float64Array, binTaps: number[]
 }
 
 /** `binTaps` lists the taps of each delay bin. */
-function linePictures(grid: SweepGrid, { bySweep, clusterTaps }: DelayProfiles, binTaps: number[][]) {
+function linePictures(grid: SweepGrid, { clusterTaps }: DelayProfiles, binTaps: number[][]) {
   const { azimuthsDeg, elements, taps } = grid.layout
   const azimuthDelay = new Float64Array(azimuthsDeg.length * binTaps.length)
   const powers = new Float64Array(taps)
   for (const azimuth of azimuthsDeg.keys()) {
     powers.fill(0)
-    for (const pass of bySweep) if (pass[azimuth]) addInto(powers, pass[azimuth])
+    for (const pass of grid.sweeps) if (pass[azimuth]) addProfile(pass[azimuth], powers)
     keepHighest(azimuthDelay.subarray(azimuth * binTaps.length, (azimuth + 1) * binTaps.length), powers, binTaps)
   }
   const beamformer = new Beamformer(grid)

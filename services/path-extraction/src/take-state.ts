@@ -52,7 +52,7 @@ function slotsOf(layout: Layout): string[][] {
   const { passes, elements, taps } = layout
   const slots =
     slotsByLayout.get(layout) ??
-    passes.map((pass) => pointingsOf(layout).map((pointing) => slotOf({ ...pass, ...pointing, elements, taps })))
+    passes.map((pass) => pointingsOf(layout).map((pointing) => slotOf({ elements, taps, ...pass, ...pointing })))
   slotsByLayout.set(layout, slots)
   return slots
 }

@@ -39,7 +39,7 @@ function withPeriods(
     Math.floor((sizes.point - firstPoint) / periodPoints),
     data.correlator?.maxPeriods ?? Infinity,
   )
-  if (periods > 0) return [{ ...sweep, periods }]
+  if (periods > 0) return [{ periods, ...sweep }]
   if (growing) return []
   const held = `a record has ${sizes.point} samples${firstPoint > 0 ? ` (skipSamples is ${firstPoint})` : ''}`
   throw mismatch(

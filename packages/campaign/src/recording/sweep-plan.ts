@@ -94,7 +94,7 @@ function assemble(shares: Share[], pass: PassPlan, numbers: number[] | null) {
     // An array with an rxPol axis spreads over the channels by its stride.
     const width = pass.storedChannels / present.length / present[0].part.sizes.rxPol
     pieces.push(
-      ...present.map((share, at) => ({ ...share, firstRecord: records, records: count, firstChannel: at * width })),
+      ...present.map((share, at) => ({ firstRecord: records, records: count, firstChannel: at * width, ...share })),
     )
     records += count
   }
@@ -152,7 +152,7 @@ export function planSweeps(spec: RecordingSpec, parts: Part[], labels: Labels[],
     const byTilt = groupBy(own.flatMap(sharesOf), (share) => tilts.tiltOf(share.part.labels, share.elevationIndex))
     return byTilt.map(([tiltDeg, shares]) => {
       const { sweeps, notes } = sweepsOfTilt(shares, pass, azimuths, numbers)
-      return { notes, sweeps: sweeps.map((sweep) => ({ ...sweep, elevationDeg: tilts.elevationsDeg && tiltDeg })) }
+      return { notes, sweeps: sweeps.map((sweep) => ({ elevationDeg: tilts.elevationsDeg && tiltDeg, ...sweep })) }
     })
   })
   const gaps = [...new Set(planned.flatMap((one) => one.notes))]
