@@ -1,9 +1,7 @@
 // The pointings of a rotator or a gimbal.
-import { RAD_PER_DEG, wrap, wrapSigned } from '@polarstream/core'
+import { RAD_PER_DEG, upperMedian, wrap, wrapSigned } from '@polarstream/core'
 import { azimuthKey, type Layout } from '@polarstream/schemas'
 import type { Direction } from './direction.ts'
-
-const medianOf = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1]
 
 export class Scan {
   /** In the order of the layout. */
@@ -27,7 +25,8 @@ export class Scan {
     const distinct = [...new Map(azimuthsDeg.map((deg) => [azimuthKey(deg), deg])).values()]
     this.azimuthsDeg = distinct.sort((a, b) => wrap(a - azimuthsDeg[0], 360) - wrap(b - azimuthsDeg[0], 360))
     this.elevationsDeg = [...new Set(elevationsDeg ?? [0])].sort((a, b) => a - b)
-    const stepOf = (degs: number[]) => medianOf(degs.slice(1).map((deg, at) => wrap(deg - degs[at], 360))) ?? Infinity
+    const stepOf = (degs: number[]) =>
+      upperMedian(degs.slice(1).map((deg, at) => wrap(deg - degs[at], 360))) ?? Infinity
     this.azimuthStepDeg = stepOf(this.azimuthsDeg)
     this.elevationStepDeg = stepOf(this.elevationsDeg)
     this.fullCircle = fullCircle

@@ -70,3 +70,15 @@ test('overlapping calls do not share memory', async () => {
   const errors = await Promise.all([1, 2, 3].map((seed) => relativeError(noiseSweep({}, seed))))
   expect(Math.max(...errors)).toBeLessThan(1e-6)
 })
+
+test('a larger sweep detaches no buffer, which would slow every typed array in the thread', async () => {
+  let first = new Float32Array(0)
+  const small = noiseSweep({ elements: 2, taps: 16, snapshots: 2, rxPols: 'V' })
+  const read = (into: Float32Array) => {
+    first = into
+    return small.read(into)
+  }
+  await reduceSweep(TAKE, { ...small, read })
+  await reduceSweep(TAKE, noiseSweep({ elements: 8, taps: 4096, snapshots: 20, rxPols: 'VH' }))
+  expect(first.length).toBeGreaterThan(0)
+})

@@ -1,11 +1,11 @@
-import { fromDb, type Settings } from '@polarstream/core'
+import { fromDb, type Settings, selectInPlace } from '@polarstream/core'
 import type { Sweep } from '@polarstream/schemas'
 import { addProfile } from './delay-profiles.ts'
 
 /** A tap seems to hold signal when the sweeps so far put this many sweeps' worth of noise on top of their own. */
 const EXCESS_SWEEPS = 3
 
-const medianOf = (values: Float64Array) => values.toSorted()[(values.length - 1) >> 1]
+const medianOf = (values: Float64Array) => selectInPlace(values.slice(), (values.length - 1) >> 1)
 
 /**
  * This estimator forms beams at its clusters alone, which are known only after the last sweep. From the sweeps so far,

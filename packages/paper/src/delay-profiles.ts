@@ -15,16 +15,22 @@ export interface DelayProfiles extends Noise {
   clusterTaps: number[]
 }
 
-function addRow(profile: Float64Array, lags: Float32Array, start: number, weight: number): void {
-  for (let tap = 0; tap < profile.length; tap++) profile[tap] += lags[start + tap] * weight
+function addRow(profile: Float64Array, from: number, to: number, lags: Float32Array, offset: number, weight: number) {
+  for (let at = from; at < to; at++) profile[at] += lags[offset + at] * weight
 }
 
-/** Adds the mean |h|² over snapshots and elements, which is r(0) over the number of elements, to `profile`. */
-export function addProfile(sweep: Sweep, profile: Float64Array): Float64Array {
+/**
+ * Adds the mean |h|² over snapshots and elements, which is r(0) over the number of elements, to `profile`.
+ * That starts at `firstTap`, and may wrap around the end of the delay axis.
+ */
+export function addProfile(sweep: Sweep, profile: Float64Array, firstTap = 0): Float64Array {
   const lags = floatsOf(sweep.lagSums)
   const weight = sweep.scale ** 2 / sweep.elements
-  for (let start = 0; start < lags.length; start += lags.length / sweep.rxPols.length)
-    addRow(profile, lags, start, weight)
+  const unwrapped = Math.min(profile.length, sweep.taps - firstTap)
+  for (let start = 0; start < lags.length; start += lags.length / sweep.rxPols.length) {
+    addRow(profile, 0, unwrapped, lags, start + firstTap, weight)
+    addRow(profile, unwrapped, profile.length, lags, start - unwrapped, weight)
+  }
   return profile
 }
 

@@ -1,6 +1,6 @@
 // The diffuse part: all power above the noise that is in no path. That is the residual of the fit, and what averaging
 // the snapshots has lost because it moved. Its delay profile is taken as it is, with no assumed decay.
-import { floatsOf, POWER_KEYS, type PowerKey, wrap } from '@polarstream/core'
+import { floatsOf, POWER_KEYS, type PowerKey, sumOf, wrap } from '@polarstream/core'
 import type { DiffusePart } from '@polarstream/schemas'
 import { circularMoments, delayMoments, signalTaps } from '@polarstream/statistics'
 import { angularSpectrum, Covariance } from './angular-spectrum.ts'
@@ -19,12 +19,6 @@ interface Excess {
   noise: Float64Array
   /** [tap][channel], with the noise. */
   powers: Float64Array
-}
-
-function sumOf(values: Float64Array): number {
-  let sum = 0
-  for (let at = 0; at < values.length; at++) sum += values[at]
-  return sum
 }
 
 function sumOverChannels(powers: Float64Array, { taps, channelCount }: Observations): Float64Array {

@@ -1,3 +1,4 @@
+import { selectInPlace } from '@polarstream/core'
 import { STRONG_TAPS } from '@polarstream/kernel'
 import type { DelayScan, Model } from './model.ts'
 
@@ -9,29 +10,6 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   const position = share * (sorted.length - 1)
   const low = sorted[Math.floor(position)]
   return low + (position % 1) * (sorted[Math.ceil(position)] - low)
-}
-
-/**
- * The value that sorting would put at `rank`, by Hoare's selection, which is several times faster.
- * It leaves no higher value before that place.
- */
-export function selectInPlace(values: Float64Array, rank: number): number {
-  for (let low = 0, high = values.length - 1; low < high; ) {
-    const pivot = values[rank]
-    let left = low
-    let right = high
-    while (left <= right) {
-      while (values[left] < pivot) left++
-      while (values[right] > pivot) right--
-      if (left > right) break
-      const value = values[left]
-      values[left++] = values[right]
-      values[right--] = value
-    }
-    if (right < rank) low = left
-    if (left > rank) high = right
-  }
-  return values[rank]
 }
 
 /** The same as `quantile(values, 0.5)`. */

@@ -1,5 +1,6 @@
 // The log-distance law of path loss, PL = intercept + 10·exponent·log10(d / 1 m) + X, in dB. The shadowing X is normal
 // with mean 0. The close-in model takes the loss of free space at 1 m as its intercept; the other model fits it.
+import { sumOf } from '@polarstream/core'
 import type { Interval, LocationResult, PathLossFit, PathLossFits } from '@polarstream/schemas'
 import { studentT975 } from './bootstrap.ts'
 
@@ -28,7 +29,6 @@ export function pathLossPoints({ take, figures }: Pick<LocationResult, 'take' | 
 export const freeSpaceLossDb = (distanceM: number, carrierHz: number): number =>
   20 * Math.log10((4 * Math.PI * distanceM * carrierHz) / SPEED_OF_LIGHT_M_PER_S)
 
-const sumOf = (values: number[]) => values.reduce((sum, value) => sum + value, 0)
 const dot = (a: number[], b: number[]) => sumOf(a.map((value, at) => value * b[at]))
 
 /** A quantile of χ² at the normal deviate z (Wilson and Hilferty 1931). It is exact for two degrees of freedom. */

@@ -1,6 +1,6 @@
 // Which taps of a power delay profile hold signal. Noise that is let in spoils a delay spread, because it lies far from
 // the signal; a weak tail that is cut off spoils it too. So taps are tested one by one, and in windows.
-import { wrap } from '@polarstream/core'
+import { upperMedian, wrap } from '@polarstream/core'
 import { floorDeviation, SD_PER_MEDIAN } from './uneven-floor.ts'
 
 /** The normal deviate that noise passes with a probability of 1e-6, or at one tap of a thousand profiles of 1,000. */
@@ -41,7 +41,7 @@ function observedCount(profile: Float64Array, lagTaps: number): number {
     const sum = profile[tap] + profile[tap - lagTaps]
     if (sum > 0) contrasts.push(Math.abs(profile[tap] - profile[tap - lagTaps]) / sum)
   }
-  const median = Float64Array.from(contrasts).sort()[contrasts.length >> 1] ?? 0
+  const median = contrasts.length > 0 ? upperMedian(contrasts) : 0
   return Math.max(1, 1 / (2 * (SD_PER_MEDIAN * median) ** 2))
 }
 

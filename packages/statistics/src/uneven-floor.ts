@@ -1,5 +1,6 @@
 // The side lobes of a sounder's code give a noise floor that rises and falls with the delay. Averaging does not smooth
 // it, so its higher parts would pass for a weak tail. It is measured in the quietest third of the profile.
+import { upperMedian } from '@polarstream/core'
 
 /** The standard deviation of a normal variable over the median of its magnitude. */
 export const SD_PER_MEDIAN = 1.4826
@@ -29,20 +30,18 @@ function quietestThird(values: Float64Array): Float64Array {
   return logs.subarray(start, start + span)
 }
 
-const medianOf = (values: Float64Array): number => values.toSorted()[values.length >> 1]
-
 /** The standard deviation of the windows' levels. Medians leave out single paths, and rises leave out a tail. */
 function windowDeviation(logs: Float64Array, windowTaps: number): number {
   const step = Math.ceil(windowTaps / OVERLAP)
   const levels = new Float64Array(Math.floor((logs.length - windowTaps) / step) + 1)
-  for (let at = 0; at < levels.length; at++) levels[at] = medianOf(logs.subarray(at * step, at * step + windowTaps))
+  for (let at = 0; at < levels.length; at++) levels[at] = upperMedian(logs.subarray(at * step, at * step + windowTaps))
   const rises = levels.subarray(OVERLAP).map((level, at) => level - levels[at])
   return rises.sort()[Math.floor(RISE.share * rises.length)] / RISE.deviations
 }
 
 function tapDeviation(logs: Float64Array): number {
-  const median = medianOf(logs)
-  return SD_PER_MEDIAN * medianOf(logs.map((log) => Math.abs(log - median)))
+  const median = upperMedian(logs)
+  return SD_PER_MEDIAN * upperMedian(logs.map((log) => Math.abs(log - median)))
 }
 
 /**

@@ -25,23 +25,23 @@ function delayWindow(clusterTaps: number[], taps: number, marginTaps: number): {
   return { firstTap: first - lead, length: taps - gaps[widest] + lead + marginTaps }
 }
 
-/** Raises each bin to the highest power among its taps. */
-function keepHighest(bins: Float64Array, powers: Float64Array, binTaps: number[][]): void {
-  for (let bin = 0; bin < bins.length; bin++) {
-    const taps = binTaps[bin]
-    for (let at = 0; at < taps.length; at++) bins[bin] = Math.max(bins[bin], powers[taps[at]])
+/** The highest power among each bin's taps. `powers` holds the taps of all bins in their order. */
+function keepHighest(bins: Float64Array, powers: Float64Array, tapsPerBin: number): void {
+  for (let at = 0; at < powers.length; at++) {
+    const bin = Math.floor(at / tapsPerBin)
+    if (powers[at] > bins[bin]) bins[bin] = powers[at]
   }
 }
 
-/** `binTaps` lists the taps of each delay bin. */
-function linePictures(grid: SweepGrid, { clusterTaps }: DelayProfiles, binTaps: number[][]) {
-  const { azimuthsDeg, elements, taps } = grid.layout
-  const azimuthDelay = new Float64Array(azimuthsDeg.length * binTaps.length)
-  const powers = new Float64Array(taps)
+function linePictures(grid: SweepGrid, clusterTaps: number[], shownTaps: number[], tapsPerBin: number) {
+  const { azimuthsDeg, elements } = grid.layout
+  const bins = Math.ceil(shownTaps.length / tapsPerBin)
+  const azimuthDelay = new Float64Array(azimuthsDeg.length * bins)
+  const powers = new Float64Array(shownTaps.length)
   for (const azimuth of azimuthsDeg.keys()) {
     powers.fill(0)
-    for (const pass of grid.sweeps) if (pass[azimuth]) addProfile(pass[azimuth], powers)
-    keepHighest(azimuthDelay.subarray(azimuth * binTaps.length, (azimuth + 1) * binTaps.length), powers, binTaps)
+    for (const pass of grid.sweeps) if (pass[azimuth]) addProfile(pass[azimuth], powers, shownTaps[0])
+    keepHighest(azimuthDelay.subarray(azimuth * bins, (azimuth + 1) * bins), powers, tapsPerBin)
   }
   const beamformer = new Beamformer(grid)
   const beams = elements > 1 ? sweepsByAzimuth(grid) : []
@@ -59,13 +59,15 @@ export function picturesOf(grid: SweepGrid, profiles: DelayProfiles, settings: S
   const { firstTap, length } = delayWindow(clusterTaps, layout.taps, marginTaps)
   const tapsPerBin = Math.ceil(length / MAX_DELAY_BINS)
   const shownTaps = Array.from({ length }, (_, step) => (firstTap + step) % layout.taps)
-  const binTaps = Array.from({ length: Math.ceil(length / tapsPerBin) }, (_, bin) =>
-    shownTaps.slice(bin * tapsPerBin, (bin + 1) * tapsPerBin),
-  )
-  const strongestOf = (taps: number[]) => taps.reduce((best, tap) => (total[tap] > total[best] ? tap : best))
+  const strongestOfBins = () =>
+    Array.from({ length: Math.ceil(length / tapsPerBin) }, (_, bin) =>
+      shownTaps
+        .slice(bin * tapsPerBin, (bin + 1) * tapsPerBin)
+        .reduce((best, tap) => (total[tap] > total[best] ? tap : best)),
+    )
   const { azimuthsDeg, azimuthDelay, azimuthElevation } = hasLineBeams(grid)
-    ? linePictures(grid, profiles, binTaps)
-    : beamPictures(grid, binTaps.map(strongestOf), clusterTaps)
+    ? linePictures(grid, clusterTaps, shownTaps, tapsPerBin)
+    : beamPictures(grid, strongestOfBins(), clusterTaps)
   return {
     noiseDb: toDb(profiles.noise),
     noiseThresholdDb: toDb(profiles.noise) + profiles.marginDb,

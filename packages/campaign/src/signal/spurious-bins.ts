@@ -1,5 +1,5 @@
 // Bins that are not the channel: a receiver's DC offset, a spur, or a pilot that was left in.
-import { fromDb, median } from '@polarstream/core'
+import { fromDb, median, sumOf } from '@polarstream/core'
 import { type BinInterpolator, LOWEST_POWER_SHARE, powerAt } from './bin-interpolator.ts'
 
 /** Over the median bin, the surprise that noise seldom reaches: in one response, and in the sum of several. */
@@ -14,8 +14,6 @@ const LONGEST_RUN = 3
 const STRONG_PATH_SHARE = 0.05
 const LEAST_COMB = { bins: 4, share: 0.6 }
 const MOST_BINS = { share: 1 / 6, count: 96 }
-
-const sumOf = (values: number[]) => values.reduce((sum, value) => sum + value, 0)
 
 /** The floor of the delay profile, and the bins that stand out most. */
 function surveyDownTo(

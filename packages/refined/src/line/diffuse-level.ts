@@ -2,10 +2,9 @@
 // at a delay and just after it show the level that a path must stand out of. This is an order-statistic CFAR detector.
 // Its constants are empirical.
 
-import { wrap } from '@polarstream/core'
+import { selectInPlace, wrap } from '@polarstream/core'
 import { diffuseFactor } from '../diffuse-factor.ts'
 import type { DelayScan } from '../model.ts'
-import { selectInPlace } from '../noise.ts'
 import type { GridAzimuth } from './azimuth-grid.ts'
 import type { Line } from './line.ts'
 

@@ -1,8 +1,8 @@
 // Whether the H pass was measured with the V antenna again. Rx V over Rx H, here called the balance, is then the same
 // in both passes: overall, and for each path.
-import { toDb } from '@polarstream/core'
+import { sumOf, toDb } from '@polarstream/core'
 import type { Finding } from '@polarstream/schemas'
-import { clearLimit, signalOf, sumOf, type Twins } from './sweep-powers.ts'
+import { clearLimit, signalOf, type Twins } from './sweep-powers.ts'
 
 /** A pass favours a polarization by more than this; two passes agree within it. */
 const BALANCE_DB = 2

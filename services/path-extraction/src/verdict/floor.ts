@@ -1,9 +1,9 @@
 // A floor of the delay profile that repeats from snapshot to snapshot, as noise would not.
-import { type SweepGrid, toDb } from '@polarstream/core'
+import { type SweepGrid, sumOf, toDb } from '@polarstream/core'
 import type { DelayProfiles } from '@polarstream/paper'
 import type { Finding } from '@polarstream/schemas'
 import { hasOnlyMean, keptShare } from './mean-snapshot.ts'
-import { type Chain, type SweepPowers, sumOf } from './sweep-powers.ts'
+import type { Chain, SweepPowers } from './sweep-powers.ts'
 
 /** With this share of the floor repeating, its highest peaks pass the noise test. */
 const MOST_REPEATED_SHARE = 0.5

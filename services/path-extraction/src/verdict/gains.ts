@@ -1,8 +1,8 @@
 // A receiver's gain raises its own noise with the signal, so the noise level shows where the gain has changed.
-import { describeSweep, fromDb, median, type Settings, type SweepGrid, toDb } from '@polarstream/core'
+import { describeSweep, fromDb, median, type Settings, type SweepGrid, sumOf, toDb } from '@polarstream/core'
 import type { Finding } from '@polarstream/schemas'
 import { repeatedShareOf } from './floor.ts'
-import { type Chain, type SweepPowers, signalOf, sumOf } from './sweep-powers.ts'
+import { type Chain, type SweepPowers, signalOf } from './sweep-powers.ts'
 
 /** Side lobes of the code or the pulse, and phase noise, spread at most this share of a signal over the delay axis. */
 const MOST_SPREAD_SHARE = 0.1

@@ -1,7 +1,9 @@
 // Whether the V and H passes saw the same place. Polarization changes how strong a path is, but not where it lies.
+
 import type { Settings } from '@polarstream/core'
+import { sumOf } from '@polarstream/core'
 import type { Finding } from '@polarstream/schemas'
-import { clearLimit, sumOf, type Twins } from './sweep-powers.ts'
+import { clearLimit, type Twins } from './sweep-powers.ts'
 
 /** A cell of one pass is found in the other if that has a tenth of its share there. */
 const FOUND_RATIO = 10

@@ -1,6 +1,6 @@
 // Each sweep's power at the taps that hold signal and at some that hold only noise. The checks share these, so that
 // none of them has to go through every tap of every sweep.
-import { floatsOf, rxPolsOf, type SweepGrid } from '@polarstream/core'
+import { floatsOf, rxPolsOf, type SweepGrid, sumOf } from '@polarstream/core'
 import { type DelayProfiles, isPadding } from '@polarstream/paper'
 import type { Polarization, Sweep } from '@polarstream/schemas'
 
@@ -32,12 +32,6 @@ export interface SweepPowers {
   allQuietTaps: number[]
   /** [pass][azimuth][rxPol]; empty where a sweep is missing. */
   chains: Chain[][][]
-}
-
-export function sumOf(values: ArrayLike<number>): number {
-  let sum = 0
-  for (let at = 0; at < values.length; at++) sum += values[at]
-  return sum
 }
 
 /** The power above the noise, added over the signal taps. */

@@ -1,9 +1,9 @@
 // Snapshots that do not start at the same delay: timing jitter, and lost samples.
-import { describeSweep, type SweepGrid, toDb } from '@polarstream/core'
+import { describeSweep, type SweepGrid, sumOf, toDb } from '@polarstream/core'
 import type { Finding, Sweep } from '@polarstream/schemas'
 import { someOf } from './coverage.ts'
 import { hasOnlyMean, keptShare, meanPower } from './mean-snapshot.ts'
-import { type Chain, type SweepPowers, signalOf, sumOf } from './sweep-powers.ts'
+import { type Chain, type SweepPowers, signalOf } from './sweep-powers.ts'
 
 /** Standard deviations of the start that smear the paths: over all sweeps, and in a single one. */
 const WANDER_CHIPS = { overall: 0.5, oneSweep: 1.2 }

@@ -1,9 +1,9 @@
 // Detects a transmitter that was off, by comparing each sweep with the same azimuth in the other pass. One path may be far weaker
 // in one polarization, so silence counts only where no such path explains it.
-import { describeSweep, fromDb } from '@polarstream/core'
+import { describeSweep, fromDb, sumOf } from '@polarstream/core'
 import type { Finding } from '@polarstream/schemas'
 import { someOf } from './coverage.ts'
-import { clearLimit, sumOf, type Twins } from './sweep-powers.ts'
+import { clearLimit, type Twins } from './sweep-powers.ts'
 
 /** How far under the expected power the silence must be known to lie: for one path, and for each of several. */
 const MISSING_DB = { onePath: 30, severalPaths: 12 }
