@@ -1,5 +1,5 @@
 // From a location's last samples on Kafka to its row on the monitor's page, with three vans measuring at once.
-// Usage: tsx test/bench/latency.ts [locations per van] [reduced|raw]
+// Usage: tsx test/bench/latency.ts [locations per van] [reduced|raw|refined]
 import { setTimeout as sleep } from 'node:timers/promises'
 import { takeMessages } from '@polarstream/agent'
 import type { Message } from '@polarstream/schemas'
@@ -12,11 +12,10 @@ import { until } from '../support/until.ts'
 
 type Sent = Message<'Take' | 'Snapshot' | 'Sweep'>
 
-const TARGET_MS = 1000
 /** A stop then takes 6 or 12 s, where a real one takes minutes. */
-const SWEEP_MS = { reduced: 125, raw: 250 }
+const SWEEP_MS = { reduced: 125, raw: 250, refined: 125 }
 const perVan = Number(process.argv[2] ?? 7)
-const modes = (['reduced', 'raw'] as const).filter((mode) => mode === (process.argv[3] ?? mode))
+const modes = (['reduced', 'raw', 'refined'] as const).filter((mode) => mode === (process.argv[3] ?? mode))
 
 /** Notes, in the page, the first frame that shows each location's row. */
 const WATCH = `
@@ -39,9 +38,11 @@ async function batchesOf(location: SimulatedLocation, reduce: boolean): Promise<
 async function latenciesMs(kafka: TestKafka, browser: Browser, mode: keyof typeof SWEEP_MS): Promise<number[]> {
   const site = await Installation.open(kafka)
   try {
-    const services = [...STAGES, 'monitor'].map((name) => site.service(name))
+    const services = [...STAGES, 'monitor'].map((name) =>
+      site.service(name, ...(mode === 'refined' && name === 'path-extraction' ? ['--estimator', 'refined'] : [])),
+    )
     const vans = await Promise.all(
-      simulatedCampaign({ locations: 3 }).map((location) => batchesOf(location, mode === 'reduced')),
+      simulatedCampaign({ locations: 3 }).map((location) => batchesOf(location, mode !== 'raw')),
     )
     await Promise.all(services.map((service) => service.healthy()))
     const url = await until('the page is up', () => /"url":"([^"]+)"/.exec(services[3].run.stderr)?.[1])
@@ -89,13 +90,12 @@ try {
       'median ms': quantile(all, 0.5),
       'p95 ms': quantile(all, 0.95),
       'max ms': quantile(all, 1),
-      'p95 under 1 s': quantile(all, 0.95) < TARGET_MS,
       // Each van's first stop meets services and a page that have just started.
       'p95 ms after the first stops': quantile(all.slice(3), 0.95),
     }
   }
   console.log(
-    "From a full-size location's last samples on Kafka to the page: three vans, kafkajs, the paper's estimator",
+    "From a full-size location's last samples on Kafka to the page: three vans, kafkajs. Only the last row uses `refined`.",
   )
   console.table(rows)
 } finally {

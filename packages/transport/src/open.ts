@@ -2,6 +2,7 @@ import { PolarstreamError } from '@polarstream/core'
 import { RetryingClient } from './connection/client.ts'
 import { withProbes } from './connection/probe.ts'
 import { transferTimeoutMs } from './driver.ts'
+import { Feed } from './feed.ts'
 import { readRange } from './fetch.ts'
 import { Member } from './group/member.ts'
 import { kafkajsDriver } from './kafkajs/driver.ts'
@@ -41,6 +42,10 @@ export async function openTransport(connection: Connection, choice: TransportNam
       return member
     },
     read: (topic, partition, from, to) => readRange(reader, driver, { topic, partition, next: from }, to),
+    watch(starts) {
+      const feed = new Feed(connection, driver, starts)
+      return { next: async () => (await feed.next()).length > 0, close: () => feed.close() }
+    },
     async close() {
       // All at once, because a member waits for its handler, which may be waiting for a read or a write.
       await Promise.all([reader.close(), writer.close(), ...members.map((member) => member.close())])

@@ -106,7 +106,15 @@ export interface Transport {
   join(group: string, topics: string[], handlers: GroupHandlers): Promise<GroupMember>
   /** Reads offsets `from` up to, not including, `to`, outside any group. Cheap enough to fetch single records. */
   read(topic: string, partition: number, from: number, to: number): AsyncIterable<StoredRecord[]>
+  /** Watches partitions for records from the given positions on, outside any group. The caller closes it. */
+  watch(starts: Position[]): Watch
   close(): Promise<void>
+}
+
+export interface Watch {
+  /** True as soon as new records are stored, and false after about a second without any. A rejection ends the watch. */
+  next(): Promise<boolean>
+  close(): Promise<unknown>
 }
 
 export interface GroupDescription {

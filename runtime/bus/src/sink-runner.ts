@@ -131,8 +131,16 @@ export function runSink(context: RunContext, options: SinkOptions): Promise<void
   return restartWhenStale(context, run)
 }
 
-/** Feeds a sink every stored result and then every new one, outside any group, until stopped. */
-export async function followResults(context: RunContext, { accepts }: Sink, sink: ResultSink): Promise<void> {
+/**
+ * Feeds a sink every stored result and then every new one, outside any group, until stopped. `wait` is the pause
+ * between two polls, and resolves to false to stop.
+ */
+export async function followResults(
+  context: RunContext,
+  { accepts }: Sink,
+  sink: ResultSink,
+  wait = (ms: number) => pause(ms, context.signal),
+): Promise<void> {
   const skip = ({ topic, ref, reason }: Refusal) => context.log.warn({ topic, ref, reason }, 'message skipped')
   const readers = topicsOf(accepts).map((topic) => ({ topic, reader: new TopicReader(context, topic, skip) }))
   do {
@@ -143,5 +151,5 @@ export async function followResults(context: RunContext, { accepts }: Sink, sink
     }
     await withRetry(context, () => sink.flush())
     context.meter?.ready()
-  } while (await pause(POLL_MS, context.signal))
+  } while (await wait(POLL_MS))
 }

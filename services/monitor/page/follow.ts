@@ -4,7 +4,7 @@ const RETRY_MS = 1000
 /** A link that drops silently shows only as an answer that is this much overdue. */
 const OVERDUE_MS = 6000
 const DOWNLOAD_MS = 60_000
-const LEAST_PAUSE_MS = 100
+const LEAST_PAUSE_MS = 25
 
 interface Follower {
   /** The stamps of the regions on show. */

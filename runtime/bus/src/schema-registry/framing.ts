@@ -1,7 +1,15 @@
 // Converts between Confluent's framing on the broker and the single-object encoding that the rest of the code uses.
 import { messageOf } from '@polarstream/core'
 import * as confluent from '@polarstream/schemas/confluent'
-import type { GroupHandlers, GroupMember, OutgoingRecord, StoredRecord, Transport } from '@polarstream/transport'
+import type {
+  GroupHandlers,
+  GroupMember,
+  OutgoingRecord,
+  Position,
+  StoredRecord,
+  Transport,
+  Watch,
+} from '@polarstream/transport'
 import { retryWithBackoff } from '../outage.ts'
 import { type RegistryOptions, SchemaRegistry } from './client.ts'
 
@@ -84,6 +92,10 @@ export class FramingTransport implements Transport {
 
   async *read(...range: Parameters<Transport['read']>): AsyncIterable<StoredRecord[]> {
     for await (const records of this.inner.read(...range)) yield await this.#unframe(records)
+  }
+
+  watch(starts: Position[]): Watch {
+    return this.inner.watch(starts)
   }
 
   /** A batch waits for as long as the registry is unavailable. */

@@ -1,4 +1,4 @@
-import { DeadLetterLog, followResults } from '@polarstream/bus'
+import { DeadLetterLog, followResults, TopicWatch } from '@polarstream/bus'
 import { checkAccess } from '@polarstream/monitor/loopback'
 import { limitHeapGrowth } from '@polarstream/results/files'
 import { sinkNamed } from '@polarstream/topology'
@@ -12,21 +12,23 @@ export const monitorService: SinkService = {
     if (alone) limitHeapGrowth()
     const { startMonitor } = await import('@polarstream/monitor')
     const monitor = await startMonitor(config.monitor(), (warning) => context.log.warn({}, warning))
+    const locations = new TopicWatch(context, 'locations')
     try {
       context.log.info({ url: monitor.url }, 'the live page is up')
       process.stdout.write(`Live page: ${monitor.url}\n`)
       const log = new DeadLetterLog(context)
       let refreshedMs = -Infinity
-      await followResults(context, sinkNamed('monitor'), {
+      const sink = {
         ...monitor,
         async flush() {
           if (performance.now() - refreshedMs < DEAD_LETTER_POLL_MS) return
           if (await log.refresh()) monitor.showDeadLetters([...log.letters.values()])
           refreshedMs = performance.now()
         },
-      })
+      }
+      await followResults(context, sinkNamed('monitor'), sink, (ms) => locations.pause(ms))
     } finally {
-      await monitor.close()
+      await Promise.all([locations.close(), monitor.close()])
     }
   },
 }
