@@ -13,12 +13,19 @@ const [scenes = 12, seed = 2013] = process.argv.slice(2).map(Number)
 /** A few clusters, as in a street, so that no error averages out over many paths. */
 const BASE: SimulationOptions = { seed, locations: scenes, taps: 256, snapshots: 4, snrDb: 30, clusters: 4, xpdDb: 25 }
 const REAL_SOUNDER = { sideLobeDb: -18, lowPassChips: 0.15, portGainDb: 0.3, portPhaseDeg: 3 }
-const CASES: [string, SimulationOptions][] = [
+const CHANNELS: [string, SimulationOptions][] = [
   ['discrete paths', {}],
   ['40% in a tail of 300 ns', { errors: { tailShare: 0.4 } }],
   ['15% in a tail of 800 ns', { errors: { tailShare: 0.15, tailDecayNs: 800, tailXprDb: 2 } }],
   ['clusters of 20 rays', { errors: { raysPerPath: 20 } }],
   ['start jitter of 0.3 chip', { faults: { startJitterChips: 0.3 } }],
+]
+const CASES: [string, SimulationOptions][] = [
+  ...CHANNELS.map(([name, options]): [string, SimulationOptions] => [
+    name,
+    { ...BASE, ...options, errors: { ...REAL_SOUNDER, ...options.errors } },
+  ]),
+  [`${5 * scenes} scenes of the demo`, { seed, locations: 5 * scenes }],
 ]
 
 const rms = (values: number[]) => Math.hypot(...values) / Math.sqrt(values.length)
@@ -76,7 +83,7 @@ console.log(
 console.log(`|${'---|'.repeat(10)}`)
 for (const [name, options] of CASES) {
   const trials: Trial[][] = ESTIMATORS.map(() => [])
-  for (const location of simulatedCampaign({ ...BASE, ...options, errors: { ...REAL_SOUNDER, ...options.errors } })) {
+  for (const location of simulatedCampaign(options)) {
     const { sweeps } = await gridOf(simulateTake(location))
     const rays = raysOf(location)
     const truth = takeFigures(location.take, rays, resolveSettings())

@@ -166,3 +166,14 @@ describe.skipIf(!TEST_DATA)('measured campaigns (skipped without POLARSTREAM_TES
     expect(warnings).toMatch(/grating lobes.*±54°/)
   })
 })
+
+test('sweeps whose starts still differ after alignment are not blamed on the position of the van', async () => {
+  const folder = scratch()
+  const scene = '--locations 1 --taps 256 --snapshots 4 --clusters 5 --start-jitter-chips 2'
+  await runCli(['simulate', '--out', folder, ...scene.split(' ')])
+  const file = join(folder, 'campaign.yaml')
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/^data:$/m, 'data:\n  alignSnapshots: true'))
+  const [{ grade, verdict }] = readCsv((await analyze(folder)).out, 'locations.csv')
+  expect(verdict).toMatch(/own starts still differ/)
+  expect(grade).toBe('use with care')
+})

@@ -58,6 +58,8 @@ export class Sage {
     this.#rounds(0)
     if (this.#tryDensePaths()) this.#rounds(1)
     this.#refit(PASSES.last)
+    // Some paths only made up for a neighbour that had not converged yet.
+    if (this.#removePaths() > 0) this.#refit(PASSES.round)
     // An over-relaxed fit overstates its projections, and the powers are read from those.
     for (const path of this.#model.components) this.#model.fit(path)
   }

@@ -10,13 +10,15 @@ import { energyOf } from './observations.ts'
  * is not the model's gives paths from one direction, whereas real neighbours mostly differ in direction too.
  */
 const GROUP_BEAMS = 0.5
-/** Empirical: the model holds around a group if the residual there is within 6 dB of the noise, or far under the paths. */
+/** Empirical: a residual within 6 dB of the noise shows that the model holds. */
 const FITS_OVER_NOISE = 4
+/** Empirical, in beamwidths: paths that are closer than this come from one direction. */
+const SAME_DIRECTION_BEAMS = 0.05
 /**
  * Empirical: how many times more energy the paths may have apart than together. Real paths often cancel in one
- * polarization pair, but seldom in all. So a single pair counts only where the model does not hold.
+ * polarization pair, but seldom in all. So where the model holds, a single pair is believed much further.
  */
-const MOST_CANCELLATION = 2
+const MOST_CANCELLATION = { usual: 2, onePairWhereModelHolds: 10 }
 
 function groupsOf(model: Model): Component[][] {
   const isNear = (a: Component, b: Component) =>
@@ -52,6 +54,14 @@ function jointEnergies(model: Model, group: Component[]): Float64Array {
   return energies
 }
 
+/** A close fit that is still above the noise proves nothing for paths from one direction: they can imitate any pulse. */
+function modelHolds(model: Model, group: Component[]): boolean {
+  const strongest = group.reduce((best, path) => (path.energy > best.energy ? path : best))
+  const { overNoise, misfit } = residualAround(model, strongest)
+  const differ = group.some((path) => model.gapBeams(strongest, path) > SAME_DIRECTION_BEAMS)
+  return overNoise < FITS_OVER_NOISE || (differ && misfit < ERROR_SHARE.onTrial)
+}
+
 export type PairFactors = Record<PowerKey, number>
 
 /** Null if the group's powers can stay as they were fitted. */
@@ -69,13 +79,10 @@ function groupFactors(model: Model, group: Component[]): PairFactors | null {
     total.apart += apart
     return apart > 0 ? together / apart : 1
   })
-  const { overNoise, misfit } = residualAround(
-    model,
-    group.reduce((best, path) => (path.energy > best.energy ? path : best)),
-  )
-  const holds = overNoise < FITS_OVER_NOISE || misfit < ERROR_SHARE.onTrial
-  const tested = holds ? [total.together / total.apart] : factors
-  if (!tested.some((factor) => factor * MOST_CANCELLATION <= 1)) return null
+  const mostInPair = modelHolds(model, group) ? MOST_CANCELLATION.onePairWhereModelHolds : MOST_CANCELLATION.usual
+  const cancels =
+    total.apart > MOST_CANCELLATION.usual * total.together || factors.some((factor) => factor * mostInPair <= 1)
+  if (!cancels) return null
   return Object.fromEntries(POWER_KEYS.map((key, at) => [key, factors[at]])) as PairFactors
 }
 

@@ -42,6 +42,7 @@ export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: S
 export function withFileFindings({ fileFindings }: Take, findings: Finding[]): Finding[] {
   const named = fileFindings.map(({ code }) => code)
   if (named.includes('carrier-offset')) named.push('repeating-floor')
+  if (named.includes('sweep-starts-differ')) named.push('passes-differ')
   const ofFiles = fileFindings.map((finding): Finding => ({ ...finding, kind: 'figures' }))
   return [...ofFiles, ...findings.filter(({ code }) => !named.includes(code))]
 }
