@@ -7,7 +7,6 @@ import { type ModelErrors, type SimulationOptions, simulatedCampaign, simulateTa
 import { goldenScenes } from '../../packages/refined/src/testing/golden.ts'
 import { gridOf, type Score, score, type Trial } from '../../packages/refined/src/testing/scoring.ts'
 
-// No constant of the estimator was chosen on this seed.
 const [scenes = 30, seed = 2013] = process.argv.slice(2).map(Number)
 const NOISE_LOCATIONS = 100
 const TIMED_LOCATIONS = 10
