@@ -1,4 +1,4 @@
-import { fromDb, Random } from '@polarstream/core'
+import { fromDb, Random, sumOf } from '@polarstream/core'
 import { expect, test } from 'vitest'
 import { signalTaps } from './signal-taps.ts'
 import { delayMoments } from './spreads.ts'
@@ -55,5 +55,19 @@ test('on a flat floor, a tail is followed until it is 14 dB under the noise', ()
     const signalAt = (taps: number) => (taps === 0 ? 100 : 0.8 * Math.exp(-taps / decayTaps))
     const { taps } = spreadsOf(signalAt, floor, 2000, seed)
     expect(taps.filter((tap) => tap >= FIRST_TAP && tap < FIRST_TAP + 3 * decayTaps)).toHaveLength(3 * decayTaps)
+  }
+})
+
+test('clusters that fill the delay axis are not taken for an uneven floor', () => {
+  for (const seed of SEEDS.slice(0, 20)) {
+    const random = new Random(seed, 2)
+    const profile = new Float64Array(TAPS).fill(1)
+    for (let start = 0; start < TAPS; start += 20 + random.index(40)) {
+      const peak = fromDb(random.normal(25 - start / 100, 3))
+      for (let tap = start; tap < TAPS; tap++) profile[tap] += peak * Math.exp((start - tap) / 8)
+    }
+    const level = profile.toSorted()[TAPS / 2]
+    const { signal } = signalTaps(profile, { level, averaged: 2000, tapsPerChip: 1, quietTaps: null })
+    expect(sumOf(signal.map((tap) => profile[tap] - 1)) / (sumOf(profile) - TAPS)).toBeGreaterThan(0.9)
   }
 })

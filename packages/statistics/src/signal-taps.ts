@@ -1,6 +1,6 @@
 // Which taps of a power delay profile hold signal. Noise that is let in spoils a delay spread, because it lies far from
 // the signal; a weak tail that is cut off spoils it too. So taps are tested one by one, and in windows.
-import { upperMedian, wrap } from '@polarstream/core'
+import { fromDb, largestOf, upperMedian, wrap } from '@polarstream/core'
 import { floorDeviation, SD_PER_MEDIAN } from './uneven-floor.ts'
 
 /** The normal deviate that noise passes with a probability of 1e-6, or at one tap of a thousand profiles of 1,000. */
@@ -9,6 +9,8 @@ const SIGNAL_DEVIATE = 4.75
 const TAIL_DEVIATE = 1
 /** A window of this many chips finds a tail that is 6 dB too weak for its single taps. */
 const WINDOW_CHIPS = 16
+/** Clusters that fill the axis look like an uneven floor. So that never hides what the usual limit of 25 dB would keep. */
+const HIGHEST_FLOOR_SHARE = fromDb(-25)
 /** The noise level has settled after this many steps, in each of which the signal found so far is left out. */
 const NOISE_STEPS = 4
 
@@ -46,15 +48,18 @@ function observedCount(profile: Float64Array, lagTaps: number): number {
 }
 
 /** The powers of a tap and of a window, over the noise level, that count as signal; and the one at which a tail ends. */
-function limitsOf(profile: Float64Array, { averaged, tapsPerChip }: ProfileNoise) {
+function limitsOf(profile: Float64Array, { level, averaged, tapsPerChip }: ProfileNoise) {
   const count = Math.min(averaged, observedCount(profile, Math.ceil(2 * tapsPerChip)))
   const half = Math.min(Math.round((WINDOW_CHIPS * tapsPerChip) / 2), profile.length >> 3)
   // A window's filter leaves neighbouring taps alike, so only every second chip counts as independent.
   const inWindow = count * Math.max(1, half / tapsPerChip)
   const deviation = floorDeviation(profile, 2 * half + 1, { tap: count, window: inWindow })
-  // The noise and the floor's unevenness are independent, so their margins in dB add as squares.
-  const limit = (itsCount: number, deviate: number) =>
-    Math.exp(Math.hypot(Math.log(thresholdOf(itsCount, deviate)), deviate * deviation))
+  const highest = (HIGHEST_FLOOR_SHARE * largestOf(profile)) / level
+  const limit = (itsCount: number, deviate: number) => {
+    const ofNoise = thresholdOf(itsCount, deviate)
+    // The noise and the floor's unevenness are independent, so their margins in dB add as squares.
+    return Math.max(ofNoise, Math.min(highest, Math.exp(Math.hypot(Math.log(ofNoise), deviate * deviation))))
+  }
   return {
     half,
     tap: limit(count, SIGNAL_DEVIATE),
