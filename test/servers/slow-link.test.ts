@@ -3,11 +3,12 @@ import { randomBytes } from 'node:crypto'
 import { type Admin, openAdmin, openTransport, type Transport, type TransportName } from '@polarstream/transport'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { startKafkaBehindLinks } from '../support/cluster.ts'
+import type { Answer } from '../support/slow-link.ts'
 import { rdkafkaEnv } from '../support/stack.ts'
 import { listen, newTopic, numbered, readAll, TRANSPORTS } from '../support/transports.ts'
 import { until } from '../support/until.ts'
 
-const CASES = 4 * TRANSPORTS.length
+const CASES = 6 * TRANSPORTS.length
 vi.setConfig({ maxConcurrency: CASES })
 
 let servers: Awaited<ReturnType<typeof startKafkaBehindLinks>>
@@ -42,7 +43,32 @@ async function secondsFor(work: Promise<unknown>): Promise<number> {
   return (performance.now() - startMs) / 1000
 }
 
+/** Both responses begin with a throttle time and an error code. Zeros leave the other fields of a join empty. */
+function refusal(apiKey: number, errorCode: number, bytes: number): Answer {
+  const body = Buffer.alloc(bytes)
+  body.writeInt16BE(errorCode, 4)
+  return { apiKey, body }
+}
+
+const HEARTBEAT_REFUSALS = { 'its coordinator has moved': refusal(12, 16, 6), 'it is unknown': refusal(12, 25, 6) }
+const JOIN_COORDINATOR_LOADING = refusal(11, 14, 20)
+
 describe.concurrent.each(TRANSPORTS)('%s', (name) => {
+  test.each(Object.entries(HEARTBEAT_REFUSALS))(
+    'a member joins after a refused join, when %s',
+    async (_, heartbeat) => {
+      const { link, topic, transport } = await connected(name)
+      const heard = await listen(transport, topic, [topic])
+      await until('the first has arrived', () => heard.records.length === 1)
+      link.answerInstead(heartbeat, JOIN_COORDINATOR_LOADING)
+      await until('the join has been refused', () => link.answersLeft === 0)
+      await transport.send(numbered(topic, 1, 2))
+      await until('the second has arrived', () => heard.keys().includes('1'))
+      await until('it can commit', () => heard.member.commit([{ topic, partition: 0, next: 2 }]))
+      expect([await admin.committed(topic, topic), heard.fatal]).toEqual([[2], undefined])
+    },
+  )
+
   test('a black hole is reported within 30 s, and all resumes within a minute of its end', async () => {
     const { link, topic, transport, large } = await connected(name)
     const heard = await listen(transport, topic, [topic])

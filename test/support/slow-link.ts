@@ -16,6 +16,12 @@ export interface Shape {
   queueBytes?: number
 }
 
+/** A response without its header, for a request with this key of Kafka's protocol. */
+export interface Answer {
+  apiKey: number
+  body: Buffer
+}
+
 export class SlowLink {
   /** What has been carried to the brokers, and back. */
   readonly bytes = { up: 0, down: 0 }
@@ -24,6 +30,7 @@ export class SlowLink {
   /** Connections that a black hole has touched. They stay open and carry nothing, as after a change of address. */
   readonly #dead = new WeakSet<Socket>()
   readonly #freeAtMs = { up: 0, down: 0 }
+  readonly #answers: Answer[] = []
   #shape: Shape = {}
   #state: 'open' | 'stalled' | 'black hole' = 'open'
 
@@ -58,6 +65,15 @@ export class SlowLink {
     this.#state = 'open'
   }
 
+  /** The link itself answers the next such requests, in this order, and the broker never sees them. */
+  answerInstead(...answers: Answer[]): void {
+    this.#answers.push(...answers)
+  }
+
+  get answersLeft(): number {
+    return this.#answers.length
+  }
+
   async close(): Promise<void> {
     this.restore()
     for (const socket of this.#sockets) socket.destroy()
@@ -79,6 +95,7 @@ export class SlowLink {
     let arrived = Promise.resolve()
     try {
       for await (const chunk of source as AsyncIterable<Buffer>) {
+        if (direction === 'up' && this.#answered(chunk, source)) continue
         const pieceBytes = this.#shape.kbitPerS ? PIECE_BYTES : chunk.length
         for (let at = 0; at < chunk.length && !sink.destroyed && !this.#dead.has(source); at += pieceBytes) {
           const piece = chunk.subarray(at, at + pieceBytes)
@@ -97,6 +114,17 @@ export class SlowLink {
     await arrived
     // The broker learns that a client has given up on a dead connection, but the client never hears of the broker.
     if (direction === 'up' || !this.#dead.has(source)) sink.end()
+  }
+
+  /** A request begins with its size, its key, its version and the id that the response repeats. */
+  #answered(request: Buffer, client: Socket): boolean {
+    const [answer] = this.#answers
+    if (!answer || request.length < 12 || request.readInt16BE(4) !== answer.apiKey) return false
+    const size = Buffer.alloc(4)
+    size.writeInt32BE(4 + answer.body.length)
+    client.write(Buffer.concat([size, request.subarray(8, 12), answer.body]))
+    this.#answers.shift()
+    return true
   }
 
   async #deliver(piece: Buffer, sink: Socket, direction: 'up' | 'down', dueAtMs: number): Promise<void> {

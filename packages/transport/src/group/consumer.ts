@@ -15,6 +15,8 @@ const HEARTBEAT_MS = 250
 /** How soon partitions that were added start a rebalance. */
 const METADATA_AGE_MS = 10_000
 const LEAVE_MS = 3000
+/** A few rounds of kafkajs's fetch loop may overlap a join. This many, or two seconds, mean that it has given the join up. */
+const MOST_ROUNDS_DURING_JOIN = 16
 
 /** One member's share of the partitions, from one rebalance to the next. */
 export interface Generation {
@@ -44,6 +46,7 @@ export class GroupConsumer {
   #current = new AbortController()
   #latest: Generation | undefined
   #next = deferred<Generation>()
+  #fetchesDuringJoin = 0
 
   constructor(
     private readonly session: Session,
@@ -53,6 +56,7 @@ export class GroupConsumer {
     const sessionTimeout = session.connection.sessionTimeoutMs ?? SESSION_TIMEOUT_MS
     const onJoin = () => {
       this.#current.abort()
+      this.#fetchesDuringJoin = 0
       // The coordinator answers only when every member has joined or timed out.
       session.extraSilenceMs = sessionTimeout
     }
@@ -78,10 +82,7 @@ export class GroupConsumer {
     this.#consumer = consumer
     consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => this.#begin(payload.memberAssignment))
     consumer.on(consumer.events.CRASH, ({ payload }) => session.end(payload.error))
-    // kafkajs 2.2.3 forgets a broker that closes its connection, and spins for ever once it has forgotten all.
-    consumer.on(consumer.events.FETCH, () => {
-      if (cluster?.getNodeIds().length === 0) session.end(new Outage('connection closed'))
-    })
+    consumer.on(consumer.events.FETCH, () => this.#checkFetchLoop(cluster?.getNodeIds().length))
     session.onEnd(async () => {
       this.#current.abort(session.fellSilent ? session.ended.reason : undefined)
       consumer.stop().catch(() => {})
@@ -101,9 +102,22 @@ export class GroupConsumer {
     else await once(this.session.ended, 'abort')
   }
 
+  /** Ends the session if kafkajs is in a state that it never leaves. The next session joins as a new member. */
+  async #checkFetchLoop(brokers = 1): Promise<void> {
+    // kafkajs 2.2.3 forgets a broker that closes its connection, and spins for ever once it has forgotten all.
+    if (brokers === 0) this.session.end(new Outage('connection closed'))
+    // If a join fails, as it does while a new coordinator loads its groups, kafkajs fetches again and never joins.
+    else if (this.#current.signal.aborted && ++this.#fetchesDuringJoin > MOST_ROUNDS_DURING_JOIN * brokers) {
+      await this.leave()
+      this.session.end(new Outage('a rebalance did not finish'))
+    }
+  }
+
   #begin(assignment: Record<string, number[]>): void {
     if (this.session.ended.aborted) return
     this.session.extraSilenceMs = 0
+    // A commit and a heartbeat can each start a join, so one generation may follow another directly.
+    this.#current.abort()
     this.#current = new AbortController()
     const over = this.#current.signal
     const partitions = Object.entries(assignment).flatMap(([topic, numbers]) =>
