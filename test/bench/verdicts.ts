@@ -1,13 +1,15 @@
 // How often the verdict names a fault of the recording, and how often it names one that is not there.
 // Arguments: scenes a row, and the seed.
-import type { TakeSource } from '@polarstream/core'
+import { Random, type TakeSource } from '@polarstream/core'
 import { type SimulatedLocation, type SimulationOptions, simulatedCampaign, simulateTake } from '@polarstream/simulator'
 import {
+  onlyVPass,
   recordingCodes,
   resultOfOldVan,
   unswapped,
   withHPassOf,
   withNoiseAt,
+  withSweepStarts,
 } from '../../services/path-extraction/src/testing/faults.ts'
 import { resultOf } from '../../services/path-extraction/src/testing/takes.ts'
 
@@ -35,6 +37,14 @@ const offForHalf: Row['make'] = (location) =>
 const WANDERS = { options: { elements: 4, faults: { startJitterChips: 1 } }, due: /start-wanders/ }
 const LOST = { options: { snapshots: 10, elements: 2, faults: { lostSampleShare: 0.1 } }, due: /lost-samples/ }
 const OFFSET = { options: { elements: 2, faults: { carrierOffsetCycles: 0.3 } }, due: /carrier-offset|repeating-floor/ }
+const random = new Random(seed)
+const startsDiffer = (location: SimulatedLocation) =>
+  withSweepStarts(simulateTake(location), () => Math.round(random.normal(0, 2)))
+function startJumps(location: SimulatedLocation): TakeSource {
+  const firstMoved = 1 + random.index(23)
+  return withSweepStarts(simulateTake(location), (sweep) => (sweep < firstMoved ? 0 : 20))
+}
+const STARTS = /sweep-starts-differ/
 
 const ROWS: Row[] = [
   { name: 'healthy: the usual scenes' },
@@ -51,6 +61,8 @@ const ROWS: Row[] = [
     name: 'healthy: every path moves',
     options: { elements: 1, azimuths: 4, snapshots: 20, clusters: 3, errors: { pathPhaseJitterRad: 3 } },
   },
+  { name: 'healthy: four clusters, steps of one beamwidth', options: { clusters: 4, azimuths: 12 } },
+  { name: 'healthy: a gimbal', options: { sounder: 'gimbal', clusters: 4, snapshots: 1 } },
   { name: 'an H pass from another place', ...ELSEWHERE },
   { name: 'the same, one cluster', options: { clusters: 1 }, ...ELSEWHERE },
   { name: 'transmitter off for half a pass', make: offForHalf, due: /transmitter-off/ },
@@ -61,6 +73,10 @@ const ROWS: Row[] = [
   { name: 'the same, van of the first release', ...WANDERS, oldVan: true },
   { name: 'samples lost in 10% of the sweeps', ...LOST },
   { name: 'the same, van of the first release', ...LOST, oldVan: true },
+  { name: 'the starts of the sweeps differ by 2 chips RMS', make: startsDiffer, due: STARTS },
+  { name: 'the same, one pass', make: (location) => onlyVPass(startsDiffer(location)), due: STARTS },
+  { name: 'the start jumps once between two sweeps', make: startJumps, due: STARTS },
+  { name: 'the same, one pass', make: (location) => onlyVPass(startJumps(location)), due: STARTS },
   { name: 'carrier offset of 0.3 cycle', ...OFFSET },
   { name: 'the same, van of the first release', ...OFFSET, oldVan: true },
   { name: 'gains vary by 1.5 dB RMS', options: { faults: { gainStepDb: 1.5 } }, due: /gain-changes/ },

@@ -1,12 +1,12 @@
 // Mistakes of a crew, made on a simulated take with both passes.
-import { Random, type SweepSource, type TakeSource } from '@polarstream/core'
-import type { LocationResult } from '@polarstream/schemas'
+import { Random, type SweepSource, type TakeSource, wrap } from '@polarstream/core'
+import type { LocationResult, Recording } from '@polarstream/schemas'
 import { type SimulatedLocation, simulateTake } from '@polarstream/simulator'
 import { altered, extraction, type Input, inputsOf } from './takes.ts'
 
 /** The findings on the recording, as against those on the estimator's figures. */
 const RECORDING_CODE =
-  /^(start-wanders|lost-samples|carrier-offset|repeating-floor|gain-changes|\w+-port|clipping|transmitter-off|antenna-not-swapped|passes-differ)$/
+  /^(start-wanders|sweep-starts-differ|lost-samples|carrier-offset|repeating-floor|gain-changes|\w+-port|clipping|transmitter-off|antenna-not-swapped|passes-differ)$/
 
 export const recordingCodes = ({ findings }: LocationResult): string[] => [
   ...new Set(findings.map(({ code }) => code).filter((code) => RECORDING_CODE.test(code))),
@@ -26,6 +26,23 @@ export function withNoiseAt(source: TakeSource, chosen: (sweep: SweepSource, por
       for (let at = start; at < start + row; at++) samples[at] = random.normal(0, Math.sqrt(squares / count))
     }
   })
+}
+
+/** Moves each sweep later by a whole number of taps, as a receiver does that has no trigger. */
+export function withSweepStarts(source: TakeSource, tapsOf: (sweep: number) => number): TakeSource {
+  const shiftsTaps = new Map(source.sweeps.map((sweep, at) => [sweep, tapsOf(at)]))
+  return altered(source, (samples, sweep) => {
+    const row = 2 * sweep.taps
+    const shift = 2 * (shiftsTaps.get(sweep) ?? 0)
+    samples.set(samples.map((_, at) => samples[at - (at % row) + wrap(at - shift, row)]))
+  })
+}
+
+export const onlyVPass = (source: TakeSource): TakeSource => {
+  const { take } = source
+  const recording = take.recording as Recording
+  const layout = { ...recording.layout, passes: recording.layout.passes.slice(0, 1) }
+  return { ...source, take: { ...take, recording: { ...recording, layout } }, sweeps: passOf(source, 'V') }
 }
 
 const passOf = ({ sweeps }: TakeSource, txPol: string) => sweeps.filter((sweep) => sweep.txPol === txPol)

@@ -1,7 +1,15 @@
 import { fromDb, type Settings, type TakeSource } from '@polarstream/core'
 import { type SimulatedLocation, type SimulationOptions, simulatedCampaign, simulateTake } from '@polarstream/simulator'
 import { expect, test } from 'vitest'
-import { recordingCodes, resultOfOldVan, unswapped, withHPassOf, withNoiseAt } from '../testing/faults.ts'
+import {
+  onlyVPass,
+  recordingCodes,
+  resultOfOldVan,
+  unswapped,
+  withHPassOf,
+  withNoiseAt,
+  withSweepStarts,
+} from '../testing/faults.ts'
 import { altered, resultOf, smallTakes } from '../testing/takes.ts'
 
 const SMALL = { locations: 3, elements: 2, azimuths: 12, snapshots: 8, seed: 11 }
@@ -85,3 +93,34 @@ test('an antenna that was not swapped is named though the phases of the paths ha
     expect(await codesOf(unswapped(location))).toEqual(['antenna-not-swapped'])
   }
 })
+
+const SCANS = { ...SMALL, azimuths: 24, snapshots: 1, clusters: 8, snrDb: 35 }
+
+test.each<[string, (sweep: number) => number]>([
+  ['differ at random', (sweep) => (sweep * sweep) % 7],
+  ['jump once', (sweep) => (sweep < 10 ? 0 : 20)],
+  ['drift', (sweep) => Math.round(sweep / 3)],
+])('starts that %s between sweeps are named, with one pass and with both estimators', async (_, tapsOf) => {
+  for (const source of smallTakes(SCANS)) {
+    const moved = withSweepStarts(source, tapsOf)
+    expect(await codesOf(moved)).toEqual(['sweep-starts-differ'])
+    expect(await codesOf(onlyVPass(moved))).toEqual(['sweep-starts-differ'])
+    expect(await codesOf(onlyVPass(moved), { estimator: 'refined' })).toEqual(['sweep-starts-differ'])
+  }
+})
+
+test('the finding gives the size of a jump between sweeps, and the first sweep after it', async () => {
+  const moved = withSweepStarts(onlyVPass(sceneOf(4, [{}])), (sweep) => (sweep < 14 ? 0 : 12))
+  const { findings } = await resultOf(moved)
+  expect(findings.find(({ code }) => code === 'sweep-starts-differ')?.message).toMatch(
+    /up to 400 ns, at .*azimuth 210°/,
+  )
+})
+
+test.each([30, 45, 60, 90])(
+  'equal paths that arrive %d° apart at other delays are no change of the start',
+  async (deg) => {
+    const ring = Array.from({ length: 360 / deg }, (_, at) => ({ azimuthDeg: at * deg, delayNs: 200 + 100 * at }))
+    expect(await codesOf(sceneOf(4, ring))).toEqual([])
+  },
+)

@@ -9,9 +9,16 @@ import { gainFindings } from './gains.ts'
 import { noiseFindings } from './noise-test.ts'
 import { passFindings } from './passes.ts'
 import { portFindings } from './ports.ts'
-import { sweepPowersOf, twinsOf } from './sweep-powers.ts'
+import { type SweepPowers, sweepPowersOf, type Twins, twinsOf } from './sweep-powers.ts'
+import { sweepStartFindings } from './sweep-starts.ts'
 import { timingFindings } from './timing.ts'
 import { transmitterFindings } from './transmitter.ts'
+
+/** Sweeps that should show the same paths and do not. Only the likeliest cause is named. */
+function differenceFindings(grid: SweepGrid, powers: SweepPowers, twins: Twins[], settings: Settings): Finding[] {
+  const { inPasses, betweenPasses } = sweepStartFindings(grid, powers)
+  return [...inPasses, ...passFindings(twins, settings), ...betweenPasses].slice(0, 1)
+}
 
 /** Faults of the recording that a key of the campaign file corrects, and faults that need a new measurement. */
 export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: Settings) {
@@ -31,8 +38,8 @@ export function findingsOf(grid: SweepGrid, profiles: DelayProfiles, settings: S
     ...clippingFindings(grid, present, profiles, powers),
     ...transmitterFindings(twins),
     ...antennaSwapFindings(twins),
-    // Starts that wander make the passes differ, and are named already.
-    ...(timing.length > 0 ? [] : passFindings(twins, settings)),
+    // Starts that wander make the sweeps and the passes differ, and are named already.
+    ...(timing.length > 0 ? [] : differenceFindings(grid, powers, twins, settings)),
     ...noiseFindings(profiles, settings),
   ]
   return { correctable, hardware }
