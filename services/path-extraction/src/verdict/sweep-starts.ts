@@ -15,6 +15,8 @@ const FALL_DB = { small: 8, large: 15 }
 const SEVERAL = { pairs: 4, share: 1 / 6 }
 /** Steps up to half a beamwidth are fine, and beams overlap up to a whole one. Both have a tenth to spare. */
 const STEP_BEAMWIDTHS = { fine: 0.55, overlapping: 1.1 }
+/** Azimuths that are further apart than the usual step, with a tenth to spare, are no neighbours. */
+const WIDEST_GAP_STEPS = 1.1
 const LEAST_LIKENESS = 0.8
 
 /** The delay profile of one sweep, added over its Rx polarizations. */
@@ -94,7 +96,7 @@ function shiftsInPass(grid: SweepGrid, profiles: Maybe[]): Shift[] {
   })
   if (found.length === 0) return []
   const scan = new Scan(grid.layout)
-  const shifts = found.filter(({ gapDeg }) => gapDeg < 1.1 * scan.azimuthStepDeg)
+  const shifts = found.filter(({ gapDeg }) => gapDeg < WIDEST_GAP_STEPS * scan.azimuthStepDeg)
   const step = stepInBeamwidths(grid, scan)
   if (step !== null && step > STEP_BEAMWIDTHS.overlapping) return []
   if (shifts.length >= Math.max(SEVERAL.pairs, SEVERAL.share * pairs.length)) return shifts
